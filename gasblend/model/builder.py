@@ -65,9 +65,8 @@ def build_algebra(space: Workspace, formulation: Formulation, problem: Problem) 
 
 def _add_junction_variables(algebra: Algebra, formulation: Formulation) -> None:
     space = algebra.space
+    algebra.pressures_squared = space.add_pressures()
     for node, mixing in zip(space.network.nodes, space.network.mixing, strict=True):
-        limits = node.pressure_squared_min, node.pressure_squared_max
-        algebra.pressures_squared.append(space.variable("pressure_squared", node.id, *limits))
         if mixing is None:
             algebra.fractions.append(0.0)
             continue

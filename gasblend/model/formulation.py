@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from gasblend.case.findings import UsageError, did_you_mean
-from gasblend.model.network import Arc, Consumer, Property
+from gasblend.model.network import Arc, Consumer, Network, Property
 
 if TYPE_CHECKING:
     from gasblend.model.workspace import Workspace
@@ -39,6 +39,13 @@ class Offtake(NamedTuple):
     stream: Stream
     energy: Any
     """In units of the energy in a unit flow of natural gas."""
+
+    def start(self, network: Network, mass: float, fraction: float) -> tuple[Any, float]:
+        """Whichever of the two is the variable, and its value at this withdrawal and blend."""
+        if self.stream.mass.is_variable_type():
+            return self.stream.mass, mass
+        heating = network.blend.calorific_value
+        return self.energy, mass * heating.at(fraction) / heating.natural_gas
 
 
 class Formulation(ABC):

@@ -17,17 +17,20 @@ COLEBROOK_REYNOLDS_FLOOR = 100.0
 
 def add_pressure_law(space: Workspace, arc: Arc, stream: Stream, inlet: Any, outlet: Any) -> Any:
     """Tie the squared pressures at an arc's ends. Returns a compressor's power, else None."""
-    law = arc.law
+    law, size = arc.law, space.pressure_size(arc.tail, arc.head)
     if isinstance(law, Friction):
         add_friction(space, arc, stream, stream.mass, inlet, outlet)
     elif isinstance(law, Lossless):
         if not law.is_redundant:
-            same = space.equate("same_pressure", arc.key, inlet - outlet)
-            space.substitutions.append(Substitution(same, outlet, inlet))
+            same = space.equate("same_pressure", arc.key, (inlet - outlet) / size)
+            if space.network.nodes[arc.tail].tier == space.network.nodes[arc.head].tier:
+                ends = space.pressures[arc.head], space.pressures[arc.tail]
+                space.substitutions.append(Substitution(same, *ends))
     elif isinstance(law, Throttle):
-        space.constrain("reduction_max", arc.key, None, outlet - law.ratio_squared_max * inlet, 0)
+        most = (outlet - law.ratio_squared_max * inlet) / size
+        space.constrain("reduction_max", arc.key, None, most, 0)
         if not space.is_zero(law.ratio_squared_min):
-            least = outlet - law.ratio_squared_min * inlet
+            least = (outlet - law.ratio_squared_min * inlet) / size
             space.constrain("reduction_min", arc.key, 0, least, None)
     elif isinstance(law, FixedLoss):
         drop = pyo.sqrt(inlet) - pyo.sqrt(outlet)
@@ -52,7 +55,8 @@ def _add_boost(
     space: Workspace, arc: Arc, law: Boost, stream: Stream, inlet: Any, outlet: Any
 ) -> Any:
     ratio = space.variable("c_ratio_squared", arc.key, law.ratio_squared_min, law.ratio_squared_max)
-    space.equate("compressor_law", arc.key, outlet - ratio * inlet)
+    space.ratios[arc.key], size = ratio, space.pressure_size(arc.tail, arc.head)
+    space.equate("compressor_law", arc.key, (outlet - ratio * inlet) / size)
     if arc.is_idle:
         return 0.0
     power = compression_power(space.network, stream, ratio)
@@ -69,6 +73,9 @@ def add_friction(
     law, blend = arc.law, space.network.blend
     assert isinstance(law, Friction)
     loss = 0.0 if arc.is_idle else _friction_loss(space, arc, law, stream, magnitude)
+    if law.content is not None:
+        stream = Stream(0.0, space.variable("content", arc.key, *law.content))
+        space.estimates.append((stream.fraction, sum(law.content) / 2))
     z = 1.0
     if blend.real_gas is not None:
         high, low = pyo.sqrt(inlet), pyo.sqrt(outlet)
@@ -81,7 +88,8 @@ def add_friction(
         # On gentle slopes the quotient cancels badly, and its series is exact to 1e-9.
         stretch = (pyo.exp(s) - 1) / s if law.is_steep else 1 + s * (1 / 2 + s * (1 / 6 + s / 24))
         outlet, loss = pyo.exp(s) * outlet, stretch * loss
-    space.equate("pipe_law", arc.key, inlet - outlet - loss)
+    size = space.pressure_size(arc.tail, arc.head)
+    space.equate("pipe_law", arc.key, (inlet - outlet - loss) / size)
 
 
 def _friction_loss(

@@ -111,7 +111,7 @@ class Model:
         """Set every variable of the formulation; by default to half the demand."""
         guess = guess or Guesser(self.network).guess(0.5, 0.5)
         algebra, flows = self.algebra, defaultdict(float, guess.flows)
-        values = list(zip(algebra.pressures_squared, guess.pressures_squared, strict=True))
+        values = algebra.space.pressure_values(guess.pressures_squared)
         values += [(algebra.fractions[node], guess.fractions[node]) for node in self.network.order]
         values += [(variable, flows[key]) for key, variable in algebra.injections.items()]
         for arc in self.network.arcs:
@@ -120,15 +120,10 @@ class Model:
             if isinstance(arc.law, Boost):
                 ratio = guess.pressures_squared[arc.head] / guess.pressures_squared[arc.tail]
                 values.append((self.pyomo.c_ratio_squared[arc.key], ratio))
-        heating = self.network.blend.calorific_value
         for consumer in self.network.consumers:
             if not consumer.is_idle:
-                stream, energy = algebra.offtakes[consumer.key]
-                if stream.mass.is_variable_type():
-                    values.append((stream.mass, flows[consumer.key]))
-                else:
-                    richness = heating.at(guess.fractions[consumer.node]) / heating.natural_gas
-                    values.append((energy, flows[consumer.key] * richness))
+                amount, fraction = flows[consumer.key], guess.fractions[consumer.node]
+                values.append(algebra.offtakes[consumer.key].start(self.network, amount, fraction))
         for variable, value in values:
             if not variable.fixed:
                 variable.set_value(value, skip_validation=True)

@@ -24,6 +24,8 @@ class Mode(Enum):
     BYPASS = "bypass"
     REVERSE_BYPASS = "reverse bypass"
     CLOSED = "closed"
+    AT_REST = "at rest"
+    """Of a pipe or a loss resistor that carries nothing, which leaves its pressures some play."""
 
     @property
     def sign(self) -> int:
@@ -35,7 +37,7 @@ class Mode(Enum):
 
 
 Configuration = Mapping[Key, Mode]
-"""A mode for some components; the others take the first that they allow."""
+"""A mode for some components; the others take the first that they allow. A receipt may be CLOSED."""
 
 
 def flow_range(table: str, row: Any) -> tuple[float, float]:
@@ -66,6 +68,11 @@ def allowed_modes(table: str, row: Any) -> tuple[Mode, ...]:
             forward.append(Mode.BYPASS)
     modes = (forward if high > 0 or low >= 0 else []) + (backward if low < 0 else [])
     return (*modes, Mode.CLOSED) if state == "free" else tuple(modes)
+
+
+def of_edges_and_trades(configuration: Configuration) -> dict[Key, Mode]:
+    """Without the receipts that a search has withheld."""
+    return {key: mode for key, mode in configuration.items() if key[0] != "receipt"}
 
 
 def choices(case: Case) -> dict[Key, tuple[Mode, ...]]:

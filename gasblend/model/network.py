@@ -71,6 +71,8 @@ class Friction(NamedTuple):
     lift: float | None = None
     """The exponent s of the gravity term, for ideal natural gas."""
     is_steep: bool = False
+    content: tuple[float, float] | None = None
+    """For a pipe at rest on a slope, the range of the blends that may stand in it."""
 
 
 class Lossless(NamedTuple):
@@ -109,6 +111,10 @@ class Arc(NamedTuple):
     is_idle: bool = False
     """No gas can flow in it, but it still ties the pressures at its ends."""
 
+    @property
+    def ends(self) -> tuple[int, int]:
+        return self.tail, self.head
+
 
 class Supply(NamedTuple):
     key: Key
@@ -141,6 +147,13 @@ class Node(NamedTuple):
     pressure_squared_max: float
     h2_min: float
     h2_max: float
+    tier: int = 0
+    """How many times its pressure is about a quarter of the scale. All that pipes join agree."""
+
+    @property
+    def size(self) -> float:
+        """About its squared pressure."""
+        return 16.0**-self.tier
 
 
 class Mixing(NamedTuple):

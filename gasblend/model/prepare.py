@@ -6,10 +6,13 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case, Gas
 from gasblend.case.schema import edge_tables
-from gasblend.model.modes import TWO_WAY_TABLES, Configuration, Mode, allowed_modes, flow_range
+from gasblend.model.graphs import label_parts
+from gasblend.model.modes import TWO_WAY_TABLES, Configuration, Key, Mode, allowed_modes, flow_range
 from gasblend.model.network import (
     Arc,
     Blend,
@@ -52,14 +55,8 @@ def list_components(case: Case, scales: Scales, configuration: Configuration) ->
             mode = configuration.get(key) or allowed_modes(table, row)[0]
             if mode is Mode.CLOSED:
                 closed.append(key)
-                continue
-            tail, head = index[row.fr_junction], index[row.to_junction]
-            low, high = flow_range(table, row)
-            if mode.sign < 0:
-                tail, head, low, high = head, tail, -high, -low
-            law = edge_law(case, scales, table, row, mode)
-            flows = max(low, 0.0) / scales.flow, _limit(high, scales.flow)
-            arcs.append(Arc(key, mode, tail, head, law, *flows))
+            else:
+                arcs.append(edge_arc(case, scales, index, key, mode))
     terminals = list(_terminals(case, scales.flow, index, configuration))
     work = AIR_GAS_CONSTANT * case.gas.temperature * scales.flow
     return Network(
@@ -68,7 +65,7 @@ def list_components(case: Case, scales: Scales, configuration: Configuration) ->
         compression=Compression(
             case.compression.power_law, work, case.compression.energy_price / 3.6e6
         ),
-        nodes=_nodes(case, scales.pressure, arcs),
+        nodes=_nodes(case, scales.pressure, arcs, index),
         arcs=arcs,
         supplies=[each for each in terminals if isinstance(each, Supply)],
         consumers=[each for each in terminals if isinstance(each, Consumer)],
@@ -76,6 +73,17 @@ def list_components(case: Case, scales: Scales, configuration: Configuration) ->
         mixing=[],
         order=[],
     )
+
+
+def edge_arc(case: Case, scales: Scales, index: dict[str, int], key: Key, mode: Mode) -> Arc:
+    """An edge in an open mode. ``index`` numbers the junctions."""
+    row = getattr(case, key[0])[key[1]]
+    tail, head = index[row.fr_junction], index[row.to_junction]
+    low, high = flow_range(key[0], row)
+    if mode.sign < 0:
+        tail, head, low, high = head, tail, -high, -low
+    flows = max(low, 0.0) / scales.flow, 0.0 if mode is Mode.AT_REST else _limit(high, scales.flow)
+    return Arc(key, mode, tail, head, edge_law(case, scales, key[0], row, mode), *flows)
 
 
 def edge_law(case: Case, scales: Scales, table: str, row: Any, mode: Mode) -> Law:
@@ -122,7 +130,7 @@ def _pipe_law(case: Case, scales: Scales, pipe: Any, sign: int) -> Friction:
     return Friction(resistance, laminar, colebrook, lift or None, abs(lift) > 0.02)
 
 
-def _nodes(case: Case, pressure: float, arcs: list[Arc]) -> list[Node]:
+def _nodes(case: Case, pressure: float, arcs: list[Arc], index: dict[str, int]) -> list[Node]:
     junctions = list(in_service(case, "junction"))
     low = [row.slack_pressure or row.p_min for _, row in junctions]
     high = [row.slack_pressure or row.p_max for _, row in junctions]
@@ -131,6 +139,7 @@ def _nodes(case: Case, pressure: float, arcs: list[Arc]) -> list[Node]:
             unit = getattr(case, arc.key[0])[arc.key[1]]
             low[arc.tail] = max(low[arc.tail], unit.inlet_p_min or 0.0)
             high[arc.head] = min(high[arc.head], unit.outlet_p_max or math.inf)
+    tiers = _tiers(case, index, [highest / pressure for highest in high])
     return [
         Node(
             name,
@@ -138,9 +147,27 @@ def _nodes(case: Case, pressure: float, arcs: list[Arc]) -> list[Node]:
             (highest / pressure) ** 2,
             float(row.h2_min),
             float(row.h2_max),
+            tier,
         )
-        for (name, row), lowest, highest in zip(junctions, low, high, strict=True)
+        for (name, row), lowest, highest, tier in zip(junctions, low, high, tiers, strict=True)
     ]
+
+
+def _tiers(case: Case, index: dict[str, int], highest: list[float]) -> list[int]:
+    """By junction, from the strictest upper limit among those that no unit separates from it."""
+    tiers = np.floor(-np.log2(np.clip(highest, 1e-6, 1)) / 2).astype(int)
+    if not tiers.any():
+        return tiers.tolist()
+    links = [
+        (index[row.fr_junction], index[row.to_junction])
+        for table in edge_tables()
+        for _, row in in_service(case, table)
+        if not hasattr(row, "state")
+    ]
+    part = label_parts(len(index), links)
+    strictest = np.zeros(len(index), dtype=int)
+    np.maximum.at(strictest, part, tiers)
+    return strictest[part].tolist()
 
 
 def _blend(gas: Gas) -> Blend:
@@ -170,7 +197,10 @@ def _terminals(
         return Supply(key, index[row.junction_id], *offer, low / flow, _limit(high, flow))
 
     for name, row in in_service(case, "receipt"):
-        yield supply(("receipt", name), row, row.injection_min, row.injection_max)
+        is_withheld = configuration.get(("receipt", name)) is Mode.CLOSED
+        yield supply(
+            ("receipt", name), row, row.injection_min, 0 if is_withheld else row.injection_max
+        )
     energy = flow * case.gas.natural_gas.calorific_value
     for name, row in in_service(case, "delivery"):
         mass_cap = row.withdrawal_max if row.withdrawal_fixed is None else row.withdrawal_fixed

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from gasblend.model.modes import Mode
 from gasblend.model.network import (
     Arc,
     Boost,
@@ -43,7 +44,7 @@ def analyse_reach(network: Network) -> Network:
         if not found_more:
             break
     network = network._replace(
-        arcs=arcs,
+        arcs=_with_still_gas(network, arcs, [each for each in supplies if not each.is_idle]),
         supplies=[_idle_if(each, not is_live[each.node]) for each in supplies],
         consumers=[_idle_if(each, not is_live[each.node]) for each in consumers],
     )
@@ -137,6 +138,27 @@ def _tie_pressures(network: Network, arcs: list[Arc]) -> tuple[list[Arc], bool]:
             arcs[position] = arc._replace(law=law, is_idle=arc.is_idle or stalls)
             found_more |= stalls
     return arcs, found_more
+
+
+def _with_still_gas(network: Network, arcs: list[Arc], supplies: list[Supply]) -> list[Arc]:
+    """A pipe at rest on a slope holds any blend that its ends allow, which gives it some play.
+
+    With only one gas there is none, and the last such pipe of a loop says nothing new.
+    """
+    offered = [each.fraction for each in supplies] or [0.0]
+    leanest, richest, groups, arcs = min(offered), max(offered), Groups(), list(arcs)
+    for arc in arcs:
+        if isinstance(arc.law, Lossless):
+            groups.join(*arc.ends)
+    for position, arc in enumerate(arcs):
+        if arc.mode is Mode.AT_REST and isinstance(law := arc.law, Friction):
+            allowed = max(leanest, *(network.nodes[end].h2_max for end in arc.ends))
+            content = leanest, min(richest, allowed)
+            is_new = content[0] < content[1] or groups.join(*arc.ends)
+            arcs[position] = arc._replace(
+                law=law._replace(content=content) if is_new else Lossless(True)
+            )
+    return arcs
 
 
 def _can_be_lossless(arc: Arc) -> bool:

@@ -20,7 +20,9 @@ RATIO_FIELD = {"compressor": "c_ratio", "regulator": "reduction_factor"}
 
 def read_state(model: Model) -> State:
     network, algebra = model.network, model.algebra
-    pressures = [network.scales.pressure * math.sqrt(p.value) for p in algebra.pressures_squared]
+    pressures = [
+        network.scales.pressure * math.sqrt(pyo.value(p)) for p in algebra.pressures_squared
+    ]
     fractions = [each if isinstance(each, float) else each.value for each in algebra.fractions]
     has_flow = [False] * len(pressures)
 
@@ -55,17 +57,17 @@ def _edge_rows(
     for arc in model.network.arcs:
         scaled = 0.0 if arc.is_idle else model.algebra.streams[arc.key].mass.value
         flow = amount(scaled, arc.tail, arc.head)
-        row = _edge_row(arc.key[0], arc.mode, flow, fractions[arc.tail])
+        row = edge_row(arc.key[0], arc.mode, flow, fractions[arc.tail])
         if isinstance(arc.law, Boost):
             row["c_ratio"] = math.sqrt(model.pyomo.c_ratio_squared[arc.key].value)
             row["power"] = pyo.value(model.algebra.powers[arc.key]) if flow else 0.0
         elif isinstance(arc.law, Throttle):
             row["reduction_factor"] = pressures[arc.head] / pressures[arc.tail]
         rows[arc.key] = row
-    return rows | {key: _edge_row(key[0], Mode.CLOSED, 0.0, 0.0) for key in model.network.closed}
+    return rows | {key: edge_row(key[0], Mode.CLOSED, 0.0, 0.0) for key in model.network.closed}
 
 
-def _edge_row(table: str, mode: Mode, flow: float, fraction: float) -> dict[str, Any]:
+def edge_row(table: str, mode: Mode, flow: float, fraction: float) -> dict[str, Any]:
     row: dict[str, Any] = {"flow": 0.0, "h2_fraction": None}
     if flow:
         row = {"flow": mode.sign * flow, "h2_fraction": fraction}

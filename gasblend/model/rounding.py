@@ -1,79 +1,121 @@
-"""From a point of the two-way model to a configuration, and a start for its exact model."""
+"""From a point of the smooth model to a dispatch, and to a configuration of the exact model."""
 
 from __future__ import annotations
 
+import math
 from collections import deque
+from collections.abc import Mapping
 
-import pyomo.core as pyo
+import networkx as nx
 
+from gasblend.case.parser import in_service
+from gasblend.case.result import State
+from gasblend.case.schema import attached_tables, edge_tables
 from gasblend.model.guess import Guess
-from gasblend.model.modes import TWO_WAY_TABLES, Key, Mode
-from gasblend.model.two_way import TwoWayModel
+from gasblend.model.modes import TWO_WAY_TABLES, Key, Mode, allowed_modes
+from gasblend.model.network import Arc, Boost, Friction, Lossless, Throttle
+from gasblend.model.readout import NO_FLOW, RATIO_FIELD, edge_row
+from gasblend.model.signed import SignedModel
 
-STILL = 1e-6
-"""Scaled flows below this have no direction."""
-
-
-def signed_point(model: TwoWayModel) -> Guess:
-    algebra = model.algebra
-    flows = {key: flow.value for key, flow in model.flows.items()}
-    flows |= {key: pyo.value(offtake.stream.mass) for key, offtake in algebra.offtakes.items()}
-    for key, injection in algebra.injections.items():
-        flows[key] = injection.value if key[0] == "receipt" else flows.get(key, 0) - injection.value
-    return Guess(
-        [pressure.value for pressure in algebra.pressures_squared],
-        [pyo.value(fraction) for fraction in algebra.fractions],
-        flows,
-    )
+TRICKLE = 1e-3
+"""What the barrier leaves of a trade that does not pay, as a share of a typical delivery."""
 
 
-def round_to_configuration(model: TwoWayModel, point: Guess) -> dict[Key, Mode]:
-    configuration, undecided = {}, []
-    for key, modes in model.narrowed.modes.items():
-        flow = point.flows.get(key, 0.0)
-        if len(modes) == 1:
-            configuration[key] = modes[0]
-        elif key[0] in TWO_WAY_TABLES or (key not in model.options and abs(flow) > STILL):
-            configuration[key] = _directed(modes, 1 if flow > -STILL else -1)
-        elif key in model.options:
-            configuration[key] = _switch_mode(model, key, flow)
+def dispatch_at(model: SignedModel, point: Guess, modes: Mapping[Key, Mode]) -> State:
+    """As much of a result's state as a simulation needs."""
+    network, (pressure, unit) = model.network, model.network.scales
+    pressures = [pressure * math.sqrt(square) for square in point.pressures_squared]
+    state: State = {table: {} for table in (*edge_tables(), *attached_tables())}
+    state["junction"] = {
+        n.id: {"pressure": p} for n, p in zip(network.nodes, pressures, strict=True)
+    }
+    for table in edge_tables():
+        for name, _ in in_service(model.case, table):
+            key, flow = (table, name), point.flows.get((table, name), 0.0)
+            if (arc := _open_arc(model, key, modes)) is None:
+                state[table][name] = edge_row(table, Mode.CLOSED, 0.0, 0.0)
+                continue
+            if table in RATIO_FIELD and abs(flow) < TRICKLE * model.flow_sizes[arc.tail]:
+                flow = 0.0
+            row = state[table][name] = edge_row(table, arc.mode, arc.mode.sign * unit * flow, 0.0)
+            if isinstance(arc.law, Boost | Throttle):
+                row[RATIO_FIELD[table]] = pressures[arc.head] / pressures[arc.tail]
+    for trader in (*network.supplies, *network.consumers):
+        amount = point.flows.get(trader.key, 0.0)
+        cap = trader.flow_max or getattr(trader, "energy_max", None) or math.inf
+        is_trickle = abs(amount) < TRICKLE * min(cap, model.flow_sizes[trader.node])
+        field = "injection" if trader.key[0] == "receipt" else "withdrawal"
+        row = state[trader.key[0]][trader.key[1]] = {field: 0.0 if is_trickle else unit * amount}
+        if getattr(trader, "energy_max", None):
+            row["energy"] = row[field] * network.blend.calorific_value.at(
+                point.fractions[trader.node]
+            )
+    return state
+
+
+def round_to_configuration(
+    model: SignedModel, flows: Mapping[Key, float], modes: Mapping[Key, Mode]
+) -> dict[Key, Mode]:
+    """Each edge points the way of its signed flow."""
+    configuration = dict.fromkeys(model.withheld, Mode.CLOSED)
+    for trader in model.network.consumers:
+        if trader.key[0] in TWO_WAY_TABLES:
+            allowed = allowed_modes(
+                trader.key[0], getattr(model.case, trader.key[0])[trader.key[1]]
+            )
+            configuration[trader.key] = modes.get(trader.key, allowed[0])
+    moving: list[Arc] = []
+    standing: list[list[Arc]] = []
+    for key, passage in model.passages.items():
+        if (arc := _open_arc(model, key, modes)) is None:
+            configuration[key] = Mode.CLOSED
+            continue
+        flow, ways = flows.get(key, 0.0), [arc]
+        if not passage.is_switched or isinstance(arc.law, Lossless):
+            ways = [each for each in passage.arcs if type(each.law) is type(arc.law)]
+        if modes.get(key) is Mode.AT_REST:
+            configuration[key] = Mode.AT_REST
+        elif abs(flow) > NO_FLOW:
+            moving.append(max(ways, key=lambda way: way.mode.sign * flow))
         else:
-            undecided.append(key)
-    return configuration | _away_from_the_flow(model, point, undecided)
+            standing.append(ways)
+    configuration |= {arc.key: arc.mode for arc in moving}
+    configuration |= _outwards(model, moving, standing)
+    return configuration | dict.fromkeys(_sloping_in_loops(moving, standing), Mode.AT_REST)
 
 
-def _directed(modes: tuple[Mode, ...], sign: int) -> Mode:
-    return next(mode for mode in modes if mode.sign == sign)
+def _open_arc(model: SignedModel, key: Key, modes: Mapping[Key, Mode]) -> Arc | None:
+    passage, mode = model.passages.get(key), modes.get(key)
+    if passage is None or mode is Mode.CLOSED or (passage.may_close and mode is None):
+        return None
+    return next((arc for arc in passage.arcs if arc.mode is mode), passage.arcs[0])
 
 
-def _switch_mode(model: TwoWayModel, key: Key, flow: float) -> Mode:
-    options = model.options[key]
-    suited = [option for option in options if option.mode.sign * flow > STILL] or options
-    # Working comes first, and wins a tie with the bypass, as it leaves more freedom.
-    best = min(suited, key=lambda option: max(option.miss, STILL))
-    is_needed = abs(flow) > max(STILL, best.miss)
-    return best.mode if is_needed or Mode.CLOSED not in model.narrowed.modes[key] else Mode.CLOSED
-
-
-def _away_from_the_flow(model: TwoWayModel, point: Guess, still: list[Key]) -> dict[Key, Mode]:
-    """Still edges point outwards from where gas flows, so that their consumers can be reached."""
-    neighbours: dict[str, list[tuple[Key, str, int]]] = {}
-    flowing: dict[str, None] = {}
-    for key in model.flows:
-        row = getattr(model.case, key[0])[key[1]]
-        if abs(point.flows[key]) > STILL:
-            flowing |= {row.fr_junction: None, row.to_junction: None}
-    for key in still:
-        row = getattr(model.case, key[0])[key[1]]
-        neighbours.setdefault(row.fr_junction, []).append((key, row.to_junction, 1))
-        neighbours.setdefault(row.to_junction, []).append((key, row.fr_junction, -1))
-    supplied = [model.network.nodes[supply.node].id for supply in model.network.supplies]
+def _outwards(model: SignedModel, moving: list[Arc], standing: list[list[Arc]]) -> dict[Key, Mode]:
+    """Still edges point away from where gas flows, so that their consumers can be reached."""
+    leaving: dict[int, list[Arc]] = {}
+    for arc in (arc for ways in standing for arc in ways):
+        leaving.setdefault(arc.tail, []).append(arc)
+    flowing = dict.fromkeys(end for arc in moving for end in arc.ends)
     modes: dict[Key, Mode] = {}
-    for roots in (flowing, supplied, neighbours):
+    for roots in (flowing, [supply.node for supply in model.network.supplies], leaving):
         pending = deque(roots)
         while pending:
-            for key, other, sign in neighbours.get(pending.popleft(), ()):
-                if key not in modes:
-                    modes[key] = _directed(model.narrowed.modes[key], sign)
-                    pending.append(other)
+            for arc in leaving.get(pending.popleft(), ()):
+                if arc.key not in modes:
+                    modes[arc.key] = arc.mode
+                    pending.append(arc.head)
     return modes
+
+
+def _sloping_in_loops(moving: list[Arc], standing: list[list[Arc]]) -> list[Key]:
+    """The still pipes whose gas must have just the weight that the pressures round them leave."""
+    still = [ways[0] for ways in standing]
+    sloping = [a for a in still if isinstance(a.law, Friction) and a.law.lift and not a.flow_min]
+    if not sloping:
+        return []
+    # All that moves counts as one place, as its pressures have other demands to meet.
+    flowing = {end for arc in moving for end in arc.ends}
+    ends = {a.key: [-1 if end in flowing else end for end in a.ends] for a in still}
+    bridges = set(map(frozenset, nx.bridges(nx.MultiGraph(list(ends.values())))))
+    return [arc.key for arc in sloping if frozenset(ends[arc.key]) not in bridges]

@@ -34,7 +34,29 @@ class Workspace:
         self.substitutions: list[Substitution] = []
         base, increase = network.blend.calorific_value
         self.relative_calorific_value = Property(1.0, None if increase is None else increase / base)
+        self.pressures: list[Any] = []
+        """By node, the variable for its squared pressure, in units of the node's ``size``."""
+        self.ratios: dict[Any, Any] = {}
+        """By compressor, the variable for its squared ratio."""
         self._components: dict[str, Any] = {}
+
+    def add_pressures(self) -> list[Any]:
+        """By node, the squared pressure."""
+        squares = []
+        for node in self.network.nodes:
+            limits = node.pressure_squared_min / node.size, node.pressure_squared_max / node.size
+            self.pressures.append(self.variable("pressure_squared", node.id, *limits))
+            squares.append(node.size * self.pressures[-1])
+        return squares
+
+    def pressure_values(self, squares: list[float]) -> list[tuple[Any, float]]:
+        """Each pressure variable, with its value at these squared pressures."""
+        parts = zip(self.pressures, squares, self.network.nodes, strict=True)
+        return [(variable, square / node.size) for variable, square, node in parts]
+
+    def pressure_size(self, tail: int, head: int) -> float:
+        """What an equation in the squared pressures of these nodes is divided by."""
+        return min(self.network.nodes[tail].size, self.network.nodes[head].size)
 
     def variable(self, name: str, key: Any, low: Any = None, high: Any = None) -> Any:
         variable = self._component(name, pyo.Var, dense=False)[key]
@@ -58,7 +80,7 @@ class Workspace:
 
     def start_auxiliaries(self) -> None:
         """Give the auxiliary variables the values that go with those of the others."""
-        for variable, expression in self.definitions + self.estimates:
+        for variable, expression in self.estimates + self.definitions:
             variable.set_value(pyo.value(expression), skip_validation=True)
 
     @staticmethod

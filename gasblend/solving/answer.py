@@ -76,15 +76,17 @@ def _verified(engine: Engine, attempt: Attempt, point: Vector, prices: bool) -> 
         objective=program.objective(point),
         objective_parts=market_parts(model.case, state) if model.problem.has_prices else {},
         reversed=reversed_edges(state),
+        provenance={"stage": attempt.stage} if attempt.stage else {},
         state=state,
     )
     check = verify(model.case, result)
     if not check.ok:
         message = f"The solver's answer failed verification: {check.findings[0]}"
         return Result(status="no_solution", problem=model.problem_name, message=message)
-    if prices and is_optimal and model.problem.has_prices:
-        if not add_prices(model, program, point, state):
-            result = replace(result, message="The optimum is too inexact to give prices.")
+    if prices and model.problem.has_prices:
+        add_prices(model, program, point, state)
+        if not attempt.is_optimal:
+            result = replace(result, message=f"{result.message} The prices are estimates.")
         program.write_point(point)
     add_gas_quality(model.case, state)
     return replace(result, max_residual=check.max_residual, binding=binding_limits(check.readings))

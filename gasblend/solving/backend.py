@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from gasblend.solving.program import Vector
 
@@ -18,8 +19,14 @@ Style = Literal[
     "near",
     "warm",
     "follow",
-    "rough",
-    "rough warm",
+    "centred",
+    "widely centred",
+    "released",
+    "smooth cold",
+    "smooth coarse",
+    "smooth fine",
+    "smooth moved",
+    "smooth exact",
 ]
 """How the barrier is lowered. A solver that has no such setting ignores it."""
 
@@ -36,6 +43,20 @@ class Attempt:
     message: str = ""
     multipliers: Any = field(default=None, repr=False)
     """The solver's own, for a warm start."""
+    violation: float = math.inf
+    """The largest error in a row, where the solver tells."""
+    stage: str = ""
+    """The part of the search that made it."""
+
+
+class Pull(NamedTuple):
+    """A proximal term: a cost of stiffness/2 times the squared distance from the anchor.
+
+    It keeps a solve from straying far, for next to no gain, to where its model is poor.
+    """
+
+    stiffness: Vector
+    anchor: Vector
 
 
 @dataclass
@@ -70,7 +91,12 @@ class Backend(Protocol):
     """A global solver needs only one start."""
 
     def run(
-        self, start: Vector, style: Style, budget: Budget, multipliers: Any = None
+        self,
+        start: Vector,
+        style: Style,
+        budget: Budget,
+        multipliers: Any = None,
+        pull: Pull | None = None,
     ) -> Attempt: ...
 
     def versions(self) -> dict[str, str]: ...

@@ -10,7 +10,7 @@ from gasblend.case.records import Case
 from gasblend.model.guess import Guess, Guesser
 from gasblend.model.model import Model
 from gasblend.model.reach import unserved
-from gasblend.solving.backend import Attempt, Backend, Budget, Style
+from gasblend.solving.backend import Attempt, Backend, Budget, Pull, Style
 from gasblend.solving.ipopt import Ipopt
 from gasblend.solving.program import Program, Vector
 
@@ -49,18 +49,28 @@ class Engine:
         self.model.start_at(guess)
         return self.program.read_point()
 
-    def run(self, start: Guess | Vector | Attempt, style: Style, budget: Budget) -> Attempt:
+    def run(
+        self,
+        start: Guess | Vector | Attempt,
+        style: Style,
+        budget: Budget,
+        pull: Pull | None = None,
+    ) -> Attempt:
         """One local solve. The style ``warm`` continues from an attempt, multipliers and all."""
-        if stranded := unserved(self.model.network):
-            table, name = stranded[0].key
-            message = f"{table} {name} must carry gas, but none can get through it"
+        if message := "the time was up" if budget.is_spent else self._impossibility():
             return Attempt(np.zeros(self.program.shape[1]), np.nan, False, False, 0, message)
         multipliers = None
         if isinstance(start, Attempt):
             multipliers, start = start.multipliers, start.point
         elif isinstance(start, Guess):
             start = self.point_at(start)
-        attempt = self.backend.run(start, style, budget, multipliers)
+        attempt = self.backend.run(start, style, budget, multipliers, pull)
         budget.starts += 1
         budget.iterations += attempt.iterations
         return attempt
+
+    def _impossibility(self) -> str | None:
+        if stranded := unserved(self.model.network):
+            table, name = stranded[0].key
+            return f"{table} {name} must carry gas, but none can get through it"
+        return None

@@ -14,7 +14,7 @@ from pyomo.common.log import LoggingIntercept
 
 from gasblend.case.findings import UsageError
 from gasblend.model.model import Model
-from gasblend.solving.backend import Attempt, Budget, Style
+from gasblend.solving.backend import Attempt, Budget, Pull, Style
 from gasblend.solving.program import Program, Vector
 
 _GLOBAL_SOLVERS = ("scip", "baron", "couenne", "gurobi", "maingo")
@@ -47,7 +47,14 @@ class PyomoSolver:
         version = self._solver.version()
         return {self.name: ".".join(map(str, version))} if isinstance(version, tuple) else {}
 
-    def run(self, start: Vector, style: Style, budget: Budget, multipliers: Any = None) -> Attempt:
+    def run(
+        self,
+        start: Vector,
+        style: Style,
+        budget: Budget,
+        multipliers: Any = None,
+        pull: Pull | None = None,
+    ) -> Attempt:
         program, pyomo = self.program, self.model.pyomo
         program.write_point(start)
         limit = {} if budget.remaining is None else {"timelimit": max(budget.remaining, 1)}
@@ -63,8 +70,7 @@ class PyomoSolver:
             reason = str(problem).strip().partition("\n")[0][:200]
             return Attempt(start, np.nan, False, False, message=f"{self.name} failed: {reason}")
         point = program.read_point()
-        rows = program.values(point)[:-1]
-        violation = np.max(np.maximum(program.row_low - rows, rows - program.row_high), initial=0.0)
+        violation = program.violation(point)
         condition = str(outcome.solver.termination_condition)
         is_optimal = condition in ("optimal", "locallyOptimal", "globallyOptimal")
         return Attempt(point, program.objective(point), violation < 1e-5, is_optimal, 0, condition)

@@ -13,11 +13,12 @@ import numpy as np
 
 from gasblend.case.findings import UsageError
 from gasblend.model.workspace import Substitution
-from gasblend.solving.backend import Attempt, Budget, Style
+from gasblend.solving.backend import Attempt, Budget, Pull, Style
 from gasblend.solving.oracle import Oracle, Reduction
 from gasblend.solving.program import Program, Vector
 
 MOST_ITERATIONS = 300
+FEASIBLE = 1e-7
 COMMON_OPTIONS = {
     "print_level": 0,
     "sb": "yes",
@@ -37,13 +38,51 @@ COMMON_OPTIONS = {
     "mumps_mem_percent": 100,
     "min_refinement_steps": 0,
 }
-_ROUGH = {"tol": 1e-4, "compl_inf_tol": 1e-6}
 
 
 def _warm(barrier: float, push: float) -> dict[str, Any]:
     pushes = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
     options = {"warm_start_init_point": "yes", "mu_init": barrier, "max_iter": 100}
     return options | {f"warm_start_{name}": push for name in pushes}
+
+
+def _centred(barrier: float, iterations: int) -> dict[str, Any]:
+    """For a start that is near the optimum at this barrier, but has no multipliers.
+
+    Among slow flows the last digits come slowly, so a feasible point that stays put will do.
+    """
+    pushes = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac")
+    return dict.fromkeys(pushes, 1e-5) | {
+        "mu_init": barrier,
+        "mu_target": 1e-10,
+        "max_iter": iterations,
+        "bound_mult_init_method": "mu-based",
+        "constr_mult_init_max": 1e12,
+        "acceptable_tol": 1e10,
+        "acceptable_constr_viol_tol": 0.9 * FEASIBLE,
+        "acceptable_compl_inf_tol": 1e-8,
+        "acceptable_dual_inf_tol": 1e-2,
+        "acceptable_obj_change_tol": 1e-7,
+        "acceptable_iter": 3,
+    }
+
+
+def _smooth(barrier: float, violation: float, start: dict[str, Any]) -> dict[str, Any]:
+    """The barrier stays above zero, and a feasible point that has stopped gaining will do."""
+    return start | {
+        "nlp_scaling_method": "none",
+        "mumps_pivtol": 1e-9,
+        "mu_target": barrier,
+        "tol": 10 * barrier,
+        "compl_inf_tol": 10 * barrier,
+        "constr_viol_tol": violation,
+        "acceptable_tol": 1e10,
+        "acceptable_constr_viol_tol": violation,
+        "acceptable_compl_inf_tol": 10 * barrier,
+        "acceptable_dual_inf_tol": 1e10,
+        "acceptable_obj_change_tol": 1e-5,
+        "acceptable_iter": 2,
+    }
 
 
 STYLES: dict[Style, dict[str, Any]] = {
@@ -65,10 +104,19 @@ STYLES: dict[Style, dict[str, Any]] = {
     "warm": _warm(1e-7, 1e-7),
     # With the barrier left where it ended, a small change takes about two iterations.
     "follow": _warm(1e-10, 1e-12) | {"max_iter": 8},
-    "rough": _ROUGH | {"max_iter": 200, "bound_push": 0.01, "bound_frac": 0.01},
-    "rough warm": _ROUGH | _warm(1e-3, 1e-4),
+    "centred": _centred(1e-6, 40),
+    "widely centred": _centred(1e-4, 100),
+    "released": _centred(1e-9, 15) | _warm(1e-9, 1e-12) | {"max_iter": 15},
+    "smooth cold": _smooth(
+        1e-3, 1e-2, {"mu_init": 1.0, "bound_push": 0.01, "bound_frac": 0.01, "max_iter": 150}
+    ),
+    "smooth coarse": _smooth(1e-3, 1e-2, _centred(1e-3, 25)),
+    "smooth fine": _smooth(1e-5, 1e-4, _warm(1e-5, 1e-10) | {"max_iter": 20}),
+    "smooth moved": _smooth(1e-5, 1e-4, _warm(1e-3, 1e-4) | {"max_iter": 150}),
+    "smooth exact": _smooth(1e-9, 1e-11, _warm(1e-6, 1e-10)) | {"max_iter": 30},
 }
-FEASIBLE = 1e-7
+CONVEXIFIED = ("smooth cold", "smooth moved")
+"""Far from an optimum, Ipopt would damp all variables for the negative curvature of a few."""
 
 
 class Watcher(casadi.Callback):
@@ -124,7 +172,14 @@ class Ipopt:
     def versions(self) -> dict[str, str]:
         return {"casadi": casadi.__version__}
 
-    def run(self, start: Vector, style: Style, budget: Budget, multipliers: Any = None) -> Attempt:
+    def run(
+        self,
+        start: Vector,
+        style: Style,
+        budget: Budget,
+        multipliers: Any = None,
+        pull: Pull | None = None,
+    ) -> Attempt:
         program, reduction = self.program, self.reduction
         low, high = reduction.bounds(program)
         row_low, row_high = (
@@ -136,10 +191,13 @@ class Ipopt:
             # With everything fixed, equations repeat each other. Ipopt takes them only as ranges.
             row_low, row_high = row_low - 1e-10, row_high + 1e-10
         solver = self._solver(style)
+        springs = (
+            [reduction.shrink(each) for each in pull] if pull else np.zeros((2, reduction.size))
+        )
         with self._watcher.watching(budget):
             answer = solver(
                 x0=np.clip(reduction.shrink(start), low, high),
-                p=program.constants,
+                p=np.concatenate([program.constants, *springs, [style in CONVEXIFIED]]),
                 lbx=low,
                 ubx=high,
                 lbg=row_low,
@@ -151,13 +209,14 @@ class Ipopt:
         violation = np.max(np.maximum(row_low - rows, rows - row_high), initial=0.0)
         return Attempt(
             point=point,
-            objective=float(answer["f"] + program.objective_offset) / program.objective_factor,
+            objective=program.objective(point),
             is_feasible=bool(violation < FEASIBLE and np.abs(point).max() < 1e14),
             is_optimal=stats["success"]
             or stats["return_status"] == "Search_Direction_Becomes_Too_Small",
             iterations=self._watcher.count - 1 if self._watcher.count else 0,
             message=stats["return_status"].replace("_", " ").lower(),
             multipliers={"lam_x0": answer["lam_x"], "lam_g0": answer["lam_g"]},
+            violation=float(violation),
         )
 
     def _solver(self, style: Style) -> Any:

@@ -105,18 +105,21 @@ class Multipliers:
             right[:count] = (-weights[:, None] * pushes)[is_free]
             estimate += factors.solve(right)[count:]
         self.particular, self._freedom = estimate[:, 0], estimate[:, 1:]
-        errors = weights * np.abs(self._gradient + self._transposed @ self.particular)
-        terms = np.bincount(columns, np.abs(entries * self.particular[rows]), len(weights))
-        self.error = float(np.max(errors / (1 + weights * terms), initial=0))
-        """How far the point is from being stationary."""
 
     def is_unique(self, functionals: Functionals) -> Mask:
         """For each functional, whether its product with y is the same for all y."""
         return np.abs(functionals.times(self._freedom)).max(axis=1) < UNIQUE
 
+    def estimate(self, functionals: Functionals) -> Vector:
+        """For each functional, its product with the y that best meets the conditions."""
+        return functionals.times(self.particular[:, None])[:, 0]
+
     def highest(self, functionals: Functionals, is_wanted: Mask) -> Vector:
-        """For each functional, the greatest product with any y; NaN where there is none."""
-        values = functionals.times(self.particular[:, None])[:, 0]
+        """For each functional, the greatest product with any y.
+
+        It is infinite where there is no greatest, and NaN where that could not be found out.
+        """
+        values = self.estimate(functionals)
         response = functionals.times(self._freedom)
         lengths = np.linalg.norm(response, axis=1)
         # Functionals that respond in proportion share their optimal y, hence one linear program.
@@ -171,7 +174,7 @@ class Region:
 
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
-        self._optimal = highspy.HighsModelStatus.kOptimal
+        self._statuses = highspy.HighsModelStatus
         self._size = size = matrix.shape[1]
         self._highs.addVars(size, np.full(size, -np.inf), np.full(size, np.inf))
         starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
@@ -180,6 +183,6 @@ class Region:
     def maximise(self, costs: Vector) -> float:
         self._highs.changeColsCost(self._size, np.arange(self._size, dtype=np.int32), -costs)
         self._highs.run()
-        if self._highs.getModelStatus() != self._optimal:
-            return np.nan
+        if (status := self._highs.getModelStatus()) != self._statuses.kOptimal:
+            return np.inf if status == self._statuses.kUnbounded else np.nan
         return -self._highs.getObjectiveValue()

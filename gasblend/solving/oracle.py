@@ -45,7 +45,11 @@ class Reduction:
 
 
 class Oracle:
-    """``problem`` and ``derivatives`` are the arguments of ``casadi.nlpsol``."""
+    """``problem`` and ``derivatives`` are the arguments of ``casadi.nlpsol``.
+
+    The parameters are the program's constants, the stiffness and the anchor of a ``Pull``, and a
+    number that is 1 to leave negative curvature out of the Hessian's diagonal.
+    """
 
     def __init__(self, program: Program, reduction: Reduction) -> None:
         self._size, self._rows = reduction.size, len(reduction.kept_rows)
@@ -58,10 +62,15 @@ class Oracle:
         columns = reduction.column[program.linear.col]
         self._linear = rows[kept], columns[kept], program.linear.data[kept]
         f, g = self._values(objective=True), self._values(objective=False)
-        x, p = self._x, self._p
+        x, stiffness, anchor = (self._x, *(casadi.MX.sym(name, self._size) for name in "ka"))
+        flattening = casadi.MX.sym("flattening")
+        p = casadi.vertcat(self._p, stiffness, anchor, flattening)
+        pull = stiffness * (x - anchor)
+        f += casadi.dot(pull, x - anchor) / 2
         weight, multipliers = casadi.MX.sym("weight"), casadi.MX.sym("y", self._rows)
-        gradient = casadi.densify(self._jacobian(objective=True).T)
-        hessian = self._hessian(casadi.vertcat(multipliers, weight))
+        gradient = casadi.densify(self._jacobian(objective=True).T) + pull
+        hessian = self._hessian(casadi.vertcat(multipliers, weight), weight * stiffness)
+        hessian += casadi.diag(flattening * casadi.fmax(-casadi.diag(hessian), 0))
         self.problem = {"x": x, "p": p, "f": f, "g": g}
         self.derivatives = {
             "grad_f": casadi.Function("nlp_grad_f", [x, p], [f, gradient]),
@@ -114,8 +123,9 @@ class Oracle:
             pieces.append((terms, rows, block.columns.ravel(), weights))
         return _assemble(pieces, 1 if objective else self._rows, self._size)
 
-    def _hessian(self, multipliers: Any) -> Any:
-        pieces = []
+    def _hessian(self, multipliers: Any, diagonal: Any) -> Any:
+        every = np.arange(self._size)
+        pieces = [(diagonal, every, every, np.ones(self._size))]
         for block, places in self._blocks:
             first, second = (np.array(side, dtype=int) for side in block.kernel.hessian_entries)
             if len(first):

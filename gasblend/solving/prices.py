@@ -14,27 +14,21 @@ from gasblend.solving.multipliers import ACTIVE, Amendments, Functionals, Multip
 from gasblend.solving.program import Program, Vector
 
 PRICE_FIELDS = ("ng_price", "h2_price", "blend_price", "energy_price")
-STATIONARY = 1e-4
 CONSISTENT = 1e-6
 
 
-def add_prices(model: Model, program: Program, point: Vector, state: State) -> bool:
-    """Fill in the junctions' prices, in place; those that are not defined stay None.
-
-    False if the point is too far from an optimum to have prices.
-    """
+def add_prices(model: Model, program: Program, point: Vector, state: State) -> None:
+    """Fill in the junctions' prices, in place; those that are not defined stay None."""
     network = model.network
     rows = [state["junction"][node.id] for node in network.nodes]
     nodes = [node for node in network.order if rows[node]["h2_fraction"] is not None]
     still = [node for node in network.order if rows[node]["h2_fraction"] is None]
     if not nodes:
-        return True
+        return
     if still:
         _fill_from_upstream(model, still)
         point = program.read_point()
     multipliers = Multipliers(program, point, _amendments(model, program, still))
-    if not multipliers.error < STATIONARY:
-        return False
     fractions = np.array([rows[node]["h2_fraction"] for node in nodes])
     of_ng, of_h2 = (_supply_effect(model, program, nodes, fractions, g) for g in (0.0, 1.0))
     mixed = of_ng.weights + fractions[:, None] * (of_h2.weights - of_ng.weights)
@@ -43,10 +37,10 @@ def add_prices(model: Model, program: Program, point: Vector, state: State) -> b
     # At a blend limit that the junctions upstream already enforce, adding the gas that would
     # break it costs more than removing that gas saves: the price has a kink.
     lowest, highest = np.array([_implied_limits(model, node) for node in nodes]).T
-    blend = unit * multipliers.highest(of_blend, np.full(len(nodes), True)) + 0.0
-    ng = unit * multipliers.highest(of_ng, fractions > lowest + ACTIVE) + 0.0
+    blend = _finite(unit * _blend_worth(multipliers, of_blend))
+    ng = _finite(unit * multipliers.highest(of_ng, fractions > lowest + ACTIVE))
     has_kink = multipliers.is_unique(of_blend) & ~multipliers.is_unique(of_ng) & ~np.isnan(ng)
-    h2 = unit * multipliers.highest(of_h2, (fractions < highest - ACTIVE) & ~has_kink) + 0.0
+    h2 = _finite(unit * multipliers.highest(of_h2, (fractions < highest - ACTIVE) & ~has_kink))
     # One-sided values from two sides of a kink would not add up to the blend's price.
     by_gas = fractions * h2 + (1 - fractions) * ng
     h2[np.abs(by_gas - blend) > CONSISTENT * abs(unit)] = np.nan
@@ -55,7 +49,19 @@ def add_prices(model: Model, program: Program, point: Vector, state: State) -> b
     for node, prices in zip(nodes, table.tolist(), strict=True):
         defined = [None if math.isnan(value) else value for value in prices]
         rows[node].update(zip(PRICE_FIELDS, defined, strict=True))
-    return True
+
+
+def _finite(values: Vector) -> Vector:
+    return np.where(np.isfinite(values), values, np.nan) + 0.0
+
+
+def _blend_worth(multipliers: Multipliers, of_blend: Functionals) -> Vector:
+    """Of adding gas or, where no more can be taken, of removing it. Infinite if neither can be."""
+    worth = multipliers.highest(of_blend, np.full(len(of_blend.rows), True))
+    is_full = np.isinf(worth)
+    removal = multipliers.highest(of_blend._replace(weights=-of_blend.weights), is_full)
+    worth = np.where(is_full, -removal, worth)
+    return np.where(np.isnan(worth), multipliers.estimate(of_blend), worth)
 
 
 def _implied_limits(model: Model, node: int) -> tuple[float, float]:

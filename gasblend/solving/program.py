@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,14 +63,20 @@ class Program:
     def column(self, variable: Any) -> int:
         return self._column_of[id(variable)]
 
+    def columns(self, variables: Iterable[Any]) -> Indices:
+        return np.array([self._column_of[id(each)] for each in variables], dtype=np.int64)
+
+    def hold(self, columns: Indices, values: Any) -> None:
+        """Fix variables until the next ``refresh``."""
+        self.low[columns] = self.high[columns] = values
+
     def row(self, constraint: Any) -> int | None:
         """None for a constraint that was deactivated."""
         return self._row_of.get(id(constraint))
 
     def refresh(self) -> None:
         """Read the bounds and the mutable parameters again."""
-        for position, expression in self._mutable:
-            self.constants[position] = pyo.value(expression)
+        self.refresh_terms()
         bounds = [(v.value, v.value) if v.fixed else v.bounds for v in self.variables]
         limits = np.array(bounds, dtype=float).reshape(-1, 2)
         self.low = np.nan_to_num(limits[:, 0], nan=-np.inf, neginf=-np.inf)
@@ -82,6 +89,11 @@ class Program:
         for row, constraint in self._ranges:
             self.row_low[row] += -np.inf if constraint.lb is None else constraint.lb
             self.row_high[row] += np.inf if constraint.ub is None else constraint.ub
+
+    def refresh_terms(self) -> None:
+        """Read only the mutable parameters of the nonlinear terms again."""
+        for position, expression in self._mutable:
+            self.constants[position] = pyo.value(expression)
 
     def read_point(self) -> Vector:
         """The variables' values, moved into their bounds."""
@@ -99,6 +111,11 @@ class Program:
             terms = self._evaluate(block.kernel.value, block, point)[0]
             values += np.bincount(block.rows, block.weights * terms, self.shape[0])
         return values
+
+    def violation(self, point: Vector) -> float:
+        """The most by which a row is beyond its bounds."""
+        rows = self.values(point)[:-1]
+        return float(np.max(np.maximum(self.row_low - rows, rows - self.row_high), initial=0.0))
 
     def objective(self, point: Vector) -> float:
         """In the model's own unit and sense."""

@@ -5,6 +5,8 @@ from __future__ import annotations
 import itertools
 import random
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,21 +18,42 @@ from gasblend.solving.ipopt import MOST_ITERATIONS
 
 SAME_OBJECTIVE = 1e-7
 RESCUE_STARTS = 4
+ONE_GAS_STARTS = 2
+"""Most local optima differ in where hydrogen enters, so one gas has few."""
 OFF = 1e-4
 """A scaled injection up to this counts as none."""
 HUGE = 12_000
-EFFORT = ((100, 24), (500, 12), (1000, 4), (HUGE, 2))
+EFFORT = ((100, 24), (500, 10), (1000, 3))
 """Up to so many junctions, at most so many attempts; beyond the last, one."""
+
+
+class Found(NamedTuple):
+    engine: Engine
+    """For the best configuration."""
+    attempts: list[Attempt]
+    """Best first."""
+
+    def at_stage(self, stage: str) -> Found:
+        return Found(self.engine, [staged(each, stage) for each in self.attempts])
+
+    def or_better(self, other: Found | None) -> Found:
+        """This one, unless the other has a clearly higher objective, converged or not."""
+        if other is None:
+            return self
+        own, rival = (replace(each.attempts[0], is_optimal=True) for each in (self, other))
+        return other if beats(rival, own) else self
 
 
 def search(engine: Engine, budget: Budget, starts: int | None = None) -> list[Attempt]:
     """The attempts, best first. Unless ``starts`` is given, more follow while none converges."""
     size = len(engine.model.network.nodes)
     wanted = starts or next((count for limit, count in EFFORT if size <= limit), 1)
+    searcher = Searcher(engine, budget)
+    if not (starts or searcher.sources):
+        wanted = min(wanted, ONE_GAS_STARTS)
     if engine.backend.is_global or (engine.model.problem_name == "feasibility" and not starts):
         wanted = 1
     most = wanted if starts or engine.backend.is_global else RESCUE_STARTS
-    searcher = Searcher(engine, budget)
     random_starts = itertools.islice(searcher.scattered(), starts or 3)
     for attempt in itertools.chain(searcher.planned(), random_starts):
         searcher.attempts = best_first([*searcher.attempts, attempt])
@@ -39,6 +62,10 @@ def search(engine: Engine, budget: Budget, starts: int | None = None) -> list[At
         if budget.is_spent or count >= enough:
             break
     return searcher.attempts
+
+
+def staged(attempt: Attempt, stage: str) -> Attempt:
+    return replace(attempt, stage=stage)
 
 
 def run_to_the_end(engine: Engine, guess: Guess, style: Style, budget: Budget) -> Attempt:
@@ -75,7 +102,7 @@ class Searcher:
         self.attempts: list[Attempt] = []
         supplies = [each for each in engine.model.network.supplies if not each.is_idle]
         leanest = min((each.fraction for each in supplies), default=0.0)
-        self._sources = [each for each in supplies if each.fraction > leanest]
+        self.sources = [each for each in supplies if each.fraction > leanest]
 
     def planned(self) -> Iterator[Attempt]:
         """A high barrier forgets its start and finds the broad optimum.
@@ -83,19 +110,21 @@ class Searcher:
         The other optima mostly differ from it in which hydrogen sources are used, so those are
         then switched: all off, all on, and each by itself while that gains.
         """
-        # The adaptive barrier takes fewer iterations, but on a huge mesh it can collapse early.
+        # The adaptive barrier takes fewer iterations, but can collapse early on a huge mesh, or
+        # among the many nearly equal states of one gas.
         styles: list[Style] = ["adaptive", "patient"]
-        for style in styles[::-1] if len(self.engine.model.network.nodes) > HUGE else styles:
-            yield self._from_guess(0.5, 0.5, style)
+        is_patient = len(self.engine.model.network.nodes) > HUGE or not self.sources
+        for style in styles[::-1] if is_patient else styles:
+            yield staged(self._from_guess(0.5, 0.5, style), "even start")
         if not self.attempts[0].is_feasible:
             return
         tried = set()
         for is_on in (False, True):
             best = self.attempts[0]
-            if others := [each for each in self._sources if self._is_on(each, best) != is_on]:
+            if others := [each for each in self.sources if self._is_on(each, best) != is_on]:
                 tried.add((id(best), *(each.key for each in others)))
                 yield self._switched(others, best)
-        for source in 2 * sorted(self._sources, key=self._size, reverse=True):
+        for source in 2 * sorted(self.sources, key=self._size, reverse=True):
             best = self.attempts[0]
             if (id(best), source.key) not in tried:
                 tried.add((id(best), source.key))
@@ -105,7 +134,7 @@ class Searcher:
         rng = random.Random(0)
         styles: tuple[Style, ...] = ("steady", "quick", "quick", "adaptive")
         for style in itertools.cycle(styles):
-            yield self._from_guess(rng.uniform(0.2, 1.0), 0.5, style, rng)
+            yield staged(self._from_guess(rng.uniform(0.2, 1.0), 0.5, style, rng), "random start")
 
     def _from_guess(
         self, load: float, hydrogen: float, style: Style, rng: random.Random | None = None
@@ -155,4 +184,4 @@ class Searcher:
             program.low, program.high = low, high
         if not held.is_feasible:
             return held
-        return engine.run(held.point, "near", self.budget)
+        return staged(engine.run(held.point, "near", self.budget), "hydrogen sources switched")

@@ -11,13 +11,13 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.model.formulation import DEFAULT_FORMULATION
 from gasblend.model.model import Model
-from gasblend.model.modes import choices
 from gasblend.solving.answer import answer, provenance
 from gasblend.solving.backend import Budget
 from gasblend.solving.engine import Engine
-from gasblend.solving.local import Found, find_local
+from gasblend.solving.local import find_local
 from gasblend.solving.options import SolveOptions
 from gasblend.solving.proof.settle import is_hopeless, settle, with_notice
+from gasblend.solving.search import Found
 
 UNPROVED = ("locally_optimal", "feasible")
 RELAXED_FORMULATION = "polyhedral"
@@ -46,7 +46,7 @@ def solve_case(source: Case | Model, options: SolveOptions) -> Result:
         result = with_notice(result, notice)
     elif options.globally and result.problem != "feasibility" and result.status in UNPROVED:
         result = with_notice(result, f"A gap of {options.gap:g} could not be proved.")
-    details = provenance(engine, budget)
+    details = provenance(engine, budget) | result.provenance
     details["versions"] |= versions
     details = {"case_name": case.name, "case_digest": case_digest(case)} | details
     if is_relaxed:
@@ -67,9 +67,6 @@ def _search(source: Case | Model, as_drawn: Case, options: SolveOptions, budget:
         return Found(Engine(model, options.solver), [])
     if options.globally and options.time_limit is not None:
         budget.time_limit = options.time_limit / 2  # The rest is for the proof.
-    rival = None
-    if options.free_direction and source != as_drawn and choices(as_drawn):
-        rival = find_local(as_drawn, replace(options, free_direction=False), budget)
-    found = find_local(source, options, budget, rival)
+    found = find_local(source, options, budget, as_drawn if options.free_direction else None)
     budget.time_limit = options.time_limit
     return found

@@ -1,123 +1,126 @@
-"""Drives the two-way model to a point at which every switched unit is in one of its modes."""
+"""The search over valve states and station modes, in the smooth model."""
 
 from __future__ import annotations
 
-import random
+from gasblend.model.modes import Key
+from gasblend.solving.screening import Change, Screen
+from gasblend.solving.smooth import MOVED, Iterate, SmoothSolver
 
-import numpy as np
-
-from gasblend.case.records import Case
-from gasblend.model.guess import Guess, choose_scales
-from gasblend.model.modes import Configuration, Mode
-from gasblend.model.narrowing import Narrowed
-from gasblend.model.rounding import round_to_configuration, signed_point
-from gasblend.model.two_way import TwoWayModel
-from gasblend.solving.backend import Attempt, Budget
-from gasblend.solving.ipopt import Ipopt
-from gasblend.solving.program import Program, Vector
-
-COARSE, FINE = 0.03, 1e-3
-"""The rounding of flows near zero, while the modes are chosen and once they are."""
-MISS_WEIGHT = 10.0
-"""The scaled flow that counts as much as a miss of 1."""
-TOKEN, FIRST, DETERRENT, ENFORCING = 1e-3, 0.05, 10.0, 1e3
-"""Prices, relative to what a unit of flow is worth."""
-CARRIES, MISSES = 1e-3, 1e-4
-ROUNDS = 12
+FIRST_PRICE, USUAL_PRICE, HIGHEST_PRICE = 3.0, 30.0, 3e4
+"""Of a miss, relative to what a unit of flow is worth. It rises tenfold while any is left."""
+WORTHWHILE = 1e-4
+"""The share of the objective that a change must promise."""
+ROUNDS = 30
+SET_UNITS = 60
+"""Branch and bound over more units than this finds nothing in the time that it is worth."""
+SET_FAILURES = 3
+SEARCH_SHARE = 0.7
+"""Of a time limit. The rest is for making an exact answer of the best modes so far."""
 
 
-class Switcher:
-    """Each round charges a mode for the smaller of its flow and its miss, at a rising price.
+class ModeSearch:
+    """A linear model proposes changes, and the smooth model accepts those that do gain.
 
-    The product of the two would say the same, but an interior-point solver stalls on it. A mode
-    whose miss will not shrink is banned.
+    Everything starts open, where units contradict each other, so each may miss its mode at a
+    price. Changes are ranked by what they gain, never by their ids or the order of rows.
     """
 
-    def __init__(self, case: Case, narrowed: Narrowed, problem: str, mixes: bool) -> None:
-        self.model = model = TwoWayModel(case, narrowed, choose_scales(case), problem, mixes)
-        self._program = Program(model.pyomo, model.objective_scale)
-        self._ipopt = Ipopt(self._program, model.space.substitutions)
-        self._options = [option for unit in model.options.values() for option in unit]
-        self._attempt: Attempt | None = None
+    def __init__(self, solver: SmoothSolver) -> None:
+        self.solver, self.conditions, self.budget = solver, solver.conditions, solver.budget
+        self._refuted: list[set[Change]] = []
 
-    def choose(self, budget: Budget, seed: int = 0) -> tuple[Configuration, Guess]:
-        """A configuration, and a start for its exact model. Seeds above 0 start at random."""
-        self._start(seed)
-        is_open = self._reweight(budget, seed)
-        self.model.pyomo.rounding.value = FINE
-        for _ in range(4):
-            flow_prices = np.where(is_open, TOKEN / 10, DETERRENT)
-            flows, misses = self._solve(budget, flow_prices, np.where(is_open, ENFORCING, TOKEN))
-            is_wrong = np.where(is_open, misses > MISSES / 100, flows > CARRIES)
-            if not is_wrong.any():
+    def run(self, current: Iterate, *, in_sets: bool) -> Iterate:
+        """``in_sets`` also looks for changes that gain only together, as of valves in parallel."""
+        while self.solver.is_restrained(current) and not self._is_late:
+            current = self._change_singly(current)
+            is_clashing = current.price >= USUAL_PRICE and self.solver.has_misses(current)
+            if is_clashing or (in_sets and len(self.conditions.members) <= SET_UNITS):
+                current = self._change_in_sets(current)
+            if current.price >= HIGHEST_PRICE or not self.solver.has_misses(current):
                 break
-            is_open ^= is_wrong
-        point = signed_point(self.model)
-        sizes = {key: abs(flow) for key, flow in point.flows.items()}
-        return round_to_configuration(self.model, point), point._replace(flows=sizes)
+            current = self.solver.refine(current._replace(price=10 * current.price), MOVED)
+            self._refuted.clear()
+        return current._replace(price=max(current.price, USUAL_PRICE))
 
-    def _start(self, seed: int) -> None:
-        model, rng = self.model, random.Random(seed)
-        nodes = model.network.nodes
-        share = rng.random() if seed else 0.1
-        model.start_at(
-            Guess(
-                [(node.pressure_squared_min + node.pressure_squared_max) / 2 for node in nodes],
-                [node.h2_min + share * (node.h2_max - node.h2_min) for node in nodes],
-                {key: rng.gauss(0, 1) for key in model.flows} if seed else {},
-            )
-        )
-        model.pyomo.rounding.value, self._attempt = COARSE, None
+    @property
+    def _is_late(self) -> bool:
+        return self.budget.elapsed > SEARCH_SHARE * (self.budget.time_limit or float("inf"))
 
-    def _reweight(self, budget: Budget, seed: int) -> np.ndarray:
-        """By option, whether it is to be used."""
-        count = len(self._options)
-        first = 10 ** (np.random.default_rng(seed).uniform(-1, 2, (2, count)) * (seed > 0))
-        flows, misses = self._solve(budget, TOKEN * first[0], 2 * FIRST * first[1])
-        is_banned, stuck_for = np.zeros(count, dtype=bool), np.zeros(count)
-        for number in range(ROUNDS if count else 0):
-            budget.tell(f"choosing valve states, round {number + 1}")
-            price, before = min(FIRST * 4**number, DETERRENT), misses
-            total = flows + MISS_WEIGHT * misses + 1e-4
-            clashed = (flows > CARRIES) & (misses > MISSES)
-            flow_prices = price * (MISS_WEIGHT * misses / total) ** 2 + TOKEN
-            miss_prices = MISS_WEIGHT * price * (flows / total) ** 2 + TOKEN
-            flows, misses = self._solve(
-                budget,
-                np.where(is_banned, DETERRENT, flow_prices),
-                np.where(is_banned, TOKEN, miss_prices),
-            )
-            clashes = (flows > CARRIES) & (misses > MISSES)
-            if not clashes.any() or budget.is_spent:
+    def _change_singly(self, current: Iterate) -> Iterate:
+        promising: list[Change] = []
+        for number in range(ROUNDS):
+            if self._is_late:
                 break
-            stuck_for = np.where(clashes & clashed & (misses > before / 2), stuck_for + 1, 0)
-            if number >= 2:
-                is_banned |= (stuck_for >= 2) | (clashes & (number >= ROUNDS // 2))
-        return self._with_one_open_where_needed((flows > CARRIES) & (misses <= MISSES), misses)
+            self.budget.tell(f"changing modes, best {current.attempt.objective:.7g}")
+            screen, least = Screen(self.solver, current), self._least_gain(current)
+            # A full round is slow, so the changes that have promised before get the first turn.
+            batch, promising = self._batch(screen, promising, least)
+            is_provisional = current.price < USUAL_PRICE and self.solver.has_misses(current)
+            if not (batch or (number and is_provisional)):
+                batch, promising = self._batch(screen, screen.candidates(), least)
+            if not batch:
+                break
+            current = self._confirm(current, batch)
+        return current
 
-    def _with_one_open_where_needed(self, is_open: np.ndarray, misses: Vector) -> np.ndarray:
-        """A unit that cannot close must meet some mode's conditions even without flow."""
-        first = 0
-        for key, unit in self.model.options.items():
-            span = slice(first, first + len(unit))
-            is_edge = key in self.model.flows
-            if is_edge and Mode.CLOSED not in self.model.narrowed.modes[key]:
-                is_open[first + int(np.argmin(misses[span]))] |= not is_open[span].any()
-            first = span.stop
-        return is_open
+    def _batch(
+        self, screen: Screen, changes: list[Change], least: float
+    ) -> tuple[list[Change], list[Change]]:
+        """Changes that gain one after the other, the best first; and others that gain alone."""
+        batch: dict[Key, Change] = {}
+        gains: dict[Change, float] = {}
+        is_open = set(screen.candidates())
+        while changes and not self._is_late:
+            for change in changes:
+                is_new = change in is_open and {change} not in self._refuted
+                gains[change] = screen.gain(change, least) if is_new and not self._is_late else 0.0
+            count = len(batch)
+            for change in sorted(filter(gains.get, changes), key=gains.__getitem__, reverse=True):
+                if change.key not in batch and screen.gain(change, gains[change] / 2, keep=True):
+                    batch[change.key] = change
+            # One change can bring the next within reach, as along a line of stations.
+            fresh = [each for each in screen.candidates() if each not in is_open]
+            changes = fresh if len(batch) > count else []
+            is_open.update(fresh)
+        return list(batch.values()), [
+            each for each in gains if gains[each] and each.key not in batch
+        ]
 
-    def _solve(
-        self, budget: Budget, flow_prices: Vector, miss_prices: Vector
-    ) -> tuple[Vector, Vector]:
-        program, last = self._program, self._attempt
-        for option, flow, miss in zip(self._options, flow_prices, miss_prices, strict=True):
-            option.flow_price.value, option.miss_price.value = float(flow), float(miss)
-        program.refresh()
-        if last is None:
-            self._attempt = self._ipopt.run(program.read_point(), "rough", budget)
-        else:
-            self._attempt = self._ipopt.run(last.point, "rough warm", budget, last.multipliers)
-        budget.iterations += self._attempt.iterations
-        program.write_point(self._attempt.point)
-        flows = np.array([option.flow_value for option in self._options])
-        return flows, np.array([option.miss for option in self._options])
+    def _confirm(self, current: Iterate, batch: list[Change]) -> Iterate:
+        """Make the changes of the batch that do gain, halving it to find them."""
+        if better := self._try(current, batch):
+            return better
+        if len(batch) == 1:
+            return current
+        half = len(batch) // 2
+        return self._confirm(self._confirm(current, batch[:half]), batch[half:])
+
+    def _change_in_sets(self, current: Iterate) -> Iterate:
+        failures = 0
+        while failures < SET_FAILURES and not self._is_late:
+            self.budget.tell(f"changing sets of modes, best {current.attempt.objective:.7g}")
+            screen, least = Screen(self.solver, current), self._least_gain(current)
+            if not screen.candidates():
+                break
+            changes = screen.best_set(SET_UNITS, least, self._refuted)
+            if not changes:
+                break
+            if better := self._try(current, changes):
+                current = self._change_singly(better)
+            else:
+                failures += 1
+        return current
+
+    def _try(self, current: Iterate, changes: list[Change]) -> Iterate | None:
+        if self._is_late:
+            return None
+        trial = self.solver.solve(current._replace(modes={**current.modes, **dict(changes)}), MOVED)
+        gain = trial.attempt.objective - current.attempt.objective
+        is_better = gain > self._least_gain(current) / 10 or not current.attempt.is_optimal
+        if trial.attempt.is_optimal and is_better:
+            return trial
+        self._refuted.append(set(changes))
+        return None
+
+    def _least_gain(self, current: Iterate) -> float:
+        return WORTHWHILE * max(abs(current.attempt.objective), self.solver.model.objective_scale)

@@ -18,8 +18,8 @@ from pyomo.core.expr import numeric_expr as nodes
 from gasblend.case.findings import UsageError
 
 Shape = Any
-"""VARIABLE, CONSTANT, or a tuple of an operator and the shapes of its operands."""
-VARIABLE, CONSTANT = "v", "c"
+"""A tuple of an operator and the shapes of its operands, or a number: 0, 1, ... for the term's
+variables, and -1, -2, ... for its constants."""
 
 _SUMS = (nodes.LinearExpression, nodes.SumExpression)
 _PRODUCTS = (nodes.MonomialTermExpression, nodes.ProductExpression)
@@ -96,29 +96,38 @@ class Terms:
         else:
             columns: list[int] = []
             constants: list[Any] = []
-            shape = self._shape(node, columns, constants)
+            shape = self._shape(node, columns, constants, {})
             group = self.groups.get(shape) or self.groups.setdefault(shape, Group())
             group.rows.append(row)
             group.weights.append(weight)
             group.columns += columns
             group.constants += constants
 
-    def _shape(self, node: Any, columns: list[int], constants: list[Any]) -> Shape:
+    def _shape(
+        self, node: Any, columns: list[int], constants: list[Any], seen: dict[int, Shape]
+    ) -> Shape:
+        """``seen`` lets a variable or an expression that recurs in the term be worked out once."""
         kind = type(node)
         operator = _OPERATORS.get(kind)
+        if operator is None and (kind is float or (kind is not VarData and _is_constant(node))):
+            constants.append(node)
+            return -len(constants)
+        shape = seen.get(id(node))
+        if shape is not None:
+            return shape
         if operator is None:
-            if kind is float or (kind is not VarData and _is_constant(node)):
-                constants.append(node)
-                return CONSTANT
             if kind is VarData or node.is_variable_type():
                 columns.append(self.column(node))
-                return VARIABLE
+                shape = seen[id(node)] = len(columns) - 1
+                return shape
             if node.is_named_expression_type():
-                return self._shape(node.expr, columns, constants)
+                return self._shape(node.expr, columns, constants, seen)
             operator = node.getname()
             if operator not in _FUNCTIONS:
                 raise UsageError(f"The bundled Ipopt cannot take {operator}(). Use another solver.")
-        return (operator, *[self._shape(operand, columns, constants) for operand in node.args])
+        operands = [self._shape(operand, columns, constants, seen) for operand in node.args]
+        shape = seen[id(node)] = (operator, *operands)
+        return shape
 
 
 def _is_constant(node: Any) -> bool:
@@ -137,15 +146,14 @@ class Kernel(NamedTuple):
 
 @cache
 def kernel(shape: Shape) -> Kernel:
-    leaves = list(_leaves(shape))
-    variables = casadi.SX.sym("v", leaves.count(VARIABLE))
-    constants = casadi.SX.sym("c", leaves.count(CONSTANT))
+    leaves = set(_leaves(shape))
+    variables = casadi.SX.sym("v", sum(leaf >= 0 for leaf in leaves))
+    constants = casadi.SX.sym("c", sum(leaf < 0 for leaf in leaves))
     multiplier = casadi.SX.sym("y")
-    symbols = {VARIABLE: iter(variables.nonzeros()), CONSTANT: iter(constants.nonzeros())}
 
     def build(part: Shape) -> Any:
-        if isinstance(part, str):
-            return next(symbols[part])
+        if not isinstance(part, tuple):
+            return variables[part] if part >= 0 else constants[-part - 1]
         return _FUNCTIONS[part[0]](*map(build, part[1:]))
 
     value = build(shape)
@@ -161,8 +169,8 @@ def kernel(shape: Shape) -> Kernel:
     )
 
 
-def _leaves(shape: Shape) -> Iterator[str]:
-    if isinstance(shape, str):
+def _leaves(shape: Shape) -> Iterator[int]:
+    if not isinstance(shape, tuple):
         yield shape
     else:
         for operand in shape[1:]:

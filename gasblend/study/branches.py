@@ -11,7 +11,7 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result, State
 from gasblend.model.guess import guess_from_state
 from gasblend.model.model import Model
-from gasblend.model.modes import Configuration, Mode
+from gasblend.model.modes import Configuration, Mode, of_edges_and_trades
 from gasblend.model.readout import read_state
 from gasblend.solving.answer import answer
 from gasblend.solving.backend import Attempt, Budget, Style
@@ -41,7 +41,7 @@ class Branch:
 
     @property
     def configuration(self) -> Configuration:
-        return self.engine.model.configuration
+        return of_edges_and_trades(self.engine.model.configuration)
 
     @property
     def noise(self) -> float:

@@ -106,12 +106,15 @@ def test_the_assembled_derivatives_are_those_of_the_pyomo_model(formulation):
     derivatives = Oracle(program, reduction).derivatives
     rng = np.random.default_rng(0)
     x, direction = rng.uniform(0.3, 0.9, reduction.size), rng.standard_normal(reduction.size)
-    y, p = rng.standard_normal(len(reduction.kept_rows)), program.constants
+    y = rng.standard_normal(len(reduction.kept_rows))
+    stiffness, anchor = rng.uniform(0, 1, (2, reduction.size))
+    p = np.concatenate([program.constants, stiffness, anchor, [0]])
 
     def lagrangian(at):
         program.write_point(at[reduction.column])
         rows = [pyo.value(program.constraints[row].body) for row in reduction.kept_rows]
-        return pyo.value(model.pyomo.objective) * program.objective_factor + y @ rows
+        pull = stiffness @ (at - anchor) ** 2 / 2
+        return pyo.value(model.pyomo.objective) * program.objective_factor + pull + y @ rows
 
     def gradient(at):
         return (

@@ -87,6 +87,9 @@ class Newton:
             return self._settle(start) or point
         return point
 
+    def point_at(self, pressure: Vector, flow: Vector) -> Point:
+        return self._evaluate((pressure / self.grid.pressure_scale) ** 2, flow)
+
     def _settle(self, start: Point | None) -> Point | None:
         """Let the gas in slow pipes be replaced by degrees, in ever longer steps of time.
 

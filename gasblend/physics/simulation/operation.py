@@ -33,7 +33,13 @@ class Operation:
         self.reluctant: frozenset[int] = frozenset()
         self.preferred = np.zeros(len(grid.tail))
         self.steps = 0
+        self.dispatched: Vector | None = None
+        """Of several steady states, a dispatch means the one nearest to its own pressures."""
         if (dispatch := grid.plan.dispatch) is not None:
+            stated = [dispatch["junction"][name]["pressure"] for name in grid.ids]
+            self.dispatched = np.array([each or grid.pressure_scale for each in (*stated, None)])
+            pipes = grid.tables["pipe"].ids
+            self.preferred[: grid.pipes] = [dispatch["pipe"][name]["flow"] for name in pipes]
             for edge, (table, name, record, aim) in grid.devices.items():
                 if table != "junction":
                     row = dispatch[table][name]
@@ -60,6 +66,8 @@ class Operation:
         for attempt in range(MOST_ROUNDS):
             structure = Structure(self.grid, self.settings, self.reluctant)
             newton = Newton(structure, self.friction, self.mixing, self.preferred)
+            if attempt == 0 and self.dispatched is not None:
+                start = newton.point_at(self.dispatched, self.preferred)
             point = newton.solve(start)
             self.steps += newton.steps
             pressure = signed_root(point.squares) * self.grid.pressure_scale

@@ -101,6 +101,22 @@ def plan_from_dispatch(tables: Tables, dispatch: State) -> Plan:
     return plan
 
 
+def plan_from_estimate(tables: Tables, estimate: State) -> Plan:
+    """For an inexact dispatch, it holds what the limits are on: outlet pressures and energies.
+
+    By their ratios, each unit would pass on and add to the errors of those before it.
+    """
+    plan = plan_from_dispatch(tables, estimate)
+    for (table, name), aim in plan.aims.items():
+        if aim.law is Law.RATIO and abs(aim.value - 1) > 1e-3 and estimate[table][name]["flow"] > 0:
+            outlet = tables[table].rows[tables[table].positions[name]].to_junction
+            plan.aims[table, name] = Setting(Law.OUTLET, estimate["junction"][outlet]["pressure"])
+    for position, name in enumerate(tables["delivery"].ids):
+        if energy := estimate["delivery"][name].get("energy"):
+            plan.amounts["delivery"][position], plan.energies[position] = 0.0, energy
+    return plan
+
+
 def dispatched_setting(table: str, edge: Any, row: dict[str, Any], aim: Setting) -> Setting:
     """How a unit runs in a dispatch, which is not as it aims to if its flow is backward."""
     if aim.law is Law.RATIO and row["flow"] < 0 and works_backwards(table, edge, row, 0, 0):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from time import perf_counter
 from typing import Any
@@ -21,7 +22,13 @@ from gasblend.physics.limits import TOLERANCE, broken_limits
 from gasblend.physics.simulation.checks import check_dispatch, check_simulation
 from gasblend.physics.simulation.grid import Grid
 from gasblend.physics.simulation.operation import NoSolution, Operation
-from gasblend.physics.simulation.plan import RATIO_FIELD, Law, plan_from_case, plan_from_dispatch
+from gasblend.physics.simulation.plan import (
+    RATIO_FIELD,
+    Law,
+    plan_from_case,
+    plan_from_dispatch,
+    plan_from_estimate,
+)
 from gasblend.physics.simulation.readout import read_state
 from gasblend.physics.verification import verify
 from gasblend.topology.tables import live_tables
@@ -56,6 +63,15 @@ def simulate_checked(case: Case, dispatch: Result | None = None) -> Result:
         details = result.provenance | {"case_digest": case_digest(case)}
         details["times"] = {"search": found - started, "total": perf_counter() - started}
         return replace(result, provenance=details)
+
+
+def state_near(case: Case, estimate: State) -> State:
+    """The unverified steady state that an inexact dispatch leads to; empty if there is none."""
+    tables = live_tables(case)
+    with paused_gc(), np.errstate(all="ignore"), suppress(CaseError, NoSolution):
+        operation = Operation(Grid(case, tables, plan_from_estimate(tables, estimate)))
+        return read_state(operation, *operation.run())
+    return {}
 
 
 def _find_state(case: Case, dispatch: Result | None) -> Result:

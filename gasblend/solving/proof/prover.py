@@ -20,7 +20,7 @@ from gasblend.solving.backend import Attempt, Budget
 from gasblend.solving.engine import Engine
 from gasblend.solving.options import SolveOptions
 from gasblend.solving.proof.relaxation import Relaxation
-from gasblend.solving.search import best_first
+from gasblend.solving.search import best_first, staged
 
 FINEST_GAP = 1e-6
 """Verification allows errors of this size, so a smaller gap would mean nothing."""
@@ -143,7 +143,7 @@ class Prover:
             as_it_is = Attempt(start, worth, True, False, message="Ipopt could not refine it")
             attempts.insert(len(attempts) if is_reached else 0, as_it_is)
         better = [each for each in attempts if self._beats(each.objective, self.result.objective)]
-        result = answer(engine, better)
+        result = answer(engine, [staged(each, "relaxation") for each in better])
         if not result.solved:
             return False
         binding = tuple(limit for limit in result.binding if limit.path not in stills)

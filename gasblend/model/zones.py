@@ -1,0 +1,75 @@
+"""What the topology says before any direction is known: where gas can go, and in which blends."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import networkx as nx
+
+from gasblend.model.graphs import Link, reached
+from gasblend.model.network import Node, Supply
+
+
+class Zone(NamedTuple):
+    """Junctions that have one blend, since all their gas has come through the first of them."""
+
+    root: int
+    h2_min: float | None
+    h2_max: float | None
+    """None where nothing that can arrive would break the limit."""
+
+
+def live_nodes(size: int, steps: Sequence[Link], sources: list[int], sinks: list[int]) -> set[int]:
+    """The nodes that gas can pass on its way, by these steps, from a source to a sink."""
+    live = reached(size, steps, sources) & reached(size, [(b, a) for a, b in steps], sinks)
+    neighbours: dict[int, set[int]] = {node: set() for node in live}
+    for here, there in steps:
+        if here in live and there in live:
+            neighbours[here].add(there)
+            neighbours[there].add(here)
+    ends, trading = list(live), {*sources, *sinks}
+    while ends:
+        end = ends.pop()
+        if end in live and len(neighbours[end]) <= 1 and end not in trading:
+            live.remove(end)
+            for other in neighbours[end]:
+                neighbours[other].remove(end)
+                ends.append(other)
+    return live
+
+
+def blend_zones(
+    nodes: list[Node], steps: Sequence[Link], supplies: Sequence[Supply]
+) -> dict[int, Zone]:
+    """The zone of each node that the steps lead to from the supplies.
+
+    A blend is a mean of those that enter, so a limit that the neighbours keep holds by itself.
+    Stating it again would give the solver thousands of limits that all bind at once.
+    """
+    outside = -1
+    graph = nx.DiGraph([*((outside, each.node) for each in supplies), *steps])
+    above = nx.immediate_dominators(graph, outside)
+    leanest, richest = min(s.fraction for s in supplies), max(s.fraction for s in supplies)
+    limits = [(max(node.h2_min, leanest), min(node.h2_max, richest)) for node in nodes]
+    root: dict[int, int] = {}
+    for _, node in nx.bfs_edges(graph, outside):
+        shared = root.get(above[node], node)
+        root[node] = shared if _within(limits[shared], limits[node]) else node
+    offered: dict[int, list[tuple[float, float]]] = {}
+    for supply in supplies:
+        offered.setdefault(supply.node, []).append((supply.fraction, supply.fraction))
+    zones = {}
+    for node in set(root.values()):
+        passed = [limits[root[other]] for other in graph.predecessors(node) if other in root]
+        (low, high), arriving = limits[node], passed + offered.get(node, [])
+        zones[node] = Zone(
+            node,
+            low if any(each[0] < low for each in arriving) else None,
+            high if any(each[1] > high for each in arriving) else None,
+        )
+    return {node: zones[first] for node, first in root.items()}
+
+
+def _within(inner: tuple[float, float], outer: tuple[float, float]) -> bool:
+    return outer[0] <= inner[0] and inner[1] <= outer[1]

@@ -1,0 +1,131 @@
+"""From a point of the smooth model to a local optimum of the exact one."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gasblend.case.records import Case
+from gasblend.case.result import State
+from gasblend.model.formulation import DEFAULT_FORMULATION
+from gasblend.model.guess import Guess, guess_from_state
+from gasblend.model.model import Model
+from gasblend.model.rounding import dispatch_at, round_to_configuration
+from gasblend.model.signed import SignedModel
+from gasblend.physics.simulation.simulate import state_near
+from gasblend.solving.backend import Attempt, Budget, Pull, Style
+from gasblend.solving.engine import DEFAULT_SOLVER, Engine
+from gasblend.solving.options import SolveOptions
+from gasblend.solving.program import Vector
+from gasblend.solving.search import Found, best_first
+from gasblend.solving.smooth import Modes
+
+TRIES: tuple[tuple[Style, float], ...] = (
+    ("centred", 1e-4),
+    ("widely centred", 1e-2),
+    ("centred", 1.0),
+)
+"""Each with the stiffness that holds the flows to the start."""
+TRIMS = 3
+NEARLY = 1e-4
+"""A solve that is cut short with errors below this is held where it is, and finished there."""
+RELEASED = 1e-8
+"""A stiffness that no longer shows in the prices."""
+CARRIED_OVER = 3e-7
+"""The error that may be left where flows too small to have a direction are taken as none."""
+
+
+class Lead(NamedTuple):
+    """Where a search of the smooth model ended."""
+
+    model: SignedModel
+    point: Guess
+    modes: Modes
+    optimum: float | None = None
+    """The objective, if the point is already an optimum of the exact equations."""
+
+
+def solve_exactly(lead: Lead, options: SolveOptions, budget: Budget) -> Found:
+    """Fix the directions that the lead has, and solve the exact model from there."""
+    budget.tell("solving the exact equations")
+    if lead.optimum is not None:
+        engine, start = _exact_model(lead, options)
+        is_own = (options.formulation, options.solver) == (DEFAULT_FORMULATION, DEFAULT_SOLVER)
+        if engine.program.violation(start) < CARRIED_OVER:
+            if is_own:
+                return Found(engine, [Attempt(start, engine.program.objective(start), True, True)])
+            return _converge(engine, start, budget)
+    return _converge(*_exact_model(lead if budget.is_spent else _simulated(lead), options), budget)
+
+
+def _simulated(lead: Lead) -> Lead:
+    """The smoothing has decided which way slow flows run; a simulation says how they really do."""
+    case, network = lead.model.case, lead.model.network
+    estimate, state = dispatch_at(lead.model, lead.point, lead.modes), {}
+    for _ in range(TRIMS):
+        if not (found := state_near(case, estimate)):
+            break
+        state = found
+        if __import__("os").environ.get("V"):
+            print("   sim", max((r["h2_fraction"] or 0) for r in state["junction"].values()))
+        if not (trimmed := _trimmed_receipts(case, state)):
+            break
+        estimate |= {"receipt": estimate["receipt"] | trimmed, "pipe": state["pipe"]}
+    if not state:
+        return lead
+    flows = {key: state[key[0]][key[1]]["flow"] / network.scales.flow for key in lead.model.flows}
+    point = guess_from_state(network, state)
+    return lead._replace(point=point._replace(flows=point.flows | flows))
+
+
+def _trimmed_receipts(case: Case, state: State) -> dict[str, dict[str, float]]:
+    """Less hydrogen where it breaks the blend limit, since mending that later could turn a flow."""
+    trimmed = {}
+    for name, row in state["receipt"].items():
+        receipt = case.receipt[name]
+        blend = state["junction"][receipt.junction_id]["h2_fraction"] or 0.0
+        limit = case.junction[receipt.junction_id].h2_max
+        if (
+            limit * (1 + 1e-5) < blend < receipt.h2_fraction
+            and row["injection"] > receipt.injection_min
+        ):
+            less = row["injection"] * (limit / blend) ** 2
+            trimmed[name] = {"injection": max(less, receipt.injection_min)}
+    return trimmed
+
+
+def _exact_model(lead: Lead, options: SolveOptions) -> tuple[Engine, Vector]:
+    configuration = round_to_configuration(lead.model, lead.point.flows, lead.modes)
+    model = Model(lead.model.case, options.formulation, options.problem, configuration)
+    engine = Engine(model, options.solver)
+    sizes = {key: abs(flow) for key, flow in lead.point.flows.items()}
+    return engine, engine.point_at(lead.point._replace(flows=sizes))
+
+
+def _converge(engine: Engine, start: Vector, budget: Budget) -> Found:
+    def run(origin: Vector | Attempt, style: Style, stiffness: float) -> Attempt:
+        point = origin.point if isinstance(origin, Attempt) else origin
+        attempts.insert(0, engine.run(origin, style, budget, _pull(engine, point, stiffness)))
+        if __import__("os").environ.get("V"):
+            print("   exact", style, stiffness, attempts[0], budget.elapsed)
+        return attempts[0]
+
+    attempts: list[Attempt] = []
+    for style, stiffness in TRIES:
+        last = run(start, style, stiffness)
+        if last.violation < NEARLY and not last.is_optimal:
+            last = run(last, "released", 1.0)
+        if last.is_optimal and last.is_feasible:
+            run(last, "released", RELEASED)
+            break
+    return Found(engine, best_first(attempts))
+
+
+def _pull(engine: Engine, start: Vector, stiffness: float) -> Pull:
+    """Slow flows are held most, since a blend of them swings with the least change."""
+    streams = engine.model.algebra.streams.values()
+    flows = engine.program.columns(s.mass for s in streams if not isinstance(s.mass, float))
+    springs = np.zeros(len(start))
+    springs[flows] = stiffness / (start[flows] + 1e-3)
+    return Pull(springs, start)
