@@ -4,7 +4,8 @@
 
 Each figure comes from a new process. Its time is wall time after imports and a small warm-up
 solve, the least of --rounds; its memory is the process's peak. FOLDER has reference cases in
-cases/ and other tools' networks in peers/; sections that need those are skipped without it.
+cases/ and hard/, and other tools' networks in peers/. Sections that need those are skipped
+without it.
 """
 
 import os
@@ -27,6 +28,7 @@ import click
 
 from gasblend.case.jsontext import format_json
 from tools.networks import SHAPES, generate
+from tools.unfriendly import SHAPES as UNFRIENDLY_SHAPES
 
 Figures = dict[str, Any]
 
@@ -165,6 +167,41 @@ class Benchmark:
         for path in self.references("peers/gaslib/GasLib-[0-9]*.zip"):
             self.measure("gaslib_market", path, rounds=1)
 
+    def hydrogen(self) -> None:
+        """The mountain lines and city grids, with their optional hydrogen and without it."""
+        seconds = {"default_solve": 0.0, "lean_solve": 0.0}
+        for path in self.references("hard/mountain-*.json") + self.references("hard/city-*.json"):
+            for work in seconds:
+                seconds[work] += self.measure(work, path)["s"]
+        if seconds["lean_solve"]:
+            show("in all", seconds | {"ratio": seconds["default_solve"] / seconds["lean_solve"]})
+
+    def redrawings(self) -> None:
+        """The congested markets on GasLib, with new ids, rows shuffled and edges turned."""
+        for size, count in ((582, 10), (4197, 5)):
+            for path in self.references(f"hard/gaslib-{size}-congested.json"):
+                runs = [
+                    self.measure("redrawn_solve", path, seed, rounds=1) for seed in range(count)
+                ]
+                objectives = [run["objective"] for run in runs]
+                show(
+                    "", {"lowest objective": min(objectives), "highest objective": max(objectives)}
+                )
+
+    def unfriendly(self) -> None:
+        """200 unfriendly cases of 20 to 5,000 junctions, evenly spread on a log scale."""
+        rng, shapes = random.Random(0), list(UNFRIENDLY_SHAPES)
+        cases = [(round(20 * 250 ** rng.random()), shapes[i % 4], 1000 + i) for i in range(200)]
+        runs = []
+        with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+            for case, run in zip(
+                cases, pool.map(_timed, ["unfriendly_case"] * 200, cases), strict=True
+            ):
+                show("{1}-{0}-{2}".format(*case), run)
+                runs.append(run)
+        counts = ("verified", "priced", "not below", "gains", "optimal", "given back", "s")
+        show("in all", {name: sum(run.get(name, 0) for run in runs) for name in counts})
+
     def _processes(self, ours: tuple[str, ...], theirs: tuple[str, ...]) -> None:
         samples = [(_process_seconds(*ours), _process_seconds(*theirs)) for _ in range(7)]
         first, second = map(median, zip(*samples, strict=True))
@@ -172,6 +209,7 @@ class Benchmark:
 
 
 SECTIONS = ("baseline", "growth", "large", "robustness", "sweep", "reading", "published")
+SECTIONS += ("hydrogen", "redrawings", "unfriendly")
 
 
 @click.command(help=__doc__)

@@ -17,6 +17,7 @@ from gasblend.solving.answer import answer
 from gasblend.solving.backend import Budget
 from gasblend.solving.engine import Engine
 from gasblend.solving.ipopt import STYLES
+from tools import unfriendly
 
 Figures = dict[str, Any]
 
@@ -46,6 +47,39 @@ def default_solve(path: str) -> Figures:
         "objective": result.objective,
         "iterations": iterations,
         "residual": result.max_residual,
+    }
+
+
+def lean_solve(path: str) -> Figures:
+    result = gasblend.solve(unfriendly.without_hydrogen(json.loads(Path(path).read_bytes())))
+    return {"objective": result.objective, "iterations": result.provenance["iterations"]}
+
+
+def redrawn_solve(path: str, seed: int) -> Figures:
+    result = gasblend.solve(unfriendly.redrawn(json.loads(Path(path).read_bytes()), seed))
+    return {"objective": result.objective}
+
+
+def unfriendly_case(junctions: int, shape: str, seed: int) -> Figures:
+    """Solved with its hydrogen and without; then the dispatch is simulated."""
+    data = unfriendly.generate(junctions, shape, seed)
+    case = gasblend.load(data)
+    result, lean = gasblend.solve(case), gasblend.solve(unfriendly.without_hydrogen(data))
+    if not (result.solved and lean.solved):
+        return {"verified": False}
+    served = [case.delivery[k].junction_id for k in result.delivery.query("withdrawal > 0").index]
+    gain, again = result.objective / lean.objective - 1, gasblend.simulate(case, result)
+    error = (again.junction.pressure / result.junction.pressure - 1).abs().max()
+    return {
+        "verified": gasblend.verify(case, result).ok,
+        "priced": bool(result.junction.energy_price[served].notna().all()),
+        "not below": gain > -1e-7,
+        "gains": gain > 1e-6,
+        "optimal": result.status != "feasible",
+        "given back": bool(error < 1e-4),
+        "gain": gain,
+        "pressure error": float(error),
+        "stage": result.provenance["stage"],
     }
 
 

@@ -107,6 +107,8 @@ def _summary(result: Result) -> Iterator[str]:
         yield f"  running backwards: {list_some(result.reversed)}"
     if result.violations:
         yield f"  broken limits: {len(result.violations):,}"
+    if stage := result.provenance.get("stage"):
+        yield f"  found at the stage: {stage}"
     if result.max_residual is not None:
         yield f"  verified: the largest residual is {result.max_residual:.1e}"
 

@@ -37,7 +37,10 @@ class Mode(Enum):
 
 
 Configuration = Mapping[Key, Mode]
-"""A mode for some components; the others take the first that they allow. A receipt may be CLOSED."""
+"""A mode for some components; the others take the first that they allow.
+
+A receipt that is CLOSED is withheld from the market.
+"""
 
 
 def flow_range(table: str, row: Any) -> tuple[float, float]:

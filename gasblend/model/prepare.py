@@ -10,7 +10,7 @@ import numpy as np
 
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case, Gas
-from gasblend.case.schema import edge_tables
+from gasblend.case.schema import edge_tables, fields
 from gasblend.model.graphs import label_parts
 from gasblend.model.modes import TWO_WAY_TABLES, Configuration, Key, Mode, allowed_modes, flow_range
 from gasblend.model.network import (
@@ -161,8 +161,8 @@ def _tiers(case: Case, index: dict[str, int], highest: list[float]) -> list[int]
     links = [
         (index[row.fr_junction], index[row.to_junction])
         for table in edge_tables()
+        if "state" not in fields(table)
         for _, row in in_service(case, table)
-        if not hasattr(row, "state")
     ]
     part = label_parts(len(index), links)
     strictest = np.zeros(len(index), dtype=int)

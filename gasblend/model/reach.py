@@ -9,10 +9,7 @@ from __future__ import annotations
 from collections import deque
 from typing import TypeVar
 
-import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-
+from gasblend.model.graphs import label_parts
 from gasblend.model.modes import Mode
 from gasblend.model.network import (
     Arc,
@@ -191,10 +188,7 @@ def _equal_pressure_labels(network: Network, arcs: list[Arc]) -> list[int]:
             at_least.append((position, number[node.pressure_squared_min]))
         if node.pressure_squared_max in number:
             at_least.append((number[node.pressure_squared_max], position))
-    size += len(number)
-    ends = np.array(at_least, dtype=np.int64).reshape(-1, 2).T
-    graph = sparse.coo_array((np.ones(len(at_least)), tuple(ends)), shape=(size, size))
-    return connected_components(graph, connection="strong")[1].tolist()
+    return label_parts(size + len(number), at_least, "strong").tolist()
 
 
 def _feeders_first(feeders: list[list[int]], is_live: list[bool]) -> list[int]:

@@ -13,7 +13,7 @@ from gasblend.case.result import State
 from gasblend.case.schema import attached_tables, edge_tables
 from gasblend.model.guess import Guess
 from gasblend.model.modes import TWO_WAY_TABLES, Key, Mode, allowed_modes
-from gasblend.model.network import Arc, Boost, Friction, Lossless, Throttle
+from gasblend.model.network import Arc, Boost, Consumer, Friction, Lossless, Supply, Throttle
 from gasblend.model.readout import NO_FLOW, RATIO_FIELD, edge_row
 from gasblend.model.signed import SignedModel
 
@@ -40,7 +40,8 @@ def dispatch_at(model: SignedModel, point: Guess, modes: Mapping[Key, Mode]) -> 
             row = state[table][name] = edge_row(table, arc.mode, arc.mode.sign * unit * flow, 0.0)
             if isinstance(arc.law, Boost | Throttle):
                 row[RATIO_FIELD[table]] = pressures[arc.head] / pressures[arc.tail]
-    for trader in (*network.supplies, *network.consumers):
+    traders: list[Supply | Consumer] = [*network.supplies, *network.consumers]
+    for trader in traders:
         amount = point.flows.get(trader.key, 0.0)
         cap = trader.flow_max or getattr(trader, "energy_max", None) or math.inf
         is_trickle = abs(amount) < TRICKLE * min(cap, model.flow_sizes[trader.node])

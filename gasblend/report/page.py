@@ -125,6 +125,7 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         "Problem": result.problem,
         "Formulation": made.get("formulation"),
         "Solver": made.get("solver"),
+        "Stage": made.get("stage"),
         "Directions": "free" if result.has_free_directions else None,
         "Changes": ", ".join(f"{k}={v}" for k, v in made.get("overrides", {}).items()),
         "Largest residual": None if result.max_residual is None else f"{result.max_residual:.1e}",

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gasblend.model.modes import Key, Mode
-from gasblend.model.switches import Switch
+from gasblend.model.switches import Condition, Switch
 from gasblend.solving.program import Program, Vector
 
 PRESSURE_WEIGHT = 10.0
@@ -21,14 +21,14 @@ class Conditions:
     def __init__(self, program: Program, switches: Mapping[Key, Switch]) -> None:
         self._program = program
         self.members: dict[Key, dict[Mode, set[int]]] = {}
-        listed = []
+        listed: list[Condition] = []
         for key, switch in switches.items():
             number = {name: len(listed) + i for i, name in enumerate(switch.conditions)}
             self.members[key] = {m: {number[n] for n in names} for m, names in switch.modes.items()}
             listed += switch.conditions.values()
         self.rows = np.array([program.row(each.row) for each in listed], dtype=np.int64)
         self.limits = program.row_high[self.rows]
-        self.is_on_flow = np.array([each.is_on_flow for each in listed], dtype=bool)
+        self.is_on_flow = np.array([each.is_on_flow for each in listed], dtype=np.bool_)
         self._weights = np.where(self.is_on_flow, 1.0, PRESSURE_WEIGHT)
         self._misses = program.columns(each.miss for each in listed)
         self._prices = program.columns(each.price for each in listed)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from gasblend.model.model import Model
 from gasblend.model.rounding import dispatch_at, round_to_configuration
 from gasblend.model.signed import SignedModel
 from gasblend.physics.simulation.simulate import state_near
+from gasblend.solving.answer import answer
 from gasblend.solving.backend import Attempt, Budget, Pull, Style
 from gasblend.solving.engine import DEFAULT_SOLVER, Engine
 from gasblend.solving.options import SolveOptions
@@ -28,6 +30,7 @@ TRIES: tuple[tuple[Style, float], ...] = (
 )
 """Each with the stiffness that holds the flows to the start."""
 TRIMS = 3
+"""The most simulations, each with less hydrogen where the last broke a blend limit."""
 NEARLY = 1e-4
 """A solve that is cut short with errors below this is held where it is, and finished there."""
 RELEASED = 1e-8
@@ -42,33 +45,43 @@ class Lead(NamedTuple):
     model: SignedModel
     point: Guess
     modes: Modes
-    optimum: float | None = None
-    """The objective, if the point is already an optimum of the exact equations."""
+    is_exact: bool = False
+    """The point is already an optimum of the exact equations, as it can be with one gas."""
 
 
 def solve_exactly(lead: Lead, options: SolveOptions, budget: Budget) -> Found:
     """Fix the directions that the lead has, and solve the exact model from there."""
     budget.tell("solving the exact equations")
-    if lead.optimum is not None:
-        engine, start = _exact_model(lead, options)
-        is_own = (options.formulation, options.solver) == (DEFAULT_FORMULATION, DEFAULT_SOLVER)
-        if engine.program.violation(start) < CARRIED_OVER:
-            if is_own:
-                return Found(engine, [Attempt(start, engine.program.objective(start), True, True)])
-            return _converge(engine, start, budget)
-    return _converge(*_exact_model(lead if budget.is_spent else _simulated(lead), options), budget)
+    if lead.is_exact and (options.formulation, options.solver) == (
+        DEFAULT_FORMULATION,
+        DEFAULT_SOLVER,
+    ):
+        engine, point = _exact_model(lead, options)
+        if engine.program.violation(point) < CARRIED_OVER:
+            found = _verified(engine, [Attempt(point, engine.program.objective(point), True, True)])
+            if found.is_feasible:
+                return found
+    engine, start = _exact_model(_simulated(lead, budget), options)
+    return _verified(engine, _converge(engine, start, budget))
 
 
-def _simulated(lead: Lead) -> Lead:
+def _verified(engine: Engine, attempts: list[Attempt]) -> Found:
+    """The search relies on the best attempt, so any before the first that verifies are dropped."""
+    for position, attempt in enumerate(attempts):
+        if answer(engine, [attempt], prices=False).solved:
+            return Found(engine, attempts[position:])
+    message = "it failed verification" if attempts[0].is_feasible else attempts[0].message
+    return Found(engine, [replace(attempts[0], is_feasible=False, message=message)])
+
+
+def _simulated(lead: Lead, budget: Budget) -> Lead:
     """The smoothing has decided which way slow flows run; a simulation says how they really do."""
     case, network = lead.model.case, lead.model.network
     estimate, state = dispatch_at(lead.model, lead.point, lead.modes), {}
     for _ in range(TRIMS):
-        if not (found := state_near(case, estimate)):
+        if budget.is_spent or not (found := state_near(case, estimate, lambda: budget.is_spent)):
             break
         state = found
-        if __import__("os").environ.get("V"):
-            print("   sim", max((r["h2_fraction"] or 0) for r in state["junction"].values()))
         if not (trimmed := _trimmed_receipts(case, state)):
             break
         estimate |= {"receipt": estimate["receipt"] | trimmed, "pipe": state["pipe"]}
@@ -103,12 +116,10 @@ def _exact_model(lead: Lead, options: SolveOptions) -> tuple[Engine, Vector]:
     return engine, engine.point_at(lead.point._replace(flows=sizes))
 
 
-def _converge(engine: Engine, start: Vector, budget: Budget) -> Found:
+def _converge(engine: Engine, start: Vector, budget: Budget) -> list[Attempt]:
     def run(origin: Vector | Attempt, style: Style, stiffness: float) -> Attempt:
         point = origin.point if isinstance(origin, Attempt) else origin
         attempts.insert(0, engine.run(origin, style, budget, _pull(engine, point, stiffness)))
-        if __import__("os").environ.get("V"):
-            print("   exact", style, stiffness, attempts[0], budget.elapsed)
         return attempts[0]
 
     attempts: list[Attempt] = []
@@ -119,7 +130,7 @@ def _converge(engine: Engine, start: Vector, budget: Budget) -> Found:
         if last.is_optimal and last.is_feasible:
             run(last, "released", RELEASED)
             break
-    return Found(engine, best_first(attempts))
+    return best_first(attempts)
 
 
 def _pull(engine: Engine, start: Vector, stiffness: float) -> Pull:

@@ -7,9 +7,8 @@ from typing import Any
 
 import casadi
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
+from gasblend.model.graphs import label_parts
 from gasblend.model.workspace import Substitution
 from gasblend.solving.program import Block, Indices, Program, Vector
 
@@ -27,9 +26,8 @@ class Reduction:
                 is_kept[row] = False
                 if source is not None:
                     pairs.append((program.column(variable), program.column(source)))
-        ends = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
-        graph = sparse.coo_array((np.ones(len(pairs)), tuple(ends)), shape=(size, size))
-        self.size, self.column = connected_components(graph, directed=False)
+        self.column = label_parts(size, pairs)
+        self.size = int(self.column.max()) + 1
         self.kept_rows = np.flatnonzero(is_kept)[:-1]
         self.row = np.where(is_kept, np.cumsum(is_kept) - 1, -1)
         """By the program's row: its new number, or -1. The objective is still the last."""

@@ -30,7 +30,7 @@ class Orientation:
     closed: tuple[str, ...] = ()
     bypassed: tuple[str, ...] = ()
     undecided: tuple[str, ...] = ()
-    """Left as they were, because fixing them would cut off a consumer that now takes nothing."""
+    """Left as they were: their gas is at rest, or fixing them would cut a consumer off."""
 
 
 def orient_case(case: Case, options: SolveOptions) -> Orientation:
@@ -39,7 +39,8 @@ def orient_case(case: Case, options: SolveOptions) -> Orientation:
         freed, options = with_free_directions(case), replace(options, free_direction=True)
         if has_errors(findings := check_case(freed)):
             raise CaseError(findings)
-    engine, attempts = find_local(freed, options, Budget(options.time_limit, options.progress))
+    budget = Budget(options.time_limit, options.progress)
+    engine, attempts = find_local(freed, options, budget, as_drawn=case)
     result = answer(engine, attempts)
     if not result.solved:
         return Orientation(result)
@@ -49,9 +50,11 @@ def orient_case(case: Case, options: SolveOptions) -> Orientation:
         for name, edge in in_service(freed, table)
         if len(allowed := allowed_modes(table, edge)) > 1 or edge.is_bidirectional
     }
-    oriented, undecided = _with_modes(freed, modes), []
+    undecided = [key for key, mode in modes.items() if mode is Mode.AT_REST]
+    modes = {key: mode for key, mode in modes.items() if mode is not Mode.AT_REST}
+    oriented = _with_modes(freed, modes)
     if has_errors(check_case(oriented)):
-        undecided = [key for key in modes if _touches_still_gas(case, key, result)]
+        undecided += [key for key in modes if _touches_still_gas(case, key, result)]
         left = set(undecided)
         modes = {key: mode for key, mode in modes.items() if key not in left}
         oriented = _with_modes(freed, modes)

@@ -33,6 +33,10 @@ class Found(NamedTuple):
     attempts: list[Attempt]
     """Best first."""
 
+    @property
+    def is_feasible(self) -> bool:
+        return self.attempts[0].is_feasible
+
     def at_stage(self, stage: str) -> Found:
         return Found(self.engine, [staged(each, stage) for each in self.attempts])
 

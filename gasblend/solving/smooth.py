@@ -51,7 +51,7 @@ FLOW_STIFFNESS, BLEND_STIFFNESS = 1e-3, 1.0
 """At a firmness of 1."""
 MOST_STEPS = 6
 SETTLED = 5e-3
-"""A step is the last if it gains less than this times the smoothing, as a share of the objective."""
+"""A step is the last if it adds less than this times the smoothing to the objective, relative."""
 
 
 class Iterate(NamedTuple):
@@ -94,10 +94,6 @@ class SmoothSolver:
         multipliers = None if level in (COLD, COARSE) else start.attempt.multipliers
         pull = self._pull(point, 0.0 if level is COLD else self.firmness)
         attempt = self.ipopt.run(point, level.style, self.budget, multipliers, pull)
-        if __import__("os").environ.get("V"):
-            print(
-                f"   {level.style} f={self.firmness:.2g} {attempt.iterations} {attempt.objective:.6f} {attempt.message} viol {attempt.violation:.0e} miss {self.conditions.misses(attempt.point).sum():.1e} t={self.budget.elapsed:.2f}"
-            )
         self.budget.iterations += attempt.iterations
         is_usable = attempt.is_optimal or (
             attempt.violation < level.tolerance and attempt.objective > self._floor(point)

@@ -5,37 +5,75 @@ from __future__ import annotations
 import itertools
 import random
 from collections.abc import Collection, Iterator
+from typing import NamedTuple
 
 from gasblend.case.records import Case
 from gasblend.model.modes import Key
 from gasblend.model.signed import SignedModel
 from gasblend.solving.backend import Budget
-from gasblend.solving.exact import Lead
+from gasblend.solving.exact import Lead, solve_exactly
+from gasblend.solving.options import SolveOptions
+from gasblend.solving.search import Found
 from gasblend.solving.smooth import COARSE, COLD, EXACT, FINE, MOVED, Iterate, SmoothSolver
 from gasblend.solving.switching import FIRST_PRICE, USUAL_PRICE, ModeSearch
 
+SMALL = 100
+"""Up to this many junctions a start costs a moment, so a second is made even if the first works."""
+RESCUE_STARTS = 3
 
-def smooth_leads(
-    case: Case, withheld: Collection[Key], problem: str, budget: Budget, earlier: Lead | None
-) -> Iterator[tuple[str, Lead]]:
-    """The end of a search of the smooth model from each start in turn, with the start's name.
 
-    ``earlier`` is where the search ended with more of the supply withheld.
+class Outcome(NamedTuple):
+    found: Found
+    lead: Lead
+    """The point of the smooth model that it came from."""
+
+
+def search_two_way(
+    case: Case,
+    withheld: Collection[Key],
+    options: SolveOptions,
+    budget: Budget,
+    earlier: Outcome | None = None,
+) -> Outcome:
+    """Search the smooth model and make its end exact, from starts enough for one to work.
+
+    ``earlier`` had more supply withheld. A start that ends below it has not worked.
     """
-    solver = SmoothSolver(SignedModel(case, problem, withheld), budget)
+    solver = SmoothSolver(SignedModel(case, options.problem, withheld), budget)
+    is_small = len(case.junction) <= SMALL
+    wanted = options.starts or (2 if is_small and options.problem != "feasibility" else 1)
+    leads = _leads(solver, earlier and earlier.lead, is_small or bool(options.starts))
+    best: Outcome | None = None
+    for count, (stage, lead) in enumerate(leads, 1):
+        found = solve_exactly(lead, options, budget).at_stage(stage)
+        if best is None or best.found.or_better(found) is found:
+            best = Outcome(found, lead)
+        has_worked = (
+            best.found.is_feasible and best.found.or_better(earlier and earlier.found) is best.found
+        )
+        if budget.is_spent or count >= (wanted if has_worked else options.starts or RESCUE_STARTS):
+            break
+    assert best is not None
+    return best
+
+
+def _leads(
+    solver: SmoothSolver, earlier: Lead | None, is_thorough: bool
+) -> Iterator[tuple[str, Lead]]:
+    """Each with the name of its stage."""
     modes, price = solver.conditions.first_modes(), FIRST_PRICE
     if earlier is not None:
-        modes, price = (
-            {key: earlier.modes.get(key, mode) for key, mode in modes.items()},
-            USUAL_PRICE,
-        )
+        modes, price = {key: earlier.modes.get(key, m) for key, m in modes.items()}, USUAL_PRICE
         start = solver.iterate_at(earlier.point, modes, price)
         yield "hydrogen added", _search_from(solver, solver.climb(start, COARSE), in_sets=False)
-    cold = solver.solve(solver.iterate_at(solver.first_guess(), modes, price), COLD)
-    yield "even start", _search_from(solver, cold, in_sets=earlier is None)
-    for rng in map(random.Random, itertools.count()):
-        solver.firmness, members = 1.0, solver.conditions.members
-        modes = {key: rng.choice(list(each)) for key, each in members.items()}
+    # On a large network with hills, several gases seldom converge from a cold start.
+    if earlier is None or is_thorough:
+        cold = solver.solve(solver.iterate_at(solver.first_guess(), modes, price), COLD)
+        yield "even start", _search_from(solver, cold, in_sets=earlier is None)
+    if earlier is not None:
+        yield "hydrogen added", Lead(solver.model, earlier.point, earlier.modes)
+    for rng in map(random.Random, itertools.count() if earlier is None or is_thorough else ()):
+        modes = {key: rng.choice(list(each)) for key, each in solver.conditions.members.items()}
         start = solver.iterate_at(solver.first_guess(rng), modes, FIRST_PRICE)
         yield "random start", _search_from(solver, solver.solve(start, COLD), in_sets=True)
 
@@ -45,7 +83,7 @@ def _search_from(solver: SmoothSolver, start: Iterate, *, in_sets: bool) -> Lead
     current = solver.climb(start, FINE) if model.blends else solver.refine(start, MOVED)
     if current.attempt.is_optimal:
         current = ModeSearch(solver).run(current, in_sets=in_sets)
-    optimum, solver.firmness = None, 1.0
+    is_exact, solver.firmness = False, 1.0
     if not model.blends and (exact := solver.solve(current, EXACT)).attempt.is_optimal:
-        current, optimum = exact, None if solver.has_misses(exact) else exact.attempt.objective
-    return Lead(model, solver.guess_at(current), current.modes, optimum)
+        current, is_exact = exact, not solver.has_misses(exact)
+    return Lead(model, solver.guess_at(current), current.modes, is_exact)

@@ -24,6 +24,9 @@ class Memory(NamedTuple):
     fraction: Any = 0.0
     inertia: Any = 0.0
     """For each pipe, the flow that renews half its gas in one step."""
+    flow: Any = 0.0
+    damping: Any = 0.0
+    """For each pipe, the scaled squared pressure that it takes to change its flow by a unit."""
 
 
 def pipe_content(

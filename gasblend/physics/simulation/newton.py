@@ -7,6 +7,7 @@ The fractions are solved exactly for the flows of each step, and their response 
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,9 @@ from gasblend.physics.simulation.structure import Structure
 TOLERANCE = 1e-13
 ENOUGH = 1e-9
 """Accepted where rounding keeps the error above the tolerance."""
-MOST_STEPS, MOST_STAGES, PATIENCE = 80, 150, 8
+MOST_STEPS, PATIENCE = 80, 8
+SETTLING_WORK = 1e6
+"""Steps of time times junctions, within 150 to 1,000 steps."""
 NO_FLOW = 3e-8
 """Flows below this share of the mean withdrawal count as none."""
 _TYPICAL_DROP = 1e-2
@@ -77,32 +80,37 @@ class Newton:
         table = np.array(entries).reshape(-1, 3)
         self.circuits = table[:, 0].astype(np.intp), table[:, 1].astype(np.intp), table[:, 2]
 
-    def solve(self, start: Point | None = None) -> Point:
-        """The best point found."""
+    def solve(self, start: Point | None, is_late: Callable[[], bool]) -> Point:
+        """The best point found. The slow way to it is given up once it ``is_late``."""
         point = self._iterate(start)
         may_swing = not self.mixing.is_uniform and self.friction.lift.any()
         if not point.has_converged and start is not None and not may_swing:
             point = self._iterate(None)
         if not point.has_converged and not self.mixing.is_uniform:
-            return self._settle(start) or point
+            return self._settle(start, is_late) or point
         return point
 
     def point_at(self, pressure: Vector, flow: Vector) -> Point:
         return self._evaluate((pressure / self.grid.pressure_scale) ** 2, flow)
 
-    def _settle(self, start: Point | None) -> Point | None:
+    def _settle(self, start: Point | None, is_late: Callable[[], bool]) -> Point | None:
         """Let the gas in slow pipes be replaced by degrees, in ever longer steps of time.
 
         On a slope, a flow that turns brings gas of another weight, and Newton's method may swing
         between the two. Here the pipe comes to rest with some of each, as it would in the field.
+        The flows have inertia too, or the least buoyancy would throw those in short, wide pipes.
         """
         friction, inertia = self.friction, self.grid.flow_scale
         self.memory = Memory(start.content.fraction if start else self.mixing.leanest, np.inf)
         point = self._iterate(start)
         content = pipe_content(friction, point.streams, point.fractions, Memory()).fraction
-        for _ in range(MOST_STAGES):
+        for _ in range(int(np.clip(SETTLING_WORK / self.grid.size, 150, 1000))):
+            if is_late():
+                break
             is_slow = (np.abs(point.flow[friction.edges]) < 10 * inertia) & (friction.lift != 0)
-            self.memory = Memory(content, inertia * is_slow)
+            resistance = point.slopes.resistance
+            damping = inertia * np.maximum(resistance, np.median(resistance))
+            self.memory = Memory(content, inertia * is_slow, point.flow[friction.edges], damping)
             trial = self._iterate(point, is_near=True)
             if not trial.has_converged:
                 inertia *= 3
@@ -112,7 +120,8 @@ class Newton:
             content, flow = ended.fraction, self.significant(point.flow)[friction.edges]
             sources = np.where(flow > 0, friction.tail, friction.head)
             lag = np.abs(point.content.fraction - point.fractions[sources])[flow != 0]
-            if lag.max(initial=0.0) < 1e-8:
+            drift = np.abs(damping * (point.flow[friction.edges] - self.memory.flow)).max()
+            if lag.max(initial=0.0) < 1e-8 and drift < 10 * TOLERANCE:
                 return point
         return None
 
@@ -167,7 +176,7 @@ class Newton:
         balance[grid.is_dark] = 0.0
         start, end = squares[grid.tail], squares[grid.head]
         laws, value = np.zeros(len(flow)), self.value
-        laws[rubbing] = slopes.error
+        laws[rubbing] = slopes.error - self.memory.damping * (flow[rubbing] - self.memory.flow)
         laws[self.ratios] = value[self.ratios] ** 2 * start[self.ratios] - end[self.ratios]
         laws[self.outlets] = (value[self.outlets] / grid.pressure_scale) ** 2 - end[self.outlets]
         lowered = signed_root(start[self.drops]) - value[self.drops] / grid.pressure_scale
@@ -209,6 +218,7 @@ class Newton:
         drop = _TYPICAL_DROP if is_first else np.abs(slopes.error) + 1e-16
         by_flow = np.maximum(slopes.by_flow, np.sqrt(slopes.resistance * drop))
         by_flow += np.maximum(-slopes.by_fraction * point.content.by_flow, 0)  # Buoyancy.
+        by_flow += self.memory.damping
         roots = signed_root(point.squares[tail[self.drops]])
         lowered = roots - self.value[self.drops] / grid.pressure_scale
         rigid = np.concatenate([self.ratios, self.outlets, self.drops])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -27,7 +28,8 @@ class NoSolution(Exception):
 
 
 class Operation:
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Grid, is_late: Callable[[], bool] = lambda: False) -> None:
+        self.is_late = is_late
         self.grid, self.friction, self.mixing = grid, Friction(grid), Mixing(grid)
         self.settings = {edge: device.aim for edge, device in grid.devices.items()}
         self.reluctant: frozenset[int] = frozenset()
@@ -68,7 +70,7 @@ class Operation:
             newton = Newton(structure, self.friction, self.mixing, self.preferred)
             if attempt == 0 and self.dispatched is not None:
                 start = newton.point_at(self.dispatched, self.preferred)
-            point = newton.solve(start)
+            point = newton.solve(start, self.is_late)
             self.steps += newton.steps
             pressure = signed_root(point.squares) * self.grid.pressure_scale
             flow = newton.significant(point.flow)

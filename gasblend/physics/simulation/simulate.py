@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from time import perf_counter
@@ -65,11 +65,11 @@ def simulate_checked(case: Case, dispatch: Result | None = None) -> Result:
         return replace(result, provenance=details)
 
 
-def state_near(case: Case, estimate: State) -> State:
+def state_near(case: Case, estimate: State, is_late: Callable[[], bool]) -> State:
     """The unverified steady state that an inexact dispatch leads to; empty if there is none."""
     tables = live_tables(case)
     with paused_gc(), np.errstate(all="ignore"), suppress(CaseError, NoSolution):
-        operation = Operation(Grid(case, tables, plan_from_estimate(tables, estimate)))
+        operation = Operation(Grid(case, tables, plan_from_estimate(tables, estimate)), is_late)
         return read_state(operation, *operation.run())
     return {}
 

@@ -7,12 +7,11 @@ from contextlib import suppress
 from dataclasses import replace
 from importlib.metadata import version
 
-from gasblend.case.edit import edit
 from gasblend.case.records import Case
 from gasblend.case.result import Result, State
 from gasblend.model.guess import guess_from_state
 from gasblend.model.model import Model
-from gasblend.model.modes import Configuration
+from gasblend.model.modes import Configuration, Mode
 from gasblend.model.relaxation.arrays import Vector
 from gasblend.model.relaxation.lifted import UnrelaxableError
 from gasblend.solving.answer import answer
@@ -127,11 +126,11 @@ class Prover:
     def improve(self, configuration: Configuration, state: State, is_solution: bool) -> bool:
         """If the state ``is_solution``, it may stand as it is where Ipopt does no better."""
         engine, model = self.engine, self.engine.model
-        stills = _still_resistors(self.case, state) if is_solution else {}
-        is_same = configuration == model.configuration and model.case is self.case and not stills
-        if not (self._keeps_engine or is_same):
+        if is_solution:
+            configuration = {**configuration, **_resting_resistors(self.case, state)}
+        if not (self._keeps_engine or configuration == model.configuration):
             names = model.formulation_name, model.problem_name
-            engine = Engine(Model(edit(self.case, stills), *names, configuration))
+            engine = Engine(Model(self.case, *names, configuration))
         start = engine.point_at(guess_from_state(engine.model.network, state))
         attempts = [engine.run(start, "quick", self.budget)]
         if is_solution:
@@ -146,8 +145,7 @@ class Prover:
         result = answer(engine, [staged(each, "relaxation") for each in better])
         if not result.solved:
             return False
-        binding = tuple(limit for limit in result.binding if limit.path not in stills)
-        self.engine, self.result = engine, replace(result, binding=binding)
+        self.engine, self.result = engine, result
         self._raise_floor()
         return True
 
@@ -190,12 +188,12 @@ class Prover:
         return f"best {result.objective:.7g}{gap}"
 
 
-def _still_resistors(case: Case, state: State) -> dict[str, float]:
-    """Limits that stop each loss resistor whose ends differ by less than its loss."""
-    limits: dict[str, float] = {}
+def _resting_resistors(case: Case, state: State) -> Configuration:
+    """The loss resistors whose ends differ by less than their loss."""
+    modes = {}
     for name in state.get("loss_resistor", {}):
         row = case.loss_resistor[name]
         start, end = (state["junction"][j]["pressure"] for j in (row.fr_junction, row.to_junction))
         if abs(start - end) < row.p_loss - FINEST_GAP * start:
-            limits |= {f"loss_resistor.{name}.flow_{side}": 0.0 for side in ("min", "max")}
-    return limits
+            modes["loss_resistor", name] = Mode.AT_REST
+    return modes

@@ -15,7 +15,7 @@ from gasblend.case.records import Case
 from gasblend.case.result import Limit, State
 from gasblend.case.schema import table_names
 from gasblend.model.guess import choose_scales
-from gasblend.model.modes import Configuration, choices
+from gasblend.model.modes import Configuration, Key, Mode, choices
 from gasblend.solving.backend import Budget
 from gasblend.solving.local import find_local
 from gasblend.solving.options import SolveOptions
@@ -170,13 +170,19 @@ def describe_remedies(case: Case, remedies: tuple[Remedy, ...]) -> str:
 def _configurations(case: Case, first: Configuration, budget: Budget) -> Iterator[Configuration]:
     """The one given, the best without limits, then those that differ in one component or more."""
     allowed = choices(case)
-    base = {key: first.get(key, modes[0]) for key, modes in allowed.items()}
+
+    def allowed_of(configuration: Configuration) -> dict[Key, Mode]:
+        """A pipe at rest could not take up what a moved limit lets through."""
+        stated = {key: mode for key, mode in configuration.items() if mode is not Mode.AT_REST}
+        return {key: stated.get(key, modes[0]) for key, modes in allowed.items()}
+
+    base = allowed_of(first)
     yield base
     if not allowed or budget.is_spent:
         return
     released = release(case, levers(case, choose_scales(case).flow))
     found = find_local(released, SolveOptions(problem="load-shedding", starts=1), budget)
-    unlimited = {key: found.engine.model.configuration.get(key, base[key]) for key in base}
+    unlimited = allowed_of(found.engine.model.configuration)
     if unlimited != base:
         yield unlimited
     for key in sorted(allowed, key=lambda key: key[0] == "pipe"):

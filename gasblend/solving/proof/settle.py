@@ -12,7 +12,6 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import table_names
 from gasblend.model.model import Model
-from gasblend.model.modes import of_edges_and_trades
 from gasblend.model.relaxation.intervals import propagate
 from gasblend.model.relaxation.lifted import UnrelaxableError
 from gasblend.solving.answer import answer
@@ -104,9 +103,7 @@ def _is_small(case: Case) -> bool:
 
 def _diagnose(prover: Prover) -> Diagnosis:
     """Where no limit has to move after all, the prover gets its first answer."""
-    diagnosis = Diagnosis(
-        prover.case, of_edges_and_trades(prover.engine.model.configuration), prover.budget
-    )
+    diagnosis = Diagnosis(prover.case, prover.engine.model.configuration, prover.budget)
     if prover.bound > -math.inf and (solution := diagnosis.solution()):
         prover.improve(*solution, is_solution=True)
     return diagnosis
