@@ -50,8 +50,11 @@ def orient_case(case: Case, options: SolveOptions) -> Orientation:
         for name, edge in in_service(freed, table)
         if len(allowed := allowed_modes(table, edge)) > 1 or edge.is_bidirectional
     }
-    undecided = [key for key, mode in modes.items() if mode is Mode.AT_REST]
-    modes = {key: mode for key, mode in modes.items() if mode is not Mode.AT_REST}
+    # Between two flowing junctions, either direction would put a pipe at rest out of balance.
+    resting = [key for key, mode in modes.items() if mode is Mode.AT_REST]
+    undecided = [key for key in resting if not _touches_still_gas(case, key, result)]
+    for key in undecided:
+        del modes[key]
     oriented = _with_modes(freed, modes)
     if has_errors(check_case(oriented)):
         undecided += [key for key in modes if _touches_still_gas(case, key, result)]

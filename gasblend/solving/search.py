@@ -53,7 +53,7 @@ def search(engine: Engine, budget: Budget, starts: int | None = None) -> list[At
     size = len(engine.model.network.nodes)
     wanted = starts or next((count for limit, count in EFFORT if size <= limit), 1)
     searcher = Searcher(engine, budget)
-    if not (starts or searcher.sources):
+    if searcher.is_plain and not starts:
         wanted = min(wanted, ONE_GAS_STARTS)
     if engine.backend.is_global or (engine.model.problem_name == "feasibility" and not starts):
         wanted = 1
@@ -106,7 +106,9 @@ class Searcher:
         self.attempts: list[Attempt] = []
         supplies = [each for each in engine.model.network.supplies if not each.is_idle]
         leanest = min((each.fraction for each in supplies), default=0.0)
-        self.sources = [each for each in supplies if each.fraction > leanest]
+        self._sources = [each for each in supplies if each.fraction > leanest]
+        self.is_plain = not self._sources and len(engine.model.network.nodes) > EFFORT[0][0]
+        """One gas, and too large for further starts to be free."""
 
     def planned(self) -> Iterator[Attempt]:
         """A high barrier forgets its start and finds the broad optimum.
@@ -117,7 +119,7 @@ class Searcher:
         # The adaptive barrier takes fewer iterations, but can collapse early on a huge mesh, or
         # among the many nearly equal states of one gas.
         styles: list[Style] = ["adaptive", "patient"]
-        is_patient = len(self.engine.model.network.nodes) > HUGE or not self.sources
+        is_patient = len(self.engine.model.network.nodes) > HUGE or self.is_plain
         for style in styles[::-1] if is_patient else styles:
             yield staged(self._from_guess(0.5, 0.5, style), "even start")
         if not self.attempts[0].is_feasible:
@@ -125,10 +127,10 @@ class Searcher:
         tried = set()
         for is_on in (False, True):
             best = self.attempts[0]
-            if others := [each for each in self.sources if self._is_on(each, best) != is_on]:
+            if others := [each for each in self._sources if self._is_on(each, best) != is_on]:
                 tried.add((id(best), *(each.key for each in others)))
                 yield self._switched(others, best)
-        for source in 2 * sorted(self.sources, key=self._size, reverse=True):
+        for source in 2 * sorted(self._sources, key=self._size, reverse=True):
             best = self.attempts[0]
             if (id(best), source.key) not in tried:
                 tried.add((id(best), source.key))

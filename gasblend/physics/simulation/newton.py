@@ -105,7 +105,7 @@ class Newton:
         point = self._iterate(start)
         content = pipe_content(friction, point.streams, point.fractions, Memory()).fraction
         for _ in range(int(np.clip(SETTLING_WORK / self.grid.size, 150, 1000))):
-            if is_late():
+            if is_late() or inertia > 1e12 * self.grid.flow_scale:
                 break
             is_slow = (np.abs(point.flow[friction.edges]) < 10 * inertia) & (friction.lift != 0)
             resistance = point.slopes.resistance
@@ -140,9 +140,9 @@ class Newton:
             is_coupled = not self.mixing.is_uniform and (is_near or count > 1) and idle % 6 < 4
             try:
                 solve = solve or self._solver(point, is_coupled, not (start or count))
-            except RuntimeError:  # The matrix is singular.
+                before, point = point, self._advance(point, solve(-point.errors), count > 3)
+            except RuntimeError:  # A matrix is singular.
                 break
-            before, point = point, self._advance(point, solve(-point.errors), count > 3)
             if not (count and point.worst < 0.01 * before.worst):
                 solve = None  # While the error falls that fast, the old matrix will do.
             self.steps += 1

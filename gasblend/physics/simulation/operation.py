@@ -54,10 +54,10 @@ class Operation:
         """The pressures, the flows and the junctions' fractions; or NoSolution."""
         if resting := resting_settings(self.grid):
             free, self.settings = self.settings, self.settings | resting
-            lit = [edge for edge in resting if not self.grid.is_dark[self.grid.head[edge]]]
+            lit = {e: s for e, s in resting.items() if not self.grid.is_dark[self.grid.head[e]]}
             with suppress(NoSolution):
                 pressure, flow, fractions = self._switch_units()
-                if can_rest(self.friction, lit, pressure, flow):
+                if can_rest(self.friction, lit, pressure, flow, fractions):
                     return pressure, flow, fractions
             self.settings, self.reluctant = free, frozenset()
         return self._switch_units()

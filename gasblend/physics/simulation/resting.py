@@ -1,7 +1,8 @@
-"""The pipes in which a dispatch leaves the gas at rest.
+"""The pipes in which a dispatch leaves the gas at rest, or all but.
 
 Still gas may be any blend, and on a slope the pressures depend on which. In a loop, the
-optimiser's rounding would also set it moving. So these pipes are first taken as they were left.
+optimiser's rounding would also set it moving, or turn a trickle and with it the weight of the gas.
+So these pipes are first taken as they were left.
 """
 
 from __future__ import annotations
@@ -14,30 +15,45 @@ from gasblend.physics.simulation.grid import Grid, Vector, components
 from gasblend.physics.simulation.plan import Law, Setting
 from gasblend.topology.groups import Groups
 
+TRICKLE = 1e-4
+"""As a share of the mean withdrawal."""
+
 
 def resting_settings(grid: Grid) -> dict[int, Setting]:
-    """Those that a pressure depends on keep the ratio of their ends, and the rest carry nothing."""
+    """These pipes keep their flow or, where a pressure depends on them, the ratio of their ends."""
     if (dispatch := grid.plan.dispatch) is None:
         return {}
-    pipes = grid.tables["pipe"].ids
-    still = [edge for edge, name in enumerate(pipes) if not dispatch["pipe"][name]["flow"]]
+    flows = np.array([dispatch["pipe"][name]["flow"] for name in grid.tables["pipe"].ids])
+    slow = np.flatnonzero(np.abs(flows) < TRICKLE * grid.flow_scale)
     is_link = grid.passes_pressure()
-    is_link[still] = False
+    is_link[slow] = False
     part = components(grid.size, grid.tail[is_link], grid.head[is_link]).tolist()
     groups, settings = Groups(), {}
-    for edge in still:
+    for edge in sorted(slow.tolist(), key=lambda edge: -abs(flows[edge])):
         tail, head = grid.tail[edge], grid.head[edge]
         start, end = (dispatch["junction"][grid.ids[node]]["pressure"] for node in (tail, head))
-        if start and end:
-            is_needed = groups.join(part[tail], part[head])
-            settings[edge] = Setting(Law.RATIO, end / start) if is_needed else Setting(Law.FLOW, 0)
+        if not (start and end):
+            continue
+        if not groups.join(part[tail], part[head]):
+            settings[edge] = Setting(Law.FLOW, float(flows[edge]))
+        elif not flows[edge]:
+            settings[edge] = Setting(Law.RATIO, end / start)
     return settings
 
 
-def can_rest(friction: Friction, pipes: list[int], pressure: Vector, flow: Vector) -> bool:
-    """Whether nothing flows in these pipes, and some blend in each explains its pressures."""
-    squares, zeros = (pressure / friction.pressure_scale) ** 2, np.zeros(len(friction.edges))
-    light, heavy = (friction.linearise(squares, zeros, zeros + g).error[pipes] for g in (1, 0))
+def can_rest(
+    friction: Friction, resting: dict[int, Setting], pressure: Vector, flow: Vector, blend: Vector
+) -> bool:
+    """Whether these pipes have kept their flow, and the gas in each explains its pressures."""
+    pipes, flow = list(resting), flow[friction.edges]
+    if any(flow[edge] for edge in pipes if resting[edge].law is Law.RATIO):
+        return False
+    squares = (pressure / friction.pressure_scale) ** 2
+    upstream = blend[np.where(flow > 0, friction.tail, friction.head)]
+    light, heavy = (
+        friction.linearise(squares, flow, np.where(flow == 0, still, upstream)).error[pipes]
+        for still in (1.0, 0.0)
+    )
     size = np.maximum(squares[friction.tail], squares[friction.head])[pipes]
     is_met = np.minimum(np.abs(light), np.abs(heavy)) < 0.9 * TOLERANCE * size
-    return not flow[pipes].any() and bool(np.all(is_met | (light * heavy < 0)))
+    return bool(np.all(is_met | (light * heavy < 0)))
