@@ -51,6 +51,12 @@ class Passage(NamedTuple):
         low, high = signed_range(self.arcs)
         return (min(low, 0.0), max(high, 0.0)) if self.may_close else (low, high)
 
+    def ways(self, arc: Arc) -> list[Arc]:
+        """One of its arcs, and any other that differs only in the direction of the flow."""
+        if self.is_switched and not isinstance(arc.law, Lossless):
+            return [arc]
+        return [each for each in self.arcs if type(each.law) is type(arc.law)]
+
 
 class OpenNetwork(NamedTuple):
     network: Network

@@ -63,6 +63,12 @@ def unserved(network: Network) -> list[Arc | Supply | Consumer]:
     ]
 
 
+def tied_arcs(network: Network) -> list[Arc]:
+    """The arcs whose two ends must be at one pressure."""
+    level = _equal_pressure_labels(network, network.arcs)
+    return [a for a in network.arcs if level[a.tail] == level[a.head] and _can_be_lossless(a)]
+
+
 def _idle_if(component: Component, condition: bool) -> Component:
     return component._replace(is_idle=True) if condition and not component.is_idle else component
 

@@ -13,7 +13,7 @@ from gasblend.case.result import State
 from gasblend.case.schema import attached_tables, edge_tables
 from gasblend.model.guess import Guess
 from gasblend.model.modes import TWO_WAY_TABLES, Key, Mode, allowed_modes
-from gasblend.model.network import Arc, Boost, Consumer, Friction, Lossless, Supply, Throttle
+from gasblend.model.network import Arc, Boost, Consumer, Friction, Supply, Throttle
 from gasblend.model.readout import NO_FLOW, RATIO_FIELD, edge_row
 from gasblend.model.signed import SignedModel
 
@@ -39,7 +39,9 @@ def dispatch_at(model: SignedModel, point: Guess, modes: Mapping[Key, Mode]) -> 
                 flow = 0.0
             row = state[table][name] = edge_row(table, arc.mode, arc.mode.sign * unit * flow, 0.0)
             if isinstance(arc.law, Boost | Throttle):
-                row[RATIO_FIELD[table]] = pressures[arc.head] / pressures[arc.tail]
+                square = point.pressures_squared[arc.head] / point.pressures_squared[arc.tail]
+                square = min(max(square, arc.law.ratio_squared_min), arc.law.ratio_squared_max)
+                row[RATIO_FIELD[table]] = math.sqrt(square)
     traders: list[Supply | Consumer] = [*network.supplies, *network.consumers]
     for trader in traders:
         amount = point.flows.get(trader.key, 0.0)
@@ -71,9 +73,7 @@ def round_to_configuration(
         if (arc := _open_arc(model, key, modes)) is None:
             configuration[key] = Mode.CLOSED
             continue
-        flow, ways = flows.get(key, 0.0), [arc]
-        if not passage.is_switched or isinstance(arc.law, Lossless):
-            ways = [each for each in passage.arcs if type(each.law) is type(arc.law)]
+        flow, ways = flows.get(key, 0.0), passage.ways(arc)
         if modes.get(key) is Mode.AT_REST:
             configuration[key] = Mode.AT_REST
         elif abs(flow) > NO_FLOW:

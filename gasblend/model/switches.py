@@ -50,16 +50,17 @@ class Switch:
     def allow_edge(self, passage: Passage, unit: Any) -> None:
         arcs, whole = passage.arcs, passage.flow_range
         lossless = [arc for arc in arcs if isinstance(arc.law, Lossless)]
+        if isinstance(law := arcs[0].law, FixedLoss) and whole[0] <= 0 <= whole[1]:
+            # A search starts in the first mode, which must not depend on how the edge is drawn.
+            tail, head = arcs[0].ends
+            play = self._falls(tail, head, law.drop, 1), self._falls(head, tail, law.drop, 1)
+            self.modes[Mode.AT_REST] = [*self._flow_within(whole, 0.0, 0.0), *play]
         for arc in arcs:
             if arc not in lossless[1:]:
                 flows = self._flow_within(
                     whole, *signed_range(lossless if arc in lossless else [arc])
                 )
                 self.modes[arc.mode] = [*flows, *self._pressure_conditions(arc, unit)]
-        if isinstance(law := arcs[0].law, FixedLoss) and whole[0] <= 0 <= whole[1]:
-            tail, head = arcs[0].ends
-            play = self._falls(tail, head, law.drop, 1), self._falls(head, tail, law.drop, 1)
-            self.modes[Mode.AT_REST] = [*self._flow_within(whole, 0.0, 0.0), *play]
         if passage.may_close:
             self.modes[Mode.CLOSED] = list(self._flow_within(whole, 0.0, 0.0))
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,13 +14,14 @@ from gasblend.model.formulation import DEFAULT_FORMULATION
 from gasblend.model.guess import Guess, guess_from_state
 from gasblend.model.model import Model
 from gasblend.model.rounding import dispatch_at, round_to_configuration
+from gasblend.model.shorting import without_shorted_flows
 from gasblend.model.signed import SignedModel
 from gasblend.physics.simulation.simulate import state_near
 from gasblend.solving.answer import answer
 from gasblend.solving.backend import Attempt, Budget, Pull, Style
 from gasblend.solving.engine import DEFAULT_SOLVER, Engine
 from gasblend.solving.options import SolveOptions
-from gasblend.solving.program import Vector
+from gasblend.solving.program import Indices, Vector
 from gasblend.solving.search import Found, best_first
 from gasblend.solving.smooth import Modes
 
@@ -52,16 +54,15 @@ class Lead(NamedTuple):
 def solve_exactly(lead: Lead, options: SolveOptions, budget: Budget) -> Found:
     """Fix the directions that the lead has, and solve the exact model from there."""
     budget.tell("solving the exact equations")
-    if lead.is_exact and (options.formulation, options.solver) == (
-        DEFAULT_FORMULATION,
-        DEFAULT_SOLVER,
-    ):
-        engine, point = _exact_model(lead, options)
-        if engine.program.violation(point) < CARRIED_OVER:
-            found = _verified(engine, [Attempt(point, engine.program.objective(point), True, True)])
-            if found.is_feasible:
-                return found
-    engine, start = _exact_model(_simulated(lead, budget), options)
+    lead = _unshorted(lead)
+    if lead.model.blends:
+        lead = _unshorted(_simulated(lead, budget))
+    engine, start = _exact_model(lead, options)
+    is_own = (options.formulation, options.solver) == (DEFAULT_FORMULATION, DEFAULT_SOLVER)
+    if lead.is_exact and is_own and engine.program.violation(start) < CARRIED_OVER:
+        found = _verified(engine, [Attempt(start, engine.program.objective(start), True, True)])
+        if found.is_feasible:
+            return found
     return _verified(engine, _converge(engine, start, budget))
 
 
@@ -72,6 +73,11 @@ def _verified(engine: Engine, attempts: list[Attempt]) -> Found:
             return Found(engine, attempts[position:])
     message = "it failed verification" if attempts[0].is_feasible else attempts[0].message
     return Found(engine, [replace(attempts[0], is_feasible=False, message=message)])
+
+
+def _unshorted(lead: Lead) -> Lead:
+    flows, modes = without_shorted_flows(lead.model, lead.point.flows, lead.modes)
+    return lead._replace(point=lead.point._replace(flows=flows), modes=modes)
 
 
 def _simulated(lead: Lead, budget: Budget) -> Lead:
@@ -135,8 +141,12 @@ def _converge(engine: Engine, start: Vector, budget: Budget) -> list[Attempt]:
 
 def _pull(engine: Engine, start: Vector, stiffness: float) -> Pull:
     """Slow flows are held most, since a blend of them swings with the least change."""
-    streams = engine.model.algebra.streams.values()
-    flows = engine.program.columns(s.mass for s in streams if not isinstance(s.mass, float))
-    springs = np.zeros(len(start))
+
+    def columns(values: Iterable[Any]) -> Indices:
+        return engine.program.columns(each for each in values if not isinstance(each, float))
+
+    algebra, springs = engine.model.algebra, np.zeros(len(start))
+    flows = columns(stream.mass for stream in algebra.streams.values())
     springs[flows] = stiffness / (start[flows] + 1e-3)
+    springs[columns(algebra.fractions)] = 1e3 * stiffness
     return Pull(springs, start)

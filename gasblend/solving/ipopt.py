@@ -55,6 +55,7 @@ def _centred(barrier: float, iterations: int) -> dict[str, Any]:
     return dict.fromkeys(pushes, 1e-5) | {
         "mu_init": barrier,
         "mu_target": 1e-10,
+        "bound_relax_factor": 1e-8,  # Still gas leaves its flows no interior otherwise.
         "max_iter": iterations,
         "bound_mult_init_method": "mu-based",
         "constr_mult_init_max": 1e12,
@@ -71,6 +72,7 @@ def _smooth(barrier: float, violation: float, start: dict[str, Any]) -> dict[str
     """The barrier stays above zero, and a feasible point that has stopped gaining will do."""
     return start | {
         "nlp_scaling_method": "none",
+        "bound_relax_factor": 0.0,
         "mumps_pivtol": 1e-9,
         "mu_target": barrier,
         "tol": 10 * barrier,
@@ -104,7 +106,7 @@ STYLES: dict[Style, dict[str, Any]] = {
     "warm": _warm(1e-7, 1e-7),
     # With the barrier left where it ended, a small change takes about two iterations.
     "follow": _warm(1e-10, 1e-12) | {"max_iter": 8},
-    "centred": _centred(1e-6, 40),
+    "centred": _centred(1e-6, 50),
     "widely centred": _centred(1e-4, 100),
     "released": _centred(1e-9, 15) | _warm(1e-9, 1e-12) | {"max_iter": 15},
     "smooth cold": _smooth(

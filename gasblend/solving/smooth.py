@@ -38,7 +38,7 @@ FINE = Level(0.01, 0.01, "smooth fine", 1e-3)
 """Finer, the solver would chase every pipe whose gas comes to rest, for next to no gain."""
 MOVED = FINE._replace(style="smooth moved", tolerance=1e-4)
 """After a change of modes or of their price."""
-EXACT = Level(0.01, 1e-5, "smooth exact", 0.0)
+EXACT = Level(0.01, 1e-5, "smooth exact", 1e-7)
 """For one gas, where only friction is rounded off."""
 
 MISSED = 1e-4

@@ -85,5 +85,5 @@ def _search_from(solver: SmoothSolver, start: Iterate, *, in_sets: bool) -> Lead
         current = ModeSearch(solver).run(current, in_sets=in_sets)
     is_exact, solver.firmness = False, 1.0
     if not model.blends and (exact := solver.solve(current, EXACT)).attempt.is_optimal:
-        current, is_exact = exact, not solver.has_misses(exact)
+        current, is_exact = exact, exact.attempt.violation < 1e-10 and not solver.has_misses(exact)
     return Lead(model, solver.guess_at(current), current.modes, is_exact)

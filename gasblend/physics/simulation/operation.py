@@ -87,6 +87,8 @@ class Operation:
             restless = [edge for edge in settings if settings[edge] != self.settings[edge]]
             self.settings, self.reluctant = settings, reluctant
             start = point if point.has_converged else None
+            if self.is_late():
+                break
         raise NoSolution(
             f"No steady state was found: {list_some(map(self.grid.label, restless), 5)} kept "
             "switching. Check the set points there."

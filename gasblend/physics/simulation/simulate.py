@@ -33,6 +33,9 @@ from gasblend.physics.simulation.readout import read_state
 from gasblend.physics.verification import verify
 from gasblend.topology.tables import live_tables
 
+ESTIMATE_STEPS = 500
+"""Units that still switch after so many steps will not come to rest near the estimate."""
+
 
 def simulate(case: Case, dispatch: Result | None = None, *, checks: bool = True) -> Result:
     """Find the pressures, flows and blends at the case's set points, or at those of a dispatch.
@@ -69,7 +72,10 @@ def state_near(case: Case, estimate: State, is_late: Callable[[], bool]) -> Stat
     """The unverified steady state that an inexact dispatch leads to; empty if there is none."""
     tables = live_tables(case)
     with paused_gc(), np.errstate(all="ignore"), suppress(CaseError, NoSolution):
-        operation = Operation(Grid(case, tables, plan_from_estimate(tables, estimate)), is_late)
+        grid = Grid(case, tables, plan_from_estimate(tables, estimate))
+        operation: Operation = Operation(
+            grid, lambda: is_late() or operation.steps > ESTIMATE_STEPS
+        )
         return read_state(operation, *operation.run())
     return {}
 
