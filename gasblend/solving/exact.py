@@ -33,6 +33,8 @@ TRIES: tuple[tuple[Style, float], ...] = (
 """Each with the stiffness that holds the flows to the start."""
 TRIMS = 3
 """The most simulations, each with less hydrogen where the last broke a blend limit."""
+NEAR = 0.03
+"""A simulation that moves a squared pressure by more has found some other state."""
 NEARLY = 1e-4
 """A solve that is cut short with errors below this is held where it is, and finished there."""
 RELEASED = 1e-8
@@ -93,8 +95,11 @@ def _simulated(lead: Lead, budget: Budget) -> Lead:
         estimate |= {"receipt": estimate["receipt"] | trimmed, "pipe": state["pipe"]}
     if not state:
         return lead
-    flows = {key: state[key[0]][key[1]]["flow"] / network.scales.flow for key in lead.model.flows}
     point = guess_from_state(network, state)
+    moved = np.subtract(point.pressures_squared, lead.point.pressures_squared)
+    if np.abs(moved / [node.size for node in network.nodes]).max() > NEAR:
+        return lead
+    flows = {key: state[key[0]][key[1]]["flow"] / network.scales.flow for key in lead.model.flows}
     return lead._replace(point=point._replace(flows=point.flows | flows))
 
 

@@ -30,6 +30,8 @@ OPTIONS = {
     "mip_rel_gap": 0.0,
 }
 MOST_PIVOTS = 2000
+SCREENING_WORK = 5e8
+"""Pivots times rows. A round over 500 units takes half of it, unless the pivots stall."""
 BRANCHING_WORK = 1e6
 """Nodes times rows, which is a few seconds."""
 BINDS = 1e-6
@@ -56,7 +58,7 @@ class Screen:
         self._budget, self.modes = solver.budget, dict(iterate.modes)
         self._conditions.impose(iterate.modes, iterate.price)
         self._largest_flow = solver.largest_flow(iterate)
-        self._highs = highspy.Highs()
+        self._highs, self._work = highspy.Highs(), 0
         self._set(**OPTIONS)
         self._linearise(solver, iterate)
         self._set(simplex_iteration_limit=2 * self._highs.getNumRow() + MOST_PIVOTS)
@@ -74,6 +76,8 @@ class Screen:
 
     def gain(self, change: Change, least: float, keep: bool = False) -> float:
         """What a change gains, or 0 unless that is above ``least``. With ``keep`` it is made."""
+        if self._work > SCREENING_WORK and not keep:
+            return 0.0
         before = self.modes[change.key]
         self._switch(change)
         self._set(objective_bound=-(self._value + least) / self._scale)
@@ -162,6 +166,7 @@ class Screen:
 
     def _solve(self) -> float:
         self._highs.run()
+        self._work += self._highs.getInfo().simplex_iteration_count * self._highs.getNumRow()
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return -np.inf
         return -self._scale * self._highs.getObjectiveValue()

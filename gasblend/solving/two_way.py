@@ -18,7 +18,7 @@ from gasblend.solving.smooth import COARSE, COLD, EXACT, FINE, MOVED, Iterate, S
 from gasblend.solving.switching import FIRST_PRICE, USUAL_PRICE, ModeSearch
 
 SMALL = 100
-"""Up to this many junctions a start costs a moment, so a second is made even if the first works."""
+"""Up to this many junctions a start costs a moment, so more are made even if the first works."""
 RESCUE_STARTS = 3
 
 
@@ -41,7 +41,8 @@ def search_two_way(
     """
     solver = SmoothSolver(SignedModel(case, options.problem, withheld), budget)
     is_small = len(case.junction) <= SMALL
-    wanted = options.starts or (2 if is_small and options.problem != "feasibility" else 1)
+    is_cheap = is_small and options.problem != "feasibility"
+    wanted = options.starts or (2 + (earlier is not None) if is_cheap else 1)
     leads = _leads(solver, earlier and earlier.lead, is_small or bool(options.starts))
     best: Outcome | None = None
     for count, (stage, lead) in enumerate(leads, 1):

@@ -85,6 +85,11 @@ def test_no_price_where_nothing_more_can_be_taken():
     assert result.junction.blend_price.isna().all()
 
 
+def test_where_no_more_can_be_taken_the_price_is_that_of_taking_less():
+    prices = gasblend.solve(line({"injection_min": 10}, {"energy_fixed": 442})).junction
+    assert list(prices.energy_price) == pytest.approx([0.2 / 44.2] * 2)
+
+
 def test_no_hydrogen_price_where_none_is_allowed():
     result = gasblend.solve(gasblend.edit(gasblend.load(line()), {"junction.B.h2_max": 0}))
     assert result.state["junction"]["B"]["h2_price"] is None

@@ -28,8 +28,10 @@ class NoSolution(Exception):
 
 
 class Operation:
-    def __init__(self, grid: Grid, is_late: Callable[[], bool] = lambda: False) -> None:
-        self.is_late = is_late
+    def __init__(
+        self, grid: Grid, rounds: int = MOST_ROUNDS, is_late: Callable[[], bool] = lambda: False
+    ) -> None:
+        self.rounds, self.is_late = rounds, is_late
         self.grid, self.friction, self.mixing = grid, Friction(grid), Mixing(grid)
         self.settings = {edge: device.aim for edge, device in grid.devices.items()}
         self.reluctant: frozenset[int] = frozenset()
@@ -65,7 +67,7 @@ class Operation:
     def _switch_units(self) -> tuple[Vector, Vector, Vector]:
         self.settings = self._with({})
         start, seen = None, set()
-        for attempt in range(MOST_ROUNDS):
+        for attempt in range(self.rounds):
             structure = Structure(self.grid, self.settings, self.reluctant)
             newton = Newton(structure, self.friction, self.mixing, self.preferred)
             if attempt == 0 and self.dispatched is not None:
@@ -87,8 +89,6 @@ class Operation:
             restless = [edge for edge in settings if settings[edge] != self.settings[edge]]
             self.settings, self.reluctant = settings, reluctant
             start = point if point.has_converged else None
-            if self.is_late():
-                break
         raise NoSolution(
             f"No steady state was found: {list_some(map(self.grid.label, restless), 5)} kept "
             "switching. Check the set points there."

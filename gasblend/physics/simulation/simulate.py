@@ -33,8 +33,8 @@ from gasblend.physics.simulation.readout import read_state
 from gasblend.physics.verification import verify
 from gasblend.topology.tables import live_tables
 
-ESTIMATE_STEPS = 500
-"""Units that still switch after so many steps will not come to rest near the estimate."""
+ESTIMATE_ROUNDS = 6
+"""Units that still switch after so many rounds will not come to rest near the estimate."""
 
 
 def simulate(case: Case, dispatch: Result | None = None, *, checks: bool = True) -> Result:
@@ -73,9 +73,7 @@ def state_near(case: Case, estimate: State, is_late: Callable[[], bool]) -> Stat
     tables = live_tables(case)
     with paused_gc(), np.errstate(all="ignore"), suppress(CaseError, NoSolution):
         grid = Grid(case, tables, plan_from_estimate(tables, estimate))
-        operation: Operation = Operation(
-            grid, lambda: is_late() or operation.steps > ESTIMATE_STEPS
-        )
+        operation = Operation(grid, ESTIMATE_ROUNDS, is_late)
         return read_state(operation, *operation.run())
     return {}
 
