@@ -13,7 +13,7 @@ from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import State
 from gasblend.model.loops import balance_loops
-from gasblend.model.modes import Key
+from gasblend.model.modes import Key, optional_hydrogen
 from gasblend.model.network import Arc, Boost, Friction, Network, Scales, Supply, Throttle
 
 BALANCED_FROM = 100
@@ -47,7 +47,9 @@ def choose_scales(case: Case) -> Scales:
     widest = max((row.diameter for _, row in in_service(case, "pipe")), default=2.0)
     most = 0.05 * widest**2 * pressure / case.gas.natural_gas.sound_speed
     if not (case.transfer or case.storage):
-        supplies = [row.injection_max for _, row in in_service(case, "receipt")]
+        # Optional hydrogen is left out, so that a case is scaled alike with it and without.
+        optional = {name for _, name in optional_hydrogen(case)}
+        supplies = [r.injection_max for n, r in in_service(case, "receipt") if n not in optional]
         most = min(most, sum(math.inf if s is None else s for s in supplies) or most)
     demands = [min(demand, most) for demand in demands if demand > 0]
     return Scales(float(pressure), max(sum(demands) / len(demands), 1e-9) if demands else 1.0)

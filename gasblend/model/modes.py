@@ -88,3 +88,14 @@ def choices(case: Case) -> dict[Key, tuple[Mode, ...]]:
                 if len(modes) > 1:
                     found[table, name] = modes
     return found
+
+
+def optional_hydrogen(case: Case) -> list[Key]:
+    """The receipts that are richer than the leanest, and need not inject anything."""
+    receipts = {name: row for name, row in in_service(case, "receipt") if row.injection_max != 0}
+    leanest = min((row.h2_fraction for row in receipts.values()), default=0.0)
+    return [
+        ("receipt", name)
+        for name, row in receipts.items()
+        if row.h2_fraction > leanest and not row.injection_min
+    ]

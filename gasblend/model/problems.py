@@ -53,7 +53,8 @@ def _surplus(algebra: Algebra) -> Any:
 def _typical_price(network: Network) -> float:
     energy = network.blend.calorific_value.natural_gas
     prices = [abs(each.mass_price + each.energy_price * energy) for each in network.consumers]
-    prices = sorted(p for p in prices + [abs(each.price) for each in network.supplies] if p > 0)
+    prices += [abs(each.price) for each in network.supplies if each.flow_max != 0]
+    prices = sorted(price for price in prices if price > 0)
     if prices:
         return prices[len(prices) // 2]
     return network.compression.price * network.compression.work / network.scales.flow or 1.0

@@ -6,10 +6,15 @@ optional hydrogen, and with its directions as drawn.
 
 from __future__ import annotations
 
-from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.model.model import Model
-from gasblend.model.modes import Configuration, Key, Mode, choices, of_edges_and_trades
+from gasblend.model.modes import (
+    Configuration,
+    Mode,
+    choices,
+    of_edges_and_trades,
+    optional_hydrogen,
+)
 from gasblend.solving.backend import Budget
 from gasblend.solving.engine import Engine
 from gasblend.solving.options import SolveOptions
@@ -45,17 +50,6 @@ def best_configuration(case: Case, problem: str) -> Configuration:
         return {}
     found = find_local(case, SolveOptions(problem=problem), Budget())
     return of_edges_and_trades(found.engine.model.configuration)
-
-
-def optional_hydrogen(case: Case) -> list[Key]:
-    """The receipts that are richer than the leanest, and need not inject anything."""
-    receipts = {name: row for name, row in in_service(case, "receipt") if row.injection_max != 0}
-    leanest = min((row.h2_fraction for row in receipts.values()), default=0.0)
-    return [
-        ("receipt", name)
-        for name, row in receipts.items()
-        if row.h2_fraction > leanest and not row.injection_min
-    ]
 
 
 def _search_one_way(case: Case, options: SolveOptions, budget: Budget) -> Found:

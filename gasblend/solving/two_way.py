@@ -19,6 +19,8 @@ from gasblend.solving.switching import FIRST_PRICE, USUAL_PRICE, ModeSearch
 
 SMALL = 100
 """Up to this many junctions a start costs a moment, so more are made even if the first works."""
+MEDIUM = 1000
+"""Above this many, searching the modes again for the hydrogen takes long and seldom gains."""
 RESCUE_STARTS = 3
 
 
@@ -66,24 +68,26 @@ def _leads(
     if earlier is not None:
         modes, price = {key: earlier.modes.get(key, m) for key, m in modes.items()}, USUAL_PRICE
         start = solver.iterate_at(earlier.point, modes, price)
-        yield "hydrogen added", _search_from(solver, solver.climb(start, COARSE), in_sets=False)
+        yield "hydrogen added", _search_from(solver, solver.climb(start, COARSE), is_first=False)
     # On a large network with hills, several gases seldom converge from a cold start.
     if earlier is None or is_thorough:
         cold = solver.solve(solver.iterate_at(solver.first_guess(), modes, price), COLD)
-        yield "even start", _search_from(solver, cold, in_sets=earlier is None)
+        yield "even start", _search_from(solver, cold, is_first=earlier is None)
     if earlier is not None:
         yield "hydrogen added", Lead(solver.model, earlier.point, earlier.modes)
     for rng in map(random.Random, itertools.count() if earlier is None or is_thorough else ()):
         modes = {key: rng.choice(list(each)) for key, each in solver.conditions.members.items()}
         start = solver.iterate_at(solver.first_guess(rng), modes, FIRST_PRICE)
-        yield "random start", _search_from(solver, solver.solve(start, COLD), in_sets=True)
+        yield "random start", _search_from(solver, solver.solve(start, COLD), is_first=True)
 
 
-def _search_from(solver: SmoothSolver, start: Iterate, *, in_sets: bool) -> Lead:
+def _search_from(solver: SmoothSolver, start: Iterate, *, is_first: bool) -> Lead:
+    """Unless it ``is_first``, the start has the modes that an earlier search ended with."""
     model = solver.model
     current = solver.climb(start, FINE) if model.blends else solver.refine(start, MOVED)
-    if current.attempt.is_optimal:
-        current = ModeSearch(solver).run(current, in_sets=in_sets)
+    is_due = is_first or len(model.network.nodes) <= MEDIUM or solver.has_misses(current)
+    if current.attempt.is_optimal and is_due:
+        current = ModeSearch(solver).run(current, in_sets=is_first)
     is_exact, solver.firmness = False, 1.0
     if not model.blends and (exact := solver.solve(current, EXACT)).attempt.is_optimal:
         current, is_exact = exact, exact.attempt.violation < 1e-10 and not solver.has_misses(exact)
