@@ -198,9 +198,8 @@ def _terminals(
 
     for name, row in in_service(case, "receipt"):
         is_withheld = configuration.get(("receipt", name)) is Mode.CLOSED
-        yield supply(
-            ("receipt", name), row, row.injection_min, 0 if is_withheld else row.injection_max
-        )
+        most = 0.0 if is_withheld else row.injection_max
+        yield supply(("receipt", name), row, row.injection_min, most)
     energy = flow * case.gas.natural_gas.calorific_value
     for name, row in in_service(case, "delivery"):
         mass_cap = row.withdrawal_max if row.withdrawal_fixed is None else row.withdrawal_fixed

@@ -158,9 +158,8 @@ def _with_still_gas(network: Network, arcs: list[Arc], supplies: list[Supply]) -
             allowed = max(leanest, *(network.nodes[end].h2_max for end in arc.ends))
             content = leanest, min(richest, allowed)
             is_new = content[0] < content[1] or groups.join(*arc.ends)
-            arcs[position] = arc._replace(
-                law=law._replace(content=content) if is_new else Lossless(True)
-            )
+            kept = law._replace(content=content) if is_new else Lossless(is_redundant=True)
+            arcs[position] = arc._replace(law=kept)
     return arcs
 
 

@@ -122,9 +122,8 @@ class SmoothSolver:
                 has_failed = True
                 continue
             gain, current = found.attempt.objective - current.attempt.objective, found
-            if gain * max(self.firmness, 1) < SETTLED * level.smoothing * abs(
-                found.attempt.objective
-            ):
+            least = SETTLED * level.smoothing * abs(found.attempt.objective)
+            if gain * max(self.firmness, 1) < least:
                 break
         return current
 

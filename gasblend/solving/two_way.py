@@ -51,9 +51,8 @@ def search_two_way(
         found = solve_exactly(lead, options, budget).at_stage(stage)
         if best is None or best.found.or_better(found) is found:
             best = Outcome(found, lead)
-        has_worked = (
-            best.found.is_feasible and best.found.or_better(earlier and earlier.found) is best.found
-        )
+        is_below = earlier is not None and best.found.or_better(earlier.found) is earlier.found
+        has_worked = best.found.is_feasible and not is_below
         if budget.is_spent or count >= (wanted if has_worked else options.starts or RESCUE_STARTS):
             break
     assert best is not None
@@ -76,7 +75,8 @@ def _leads(
     if earlier is not None:
         yield "hydrogen added", Lead(solver.model, earlier.point, earlier.modes)
     for rng in map(random.Random, itertools.count() if earlier is None or is_thorough else ()):
-        modes = {key: rng.choice(list(each)) for key, each in solver.conditions.members.items()}
+        if is_thorough:  # Hundreds of modes at random would take minutes to sort out.
+            modes = {key: rng.choice(list(each)) for key, each in solver.conditions.members.items()}
         start = solver.iterate_at(solver.first_guess(rng), modes, FIRST_PRICE)
         yield "random start", _search_from(solver, solver.solve(start, COLD), is_first=True)
 
