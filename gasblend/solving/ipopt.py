@@ -55,7 +55,6 @@ def _centred(barrier: float, iterations: int) -> dict[str, Any]:
     return dict.fromkeys(pushes, 1e-5) | {
         "mu_init": barrier,
         "mu_target": 1e-10,
-        "bound_relax_factor": 1e-8,  # Still gas leaves its flows no interior otherwise.
         "max_iter": iterations,
         "bound_mult_init_method": "mu-based",
         "constr_mult_init_max": 1e12,
@@ -72,7 +71,6 @@ def _smooth(barrier: float, violation: float, start: dict[str, Any]) -> dict[str
     """The barrier stays above zero, and a feasible point that has stopped gaining will do."""
     return start | {
         "nlp_scaling_method": "none",
-        "bound_relax_factor": 0.0,
         "mumps_pivtol": 1e-9,
         "mu_target": barrier,
         "tol": 10 * barrier,
@@ -117,6 +115,11 @@ STYLES: dict[Style, dict[str, Any]] = {
     "smooth moved": _smooth(1e-5, 1e-4, _warm(1e-3, 1e-4) | {"max_iter": 150}),
     "smooth exact": _smooth(1e-9, 1e-11, _warm(1e-6, 1e-10)) | {"max_iter": 30},
 }
+LOOSENED = ("centred", "widely centred", "released")
+"""Still gas leaves its flows no interior, so these let what is at least 0 fall slightly below.
+
+Ipopt's own option would loosen pressures too, which at 1 bar is more than verification allows.
+"""
 CONVEXIFIED = ("smooth cold", "smooth moved")
 """Far from an optimum, Ipopt would damp all variables for the negative curvature of a few."""
 
@@ -200,7 +203,7 @@ class Ipopt:
             answer = solver(
                 x0=np.clip(reduction.shrink(start), low, high),
                 p=np.concatenate([program.constants, *springs, [style in CONVEXIFIED]]),
-                lbx=low,
+                lbx=low - 1e-9 * ((low == 0) & (high > 0) & (style in LOOSENED)),
                 ubx=high,
                 lbg=row_low,
                 ubg=row_high,
