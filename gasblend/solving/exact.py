@@ -37,6 +37,8 @@ NEAR = 0.03
 """A simulation that moves a squared pressure by more has found some other state."""
 NEARLY = 1e-4
 """A solve that is cut short with errors below this is held where it is, and finished there."""
+CLOSE = 1e-4
+"""Within this share of the objective, a solve that converged is preferred to one that did not."""
 RELEASED = 1e-8
 """A stiffness that no longer shows in the prices."""
 CARRIED_OVER = 3e-7
@@ -141,7 +143,10 @@ def _converge(engine: Engine, start: Vector, budget: Budget) -> list[Attempt]:
         if last.is_optimal and last.is_feasible:
             run(last, "released", RELEASED)
             break
-    return best_first(attempts)
+    # A solve that stalled among slow flows may still be well above one that was held firmly.
+    highest = max((each.objective for each in attempts if each.is_feasible), default=0.0)
+    least = highest - CLOSE * abs(highest)
+    return sorted(best_first(attempts), key=lambda a: not (a.is_feasible and a.objective >= least))
 
 
 def _pull(engine: Engine, start: Vector, stiffness: float) -> Pull:
