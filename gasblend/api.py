@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import os
-import re
 import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -12,7 +11,6 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from gasblend.case import edit as editing
 from gasblend.case.directions import with_free_directions
-from gasblend.case.display import path_keys
 from gasblend.case.files import StrPath
 from gasblend.case.findings import (
     CaseError,
@@ -24,15 +22,15 @@ from gasblend.case.findings import (
     has_errors,
 )
 from gasblend.case.jsontext import read_json
-from gasblend.case.parser import case_to_dict, parse_case
+from gasblend.case.parser import parse_case, parsed
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.case.schema import field_at
+from gasblend.convert.changes import in_own_units
 from gasblend.convert.format import ReadOptions
 from gasblend.convert.loading import Loaded, Origin, read_case
 from gasblend.convert.registry import FORMATS, NATIVE, format_to_write, implementation
-from gasblend.convert.units import UnitError, read_quantity
 from gasblend.topology.checker import check_case
+from gasblend.topology.constants import check_changes
 
 if TYPE_CHECKING:
     from gasblend.model.model import Model
@@ -52,8 +50,6 @@ def load(source: CaseLike, **options: Any) -> Case:
     The options are ``format``, ``encoding``, ``decimal``, ``defaults`` and ``scenario``.
     What the reader had to assume is raised as CaseWarning.
     """
-    if isinstance(source, Case):
-        return source
     loaded = _read(source, options)
     warn(loaded.findings)
     return loaded.case
@@ -72,32 +68,30 @@ def edit(source: CaseLike, changes: Mapping[str, Any]) -> Case:
     """A copy of the case with each path set to its value, checked against the schema.
 
     None returns a field to its default. Text is read as the field's type, and a number may have
-    a unit, as in ``"35 bar"``.
+    a unit, as in ``"35 bar"``. Changes apply in order. One without effect raises CaseWarning.
     """
     case = load(source)
-    return editing.edit(case, in_own_units(changes, case))
+    edited, findings = with_changes(case, changes)
+    warn(findings)
+    return edited
 
 
-def in_own_units(changes: Mapping[str, Any], case: Case | None = None) -> dict[str, Any]:
-    """Values such as ``50 bar`` become numbers; the rest is left as it is."""
-    converted, findings = dict(changes), []
-    for path, text in changes.items():
-        field = field_at(path_keys(path))
-        is_figure = isinstance(text, str) and re.match(r"\s*[-+−]?[.0-9]", text)
-        if is_figure and field and field.type == "number":
-            try:
-                converted[path] = read_quantity(text, field, case.gas if case else None)
-            except UnitError as problem:
-                findings.append(error("wrong-type", path_keys(path), str(problem)))
-    if findings:
-        raise CaseError(findings)
-    return converted
+def with_changes(case: Case, changes: Mapping[str, Any]) -> tuple[Case, list[Finding]]:
+    """The changed case, and warnings about changes that do less than they seem to."""
+    edited = editing.edit(case, in_own_units(changes, case.gas))
+    return edited, list(check_changes(case, edited, changes))
 
 
 def all_findings(loaded: Loaded, free_direction: bool = False) -> list[Finding]:
     """The reader's and the checker's. With ``free_direction``, no pipe points the wrong way."""
     case = with_free_directions(loaded.case) if free_direction else loaded.case
-    return loaded.findings + loaded.origin.mark(check_case(case))
+    return with_checks(loaded, check_case(case))
+
+
+def with_checks(loaded: Loaded, checks: Iterable[Finding]) -> list[Finding]:
+    """The reader's findings, and those of a check that say something else."""
+    known = {(finding.code, finding.keys) for finding in loaded.findings}
+    return loaded.findings + loaded.origin.mark(f for f in checks if (f.code, f.keys) not in known)
 
 
 def solve(source: CaseLike | Model, **options: Any) -> Result:
@@ -113,8 +107,8 @@ def solve(source: CaseLike | Model, **options: Any) -> Result:
     chosen = options_of(SolveOptions, options)
     if isinstance(source, Model):
         return dataclasses.replace(solve_case(source, chosen), case=source.case)
-    case = checked(source, chosen.free_direction)
-    return dataclasses.replace(solve_case(case, chosen), case=case)
+    case, findings = _checked(source, chosen.free_direction)
+    return with_warnings(dataclasses.replace(solve_case(case, chosen), case=case), findings)
 
 
 def build_model(source: CaseLike, formulation: str = "inflow", problem: str = "market") -> Model:
@@ -147,9 +141,19 @@ def simulate(
     ``checks=False`` is for loops: it skips validation, verification and the report of limits.
     """
     from gasblend.physics.simulation import simulate as simulation
+    from gasblend.physics.simulation.checks import check_simulation
 
-    case, stated = load(source), None if dispatch is None else load_result(dispatch)
-    return dataclasses.replace(simulation.simulate(case, stated, checks=checks), case=case)
+    stated = None if dispatch is None else load_result(dispatch)
+    if not checks:
+        case = source if isinstance(source, Case) else load(source)
+        return dataclasses.replace(simulation.simulate(case, stated, checks=False), case=case)
+    loaded = _read(source, {})
+    findings = with_checks(loaded, check_simulation(loaded.case, stated is not None))
+    if has_errors(findings):
+        raise CaseError(findings)
+    warn(findings)
+    result = simulation.simulate_checked(loaded.case, stated)
+    return with_warnings(dataclasses.replace(result, case=loaded.case), findings)
 
 
 def orient(source: CaseLike, **options: Any) -> Orientation:
@@ -180,11 +184,27 @@ def checked_for(loaded: Loaded, result: Result) -> Case:
 
 def checked(source: CaseLike, free_direction: bool = False) -> Case:
     """The case, if ``validate`` finds no error in it; otherwise CaseError."""
+    return _checked(source, free_direction)[0]
+
+
+def _checked(source: CaseLike, free_direction: bool) -> tuple[Case, list[Finding]]:
     loaded = _read(source, {})
     findings = all_findings(loaded, free_direction)
     if has_errors(findings):
         raise CaseError(findings)
-    return loaded.case
+    warn(findings)
+    return loaded.case, findings
+
+
+def with_warnings(result: Result, findings: Iterable[Finding]) -> Result:
+    """A result keeps the warnings about its case, since they may have decided it."""
+    texts = [
+        f"{finding.path}: {finding.message}".removeprefix(": ")
+        for finding in findings
+        if finding.severity == "warning"
+    ]
+    details = result.provenance | {"warnings": texts}
+    return dataclasses.replace(result, provenance=details) if texts else result
 
 
 def save(
@@ -245,13 +265,6 @@ def options_of(kind: type[Options], given: Mapping[str, Any]) -> Options:
     return kind(**given)
 
 
-def own_defaults(defaults: Mapping[str, Any]) -> dict[str, Any]:
-    """``in_own_units`` for values by ``table.field``."""
-    starred = {path: path.replace(".*.", ".").replace(".", ".*.", 1) for path in defaults}
-    values = in_own_units({starred[path]: value for path, value in defaults.items()})
-    return {path: values[starred[path]] for path in defaults}
-
-
 def warn(findings: Iterable[Finding]) -> None:
     for finding in findings:
         if finding.severity == "warning":
@@ -260,10 +273,9 @@ def warn(findings: Iterable[Finding]) -> None:
 
 def _read(source: CaseLike, options: dict[str, Any]) -> Loaded:
     if isinstance(source, Case):
-        source = case_to_dict(source)  # Records made by hand have not met the schema yet.
+        return Loaded(parsed(source), [], Origin())
     if isinstance(source, dict):
         return Loaded(parse_case(source), [], Origin())
     if not isinstance(source, str | os.PathLike):
         raise TypeError(f"A case is a Case, a dict, a path or a name, not {type(source).__name__}.")
-    chosen = options_of(ReadOptions, options)
-    return read_case(source, dataclasses.replace(chosen, defaults=own_defaults(chosen.defaults)))
+    return read_case(source, options_of(ReadOptions, options))

@@ -64,6 +64,7 @@ class Record:
     a file is written back with just the fields it came with. Equality compares values.
     """
 
+    __slots__ = ("__dict__", "__weakref__", "is_parsed")
     field_names: ClassVar[tuple[str, ...]] = ()
 
     def __init_subclass__(cls) -> None:
@@ -87,6 +88,9 @@ class Record:
         return thaw(self)
 
     __setattr__ = __delattr__ = _refuse
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):

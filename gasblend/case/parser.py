@@ -11,6 +11,7 @@ from operator import attrgetter
 from typing import Any, TypeVar
 
 from gasblend.case import records
+from gasblend.case.blend import sound_speed
 from gasblend.case.frozen import FrozenDict, Record, freeze, thaw
 from gasblend.case.memory import paused_gc, remembered
 from gasblend.case.records import Case
@@ -30,7 +31,14 @@ def parse_case(data: Any) -> Case:
                 stated[key] = _table(record_class(key), value)
             elif key not in ("format", "version"):
                 stated[key.removeprefix("$")] = _member(None, key, value)
-        return Case(**stated)
+        case = Case(**stated)
+        object.__setattr__(case, "is_parsed", True)
+        return case
+
+
+def parsed(case: Case) -> Case:
+    """A case that was made or changed by hand has yet to meet the schema."""
+    return case if getattr(case, "is_parsed", False) else parse_case(case_to_dict(case))
 
 
 def case_to_dict(case: Case) -> dict[str, Any]:
@@ -54,7 +62,12 @@ def in_service(case: Case, table: str) -> Iterator[tuple[str, Any]]:
 
 def case_digest(case: Case) -> str:
     """SHA-256 of the case, whatever its file format, key order, stated defaults or number forms."""
-    parts = _canonical(case.replace(**dict.fromkeys(table_names())))
+    # A sound speed that is not stated follows the temperature, so it counts by its value there.
+    speeds = {
+        name: getattr(case.gas, name).replace(sound_speed=sound_speed(case.gas, name))
+        for name in ("natural_gas", "hydrogen")
+    }
+    parts = _canonical(case.replace(gas=case.gas.replace(**speeds), **dict.fromkeys(table_names())))
     parts |= {
         name: _table_digest(rows, name) for name in table_names() if (rows := getattr(case, name))
     }

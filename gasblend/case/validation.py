@@ -181,6 +181,11 @@ def _out_of_range(rule: str, value: float, spec: Any) -> str:
     unit = "" if spec.get("unit", "1") in ("1", "kg/kg") else f" {spec['unit']}"
     message = f"{show(value)} must be {_BOUND_WORDS[rule]} {spec[rule]:g}{unit}."
     if rule == "maximum" and spec[rule] == 1 and value <= 100:
+        if spec.get("unit") == "kg/kg":
+            return (
+                f"{message} It looks like a percentage: write {value / 100:g} for {value:g} % by "
+                f'mass. Limits are mostly by volume: a sheet or --set takes "{value:g} vol%".'
+            )
         return f"{message} It looks like a percentage: write {value / 100:g} for {value:g} %."
     if rule == "maximum" and unit == " MJ/kg" and value < 1e9:
         return f"{message} It looks like {'J/kg' if value > 1e6 else 'kJ/kg'}."

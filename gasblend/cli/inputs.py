@@ -15,13 +15,15 @@ from typing import Any
 
 import click
 
-from gasblend.api import all_findings, edit, load_result, own_defaults
+from gasblend.api import all_findings, load_result, with_changes
 from gasblend.case.display import path_keys
 from gasblend.case.files import StrPath
 from gasblend.case.findings import CaseError, Finding, has_errors
+from gasblend.case.records import Gas
 from gasblend.case.result import Result
 from gasblend.case.schema import field_at
 from gasblend.cli.output import print_findings
+from gasblend.convert.changes import own_defaults
 from gasblend.convert.format import ReadOptions
 from gasblend.convert.loading import Loaded, Origin, read_case
 from gasblend.topology.references import check_references
@@ -39,14 +41,16 @@ class CaseReader:
     def read(self, name: str) -> Loaded:
         """The case with its changes made, checked against the schema alone."""
         with Origin("--default").marking():
-            options = replace(self.options, defaults=own_defaults(self.options.defaults))
+            own_defaults(self.options.defaults, Gas())  # So that the file is not blamed.
         try:
             with _readable(name) as source:
-                loaded = read_case(source, options)
+                loaded = read_case(source, self.options)
         except CaseError as problem:
             raise CaseError(map(_with_advice, problem.findings)) from None
-        with Origin(self.asked_by).marking():
-            return replace(loaded, case=edit(loaded.case, self.changes))
+        asker = Origin(self.asked_by)
+        with asker.marking():
+            case, doubts = with_changes(loaded.case, self.changes)
+        return Loaded(case, loaded.findings + asker.mark(doubts), loaded.origin)
 
     def read_wired(self, name: str) -> Loaded:
         """The case, if all that it refers to exists; that is enough to write it again."""
@@ -58,13 +62,13 @@ class CaseReader:
         return loaded
 
     def read_valid(self, name: str, free_direction: bool = False) -> Loaded:
-        """The case, once it has passed all that ``validate`` checks. Warnings are printed."""
+        """The case with all its findings, which are printed, if ``validate`` passes it."""
         loaded = self.read(name)
         findings = all_findings(loaded, free_direction)
         if has_errors(findings):
             raise CaseError(findings)
         print_findings(findings, most=3)
-        return loaded
+        return replace(loaded, findings=findings)
 
 
 def read_result(name: str) -> Result:

@@ -49,6 +49,9 @@ class Commands(click.Group):
         except KeyboardInterrupt:
             say("Interrupted.", err=True)
             ctx.exit(Exit.INTERRUPTED)
+        except MemoryError:
+            say("The machine ran out of memory. Try a smaller case, or fewer --jobs.", err=True)
+            ctx.exit(Exit.FAULT)
         except Exception as problem:
             if ctx.params["debug"]:
                 raise

@@ -48,13 +48,17 @@ def say(text: str | bytes, *, err: bool = False, nl: bool = True) -> None:
 def print_findings(
     findings: Iterable[Finding], *, most: int = MOST_OF_A_KIND, err: bool = True
 ) -> None:
-    """A line for each finding, and a count for those past the first ``most`` of a code."""
+    """A line for each finding, and a count for those past the first ``most`` of a code.
+
+    A warning can change the answer, so each is shown.
+    """
     findings = list(findings)
-    counts = Counter(finding.code for finding in findings)
+    counts = Counter(finding.code for finding in findings if finding.severity != "warning")
     seen: Counter[str] = Counter()
     for finding in findings:
-        seen[finding.code] += 1
-        if seen[finding.code] <= most or counts[finding.code] == most + 1:
+        is_warning = finding.severity == "warning"
+        seen[finding.code] += not is_warning
+        if is_warning or seen[finding.code] <= most or counts[finding.code] == most + 1:
             say(click.style(printable(str(finding)), fg=_COLOURS[finding.severity]), err=err)
     for code, count in counts.items():
         if count > most + 1:

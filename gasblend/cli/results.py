@@ -11,14 +11,22 @@ from typing import Any
 
 import click
 
-from gasblend.api import save
+from gasblend.api import save, with_warnings
 from gasblend.case.display import display_unit, path_keys, show_quantity
 from gasblend.case.findings import list_some
-from gasblend.case.records import Case
 from gasblend.case.result import Limit, Result
 from gasblend.case.schema import fields, table_names
 from gasblend.cli.output import Exit, format_table, print_json, printable, say
-from gasblend.cli.targets import Target, check_format, check_target, takes_stdout, wrote
+from gasblend.cli.targets import (
+    Target,
+    check_format,
+    check_target,
+    force_option,
+    spare_case,
+    takes_stdout,
+    wrote,
+)
+from gasblend.convert.loading import Loaded
 
 MOST_ROWS = 50
 _QUALITY = ("h2_mole_fraction", "calorific_value", "wobbe_index")
@@ -31,6 +39,7 @@ _OPTIONS = (
         help="Write the result: .json, .xlsx, a folder of CSV tables, or a graph file.",
     ),
     click.option("--to", "output_format", metavar="FORMAT", help="The format of that file."),
+    force_option,
     click.option("--json", "as_json", is_flag=True, help="Print the result as JSON, and no more."),
     click.option("--all", "all_rows", is_flag=True, help="Print every row of long tables."),
 )
@@ -43,16 +52,17 @@ def result_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return command
 
 
-def check_output(source: str, output: Path | None, output_format: str | None) -> None:
+def check_output(source: str, output: Path | None, output_format: str | None, force: bool) -> None:
     """Refuse a bad output before the work is done."""
     if output is not None:
         check_format(output, output_format, result=True)
         check_target(output, source)
+        spare_case(output, force)
 
 
 def deliver(
     result: Result,
-    case: Case,
+    loaded: Loaded,
     overrides: dict[str, Any],
     *,
     output: Path | None,
@@ -61,8 +71,7 @@ def deliver(
     all_rows: bool,
 ) -> None:
     """Print and write a result; exit with its code if it has no state."""
-    if overrides:
-        result = replace(result, provenance=result.provenance | {"overrides": overrides})
+    result = with_inputs(result, loaded, overrides)
     if takes_stdout(output):
         say("\n".join(map(printable, _summary(result))), err=True)
     elif as_json:
@@ -70,9 +79,16 @@ def deliver(
     else:
         say("\n\n".join(describe(result, None if all_rows else MOST_ROWS)))
     if output is not None:
-        wrote(output, save(result, output, case=case, format=output_format))
+        wrote(output, save(result, output, case=loaded.case, format=output_format))
     if not result.solved:
         raise click.exceptions.Exit(Exit.NO_SOLUTION)
+
+
+def with_inputs(result: Result, loaded: Loaded, overrides: dict[str, Any]) -> Result:
+    """With what the command changed in its case, and warned of."""
+    if overrides:
+        result = replace(result, provenance=result.provenance | {"overrides": overrides})
+    return with_warnings(result, loaded.findings)
 
 
 def describe(result: Result, most_rows: int | None) -> Iterator[str]:
@@ -137,7 +153,7 @@ def _table(result: Result, table: str, most_rows: int | None) -> str:
         columns.append(list(map(str, values)) if field.choices else _numbers(values, factor))
     text = format_table(header, zip(*columns, strict=True))
     if table == "junction" and result.problem == "market" and any("-" in c for c in columns[1:]):
-        text += "\n- is undefined: no gas flows, or a limit leaves no single price for that gas."
+        text += "\n- is undefined: no gas flows, or no more of that gas can be taken."
     return f"{text}\n... of {len(everything):,}; see --all or -o" if is_cut else text
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +15,7 @@ from gasblend.case.result import Result
 from gasblend.cli.inputs import CaseReader, read_result
 from gasblend.cli.output import Exit, print_findings, printable, say
 from gasblend.cli.progress import status_line
+from gasblend.cli.results import with_inputs
 from gasblend.cli.targets import Target, wrote
 from gasblend.convert.loading import Origin
 from gasblend.report.api import check_fit, check_wiring
@@ -89,17 +89,18 @@ def case_and_result(
     origin = Origin(result_path)
     with origin.marking():
         print_findings(origin.mark(check_fit(loaded.case, result)))
-    return loaded.case, result
+    changes = result.provenance.get("overrides", {}) | reader.changes
+    return loaded.case, with_inputs(result, loaded, changes)
 
 
 def _solved(name: str, reader: CaseReader, options: dict[str, Any]) -> tuple[Case, Result]:
-    case = reader.read_valid(name, options["free_direction"]).case
+    loaded = reader.read_valid(name, options["free_direction"])
     from gasblend.solving.options import SolveOptions
     from gasblend.solving.solve import solve_case
 
     with status_line() as progress:
-        result = solve_case(case, SolveOptions(progress=progress, **options))
-    return case, replace(result, provenance=result.provenance | {"overrides": reader.changes})
+        result = solve_case(loaded.case, SolveOptions(progress=progress, **options))
+    return loaded.case, with_inputs(result, loaded, reader.changes)
 
 
 def finish(output: Path, result: Result | None = None) -> None:

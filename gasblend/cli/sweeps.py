@@ -66,6 +66,8 @@ def summary(table: Sweep, name: str) -> Iterator[str]:
 
 
 def exit_if_unsolved(table: Sweep) -> None:
+    if "fault" in table.column("status"):
+        raise click.exceptions.Exit(Exit.FAULT)
     if not table.has_solutions:
         is_invalid = set(table.column("status")) == {"invalid"}
         raise click.exceptions.Exit(Exit.INVALID_INPUT if is_invalid else Exit.NO_SOLUTION)

@@ -6,6 +6,7 @@ import functools
 import os
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,10 +15,15 @@ import click
 
 from gasblend.case.files import StrPath, writable_now
 from gasblend.case.findings import CaseError, Finding, UsageError, error
+from gasblend.case.schema import fields
 from gasblend.cli.output import print_findings, printable, say
+from gasblend.convert.format import ReadOptions, Source
+from gasblend.convert.graphs.network import RESULT_STATUS
+from gasblend.convert.loading import read_case
 from gasblend.convert.registry import format_to_write
 
 _STANDARD_OUTPUT = ("-", "/dev/stdout")
+_NO_CASE = {"wrong-format", "unknown-format", "missing-sheet", "syntax", "unreadable-file"}
 _SPOOLS = "gasblend.spools"
 
 
@@ -68,6 +74,36 @@ def check_target(output: Path, *sources: StrPath | None) -> None:
             raise UsageError(f"{output} is an input, and those are never changed. Name another.")
         if _is_same(output.absolute().parent, source) and _is_read_with_its_folder(output):
             raise UsageError(f"{output} would spoil the input {source}. Write it elsewhere.")
+
+
+force_option = click.option("--force", is_flag=True, help="Let the output replace a case.")
+
+
+def spare_case(output: Path, force: bool) -> None:
+    """A result can be made again; a case may be the only copy of much work."""
+    if not force and _holds_case(output):
+        raise UsageError(f"{output} holds a case. Name another file, or replace it with --force.")
+
+
+def _holds_case(path: Path) -> bool:
+    """A case with mistakes counts too. A graph with a result does not, as it is a copy."""
+    if not os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on a bad name
+        return False
+    if path.suffix.lower() == ".csv":
+        return path.stem.lower() in fields(None) and _reads_as_case(path.absolute().parent)
+    with suppress(OSError):
+        if RESULT_STATUS.encode() in path.read_bytes():
+            return False
+    return _reads_as_case(path)
+
+
+def _reads_as_case(path: Path) -> bool:
+    try:
+        read_case(path)
+    except CaseError as problem:
+        if {each.code for each in problem.findings} & _NO_CASE:
+            return "gasblend-case" in Source(path, ReadOptions()).head
+    return True
 
 
 def check_format(output: Path, name: str | None, *, result: bool = False) -> None:

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from gasblend.case.edit import fill_defaults
 from gasblend.case.files import StrPath
 from gasblend.case.findings import CaseError, Finding, Keys, did_you_mean, error
 from gasblend.case.memory import paused_gc
 from gasblend.case.parser import parse_case
 from gasblend.case.records import Case
 from gasblend.case.resources import bundled_cases
+from gasblend.convert.changes import apply_defaults
 from gasblend.convert.format import Document, ReadOptions, Source
 from gasblend.convert.registry import format_to_read, implementation
 
@@ -83,5 +83,5 @@ def read_case(name: StrPath, options: ReadOptions | None = None) -> Loaded:
 def case_from(document: Document, defaults: Mapping[str, Any], name: str | None = None) -> Loaded:
     origin = Origin(name, document.locate)
     with origin.marking(document.findings):
-        fill_defaults(document.data, defaults)
+        apply_defaults(document.data, defaults)
         return Loaded(parse_case(document.data), origin.mark(document.findings), origin)

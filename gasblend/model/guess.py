@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gasblend.case.blend import sound_speed
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import State
@@ -45,7 +46,7 @@ def choose_scales(case: Case) -> Scales:
     ]
     # A demand far beyond the widest pipe or all supply only stands for "as much as possible".
     widest = max((row.diameter for _, row in in_service(case, "pipe")), default=2.0)
-    most = 0.05 * widest**2 * pressure / case.gas.natural_gas.sound_speed
+    most = 0.05 * widest**2 * pressure / sound_speed(case.gas, "natural_gas")
     if not (case.transfer or case.storage):
         # Optional hydrogen is left out, so that a case is scaled alike with it and without.
         optional = {name for _, name in optional_hydrogen(case)}

@@ -44,10 +44,14 @@ def add_pressure_law(space: Workspace, arc: Arc, stream: Stream, inlet: Any, out
 
 def compression_power(network: Network, stream: Stream, ratio_squared: Any) -> Any:
     """In watts."""
-    exponent = 1 - 1 / network.blend.heat_capacity_ratio.at(stream.fraction)
-    is_adiabatic = network.compression.power_law == "adiabatic"
-    factor = 1 / exponent if is_adiabatic else 1000 * exponent
-    work = network.compression.work * factor / network.blend.specific_gravity.at(stream.fraction)
+    blend, fraction = network.blend, stream.fraction
+    if network.compression.power_law == "adiabatic":
+        factor = blend.heat_capacity.at(fraction)
+        exponent = blend.gas_constant.at(fraction) / factor
+    else:
+        exponent = 1 - 1 / blend.heat_capacity_ratio.at(fraction)
+        factor = 1000 * exponent / blend.specific_gravity.at(fraction)
+    work = network.compression.work * factor
     return work * (stream.mass * (ratio_squared ** (exponent / 2) - 1))
 
 

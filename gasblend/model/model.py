@@ -51,7 +51,17 @@ class Model:
             space = Workspace(self.pyomo, substitute(self.network, self._parameters))
             self.algebra = build_algebra(space, self.formulation, self.problem)
         self.objective_scale = self.problem.worth(self.network) * self.network.scales.flow
+        self.own_components = frozenset(self.pyomo.component_map())
+        """The names of those that gasblend made."""
+        self._objective = self.pyomo.objective, self.pyomo.objective.expr
         self._nodes = {node.id: position for position, node in enumerate(self.network.nodes)}
+
+    @property
+    def keeps_objective(self) -> bool:
+        """Whether the objective is still that of the problem, and not the user's own."""
+        objective, expression = self._objective
+        is_in_force = objective.active and objective.parent_block() is self.pyomo
+        return is_in_force and objective.expr is expression and objective.sense == pyo.maximize
 
     def pressure_squared(self, junction: str) -> Any:
         """In Pa²."""

@@ -39,6 +39,9 @@ class Blend(NamedTuple):
     """Relative to that of the natural gas."""
     heat_capacity_ratio: Property
     specific_gravity: Property
+    gas_constant: Property
+    heat_capacity: Property
+    """At constant pressure. Like the gas constant, it is in units of the gas constant of air."""
     co2_per_hydrogen: float
     real_gas: Gas | None
     """For the compressibility factor; None where it is 1."""

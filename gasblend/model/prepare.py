@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
+from gasblend.case.blend import sound_speed
 from gasblend.case.parser import in_service
-from gasblend.case.records import Case, Gas
+from gasblend.case.records import Case, Gas, Hydrogen, NaturalGas
 from gasblend.case.schema import edge_tables, fields
 from gasblend.model.graphs import label_parts
 from gasblend.model.modes import TWO_WAY_TABLES, Configuration, Key, Mode, allowed_modes, flow_range
@@ -106,7 +107,7 @@ def _limit(value: float | None, scale: float) -> float | None:
 
 def _unit_resistance(gas: Gas, scales: Scales, diameter: float) -> float:
     area = math.pi * diameter**2 / 4
-    return (gas.natural_gas.sound_speed * scales.flow / (area * scales.pressure)) ** 2
+    return (sound_speed(gas, "natural_gas") * scales.flow / (area * scales.pressure)) ** 2
 
 
 def _pipe_law(case: Case, scales: Scales, pipe: Any, sign: int) -> Friction:
@@ -125,7 +126,7 @@ def _pipe_law(case: Case, scales: Scales, pipe: Any, sign: int) -> Friction:
             factor = 0.0
             colebrook = Colebrook(reynolds, pipe.roughness / pipe.diameter, slenderness)
     rise = case.junction[pipe.to_junction].elevation - case.junction[pipe.fr_junction].elevation
-    lift = 2 * GRAVITY * sign * rise / gas.natural_gas.sound_speed**2
+    lift = 2 * GRAVITY * sign * rise / sound_speed(gas, "natural_gas") ** 2
     resistance = factor * slenderness + pipe.loss_coefficient * unit
     return Friction(resistance, laminar, colebrook, lift or None, abs(lift) > 0.02)
 
@@ -171,19 +172,22 @@ def _tiers(case: Case, index: dict[str, int], highest: list[float]) -> list[int]
 
 
 def _blend(gas: Gas) -> Blend:
-    def linear(name: str, power: int = 1, relative: bool = False) -> Property:
-        base = float(getattr(gas.natural_gas, name)) ** power
-        increase = getattr(gas.hydrogen, name) ** power - base
-        unit = base if relative else 1.0
-        return Property(base / unit, increase / unit or None)
+    def linear(value: Callable[[NaturalGas | Hydrogen], float]) -> Property:
+        base = float(value(gas.natural_gas))
+        return Property(base, value(gas.hydrogen) - base or None)
 
+    lightness = (sound_speed(gas, "hydrogen") / sound_speed(gas, "natural_gas")) ** 2
     displaced = gas.hydrogen.calorific_value / gas.natural_gas.calorific_value
     return Blend(
-        calorific_value=linear("calorific_value"),
-        sound_speed_squared=linear("sound_speed", 2, relative=True),
-        viscosity=linear("viscosity", relative=True),
-        heat_capacity_ratio=linear("heat_capacity_ratio"),
-        specific_gravity=linear("specific_gravity"),
+        calorific_value=linear(lambda pure: pure.calorific_value),
+        sound_speed_squared=Property(1.0, lightness - 1 or None),
+        viscosity=linear(lambda pure: pure.viscosity / gas.natural_gas.viscosity),
+        heat_capacity_ratio=linear(lambda pure: pure.heat_capacity_ratio),
+        specific_gravity=linear(lambda pure: pure.specific_gravity),
+        gas_constant=linear(lambda pure: 1 / pure.specific_gravity),
+        heat_capacity=linear(
+            lambda pure: 1 / (pure.specific_gravity * (1 - 1 / pure.heat_capacity_ratio))
+        ),
         co2_per_hydrogen=displaced * gas.natural_gas.co2_factor,
         real_gas=None if gas.equation_of_state == "ideal" else gas,
     )

@@ -202,6 +202,8 @@ def _price_identities(gas: Gas, junction: Batch) -> Errors:
     if row.get("energy_price") is not None:
         forms["energy price"] = row["energy_price"] * mixed(gas, "calorific_value", fraction)
     if row.get("ng_price") is not None and row.get("h2_price") is not None:
-        forms["blend price"] = fraction * row["h2_price"] + (1 - fraction) * row["ng_price"]
+        # At a kink, as on a blend limit, the two gases are worth more together than apart.
+        apart = fraction * row["h2_price"] + (1 - fraction) * row["ng_price"]
+        forms["blend price"] = maths.where(apart > blend, apart, blend)
     size = maths.maximum(abs(blend), 1.0)
     return {name: maths.filled(abs(price - blend) / size, 0.0) for name, price in forms.items()}

@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from gasblend.case.blend import mixed, sound_speed_squared
-from gasblend.case.compressibility import compressibility, mole_fraction
+from gasblend.case.blend import mixed, mole_fraction, sound_speed_squared
+from gasblend.case.compressibility import compressibility
 from gasblend.case.records import Case, Gas
 from gasblend.case.result import State
 
 STANDARD_PRESSURE = 101325.0
 STANDARD_TEMPERATURE = 288.15
 STANDARD_AIR_DENSITY = 1.225
+AIR_GAS_CONSTANT = 286.76
 
 
 def mean_pressure(first: Any, second: Any) -> Any:
@@ -30,12 +31,19 @@ def co2_avoided(gas: Gas, hydrogen_flow: float) -> float:
 
 
 def compressor_power(case: Case, flow: float, ratio: float, fraction: float) -> float:
-    kappa = mixed(case.gas, "heat_capacity_ratio", fraction)
-    m = (kappa - 1) / kappa
-    work = 286.76 * case.gas.temperature / mixed(case.gas, "specific_gravity", fraction)
-    if case.compression.power_law == "adiabatic":
-        return work * (ratio**m - 1) / m * abs(flow)
-    return 1000 * work * m * (ratio**m - 1) * abs(flow)
+    gas = case.gas
+    if case.compression.power_law == "sodwatana2023":
+        m = 1 - 1 / mixed(gas, "heat_capacity_ratio", fraction)
+        work = AIR_GAS_CONSTANT * gas.temperature / mixed(gas, "specific_gravity", fraction)
+        return 1000 * work * m * (ratio**m - 1) * abs(flow)
+    # Each gas takes up heat for the same rise in temperature, and together they gain no entropy.
+    gas_constant = heat_capacity = 0.0
+    for pure, share in ((gas.natural_gas, 1 - fraction), (gas.hydrogen, fraction)):
+        own = share * AIR_GAS_CONSTANT / pure.specific_gravity
+        gas_constant += own
+        heat_capacity += own * pure.heat_capacity_ratio / (pure.heat_capacity_ratio - 1)
+    warming = gas.temperature * (ratio ** (gas_constant / heat_capacity) - 1)
+    return heat_capacity * warming * abs(flow)
 
 
 def add_gas_quality(case: Case, state: State) -> None:

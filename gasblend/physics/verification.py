@@ -173,4 +173,6 @@ def _objective_residuals(case: Case, result: Result) -> Iterator[Residual]:
         size = max(objective, 1e-3)
     elif result.problem == "feasibility":
         objective = 0.0
+    elif result.problem == "custom":  # The objective is the user's own, and not in the case.
+        return
     yield abs((result.objective or 0.0) - objective) / size, ("objective",), "objective"

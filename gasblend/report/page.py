@@ -50,6 +50,8 @@ def render(case: Case, result: Result, color: str = "pressure", layout: str = "a
             title=wording.title_of(case),
             outcome=wording.outcome(result),
             contents=", ".join(_contents(case)),
+            changes=[f"{k}={v}" for k, v in result.provenance.get("overrides", {}).items()],
+            warnings=_warnings(result),
             cards=list(_cards(result, settlement)),
             scene=scene,
             map=_map(case, result, scene, color),
@@ -76,6 +78,11 @@ def _contents(case: Case) -> Iterator[str]:
     for table in table_names():
         if rows := getattr(case, table):
             yield counted(len(rows), "store" if table == "storage" else wording.spoken(table))
+
+
+def _warnings(result: Result) -> list[str]:
+    stated = result.provenance.get("warnings")
+    return list(map(str, stated)) if isinstance(stated, list) else []
 
 
 def _cards(result: Result, settlement: Settlement | None) -> Iterator[tuple[str, str, str]]:
@@ -127,7 +134,6 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         "Solver": made.get("solver"),
         "Stage": made.get("stage"),
         "Directions": "free" if result.has_free_directions else None,
-        "Changes": ", ".join(f"{k}={v}" for k, v in made.get("overrides", {}).items()),
         "Largest residual": None if result.max_residual is None else f"{result.max_residual:.1e}",
         "Versions": ", ".join(f"{k} {v}" for k, v in made.get("versions", {}).items()),
         "Case digest": made.get("case_digest"),

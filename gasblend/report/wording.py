@@ -58,6 +58,8 @@ def objective_unit(result: Result) -> str | None:
     """None where the problem has no objective to speak of."""
     if result.objective is None or result.problem in ("feasibility", "simulation"):
         return None
+    if result.problem == "custom":
+        return "in its own unit"
     return "kg/s" if result.problem == "load-shedding" else "$/s"
 
 

@@ -73,7 +73,7 @@ def _verified(engine: Engine, attempt: Attempt, point: Vector, prices: bool) -> 
         status=status,
         problem=model.problem_name,
         message=None if attempt.is_optimal else f"The solver stopped early: {attempt.message}.",
-        objective=program.objective(point),
+        objective=program.sign * program.objective(point),
         objective_parts=market_parts(model.case, state) if model.problem.has_prices else {},
         reversed=reversed_edges(state),
         provenance={"stage": attempt.stage} if attempt.stage else {},

@@ -29,6 +29,7 @@ Style = Literal[
     "smooth exact",
 ]
 """How the barrier is lowered. A solver that has no such setting ignores it."""
+TIME_UP = "the time was up"
 
 
 @dataclass(frozen=True)

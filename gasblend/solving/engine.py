@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +11,7 @@ from gasblend.case.records import Case
 from gasblend.model.guess import Guess, Guesser
 from gasblend.model.model import Model
 from gasblend.model.reach import unserved
-from gasblend.solving.backend import Attempt, Backend, Budget, Pull, Style
+from gasblend.solving.backend import TIME_UP, Attempt, Backend, Budget, Pull, Style
 from gasblend.solving.ipopt import Ipopt
 from gasblend.solving.program import Program, Vector
 
@@ -18,9 +19,11 @@ DEFAULT_SOLVER = "ipopt"
 
 
 class Engine:
-    def __init__(self, model: Model, solver: str = DEFAULT_SOLVER) -> None:
+    def __init__(
+        self, model: Model, solver: str = DEFAULT_SOLVER, sizes: Mapping[int, float] | None = None
+    ) -> None:
         self.model, self.solver = model, solver
-        self.program = Program(model.pyomo, model.objective_scale)
+        self.program = Program(model.pyomo, model.objective_scale, sizes)
         self.backend: Backend
         if solver == DEFAULT_SOLVER:
             self.backend = Ipopt(self.program, model.algebra.space.substitutions)
@@ -57,7 +60,7 @@ class Engine:
         pull: Pull | None = None,
     ) -> Attempt:
         """One local solve. The style ``warm`` continues from an attempt, multipliers and all."""
-        if message := "the time was up" if budget.is_spent else self._impossibility():
+        if message := TIME_UP if budget.is_spent else self._impossibility():
             return Attempt(np.zeros(self.program.shape[1]), np.nan, False, False, 0, message)
         multipliers = None
         if isinstance(start, Attempt):

@@ -11,9 +11,8 @@ from typing import Any
 import casadi
 import numpy as np
 
-from gasblend.case.findings import UsageError
 from gasblend.model.workspace import Substitution
-from gasblend.solving.backend import Attempt, Budget, Pull, Style
+from gasblend.solving.backend import TIME_UP, Attempt, Budget, Pull, Style
 from gasblend.solving.oracle import Oracle, Reduction
 from gasblend.solving.program import Program, Vector
 
@@ -120,8 +119,24 @@ LOOSENED = ("centred", "widely centred", "released")
 
 Ipopt's own option would loosen pressures too, which at 1 bar is more than verification allows.
 """
+ENDINGS = {
+    "Solve_Succeeded": "the solver's point is not exact enough",
+    "Solved_To_Acceptable_Level": "the solver's point is not exact enough",
+    "User_Requested_Stop": TIME_UP,
+    "Maximum_Iterations_Exceeded": "the solver did not converge within its iterations",
+    "Infeasible_Problem_Detected": "the solver found no state within all the limits",
+    "Diverging_Iterates": "the values grew without bound",
+    "Invalid_Number_Detected": "an expression had no finite value",
+}
+"""Why a solve gave no optimum, in words that follow "No solution was found:"."""
 CONVEXIFIED = ("smooth cold", "smooth moved")
 """Far from an optimum, Ipopt would damp all variables for the negative curvature of a few."""
+
+
+def _ending(status: str) -> str:
+    if status == "Insufficient_Memory":
+        raise MemoryError
+    return ENDINGS.get(status, "the solver could make no further progress")
 
 
 class Watcher(casadi.Callback):
@@ -166,8 +181,6 @@ class Ipopt:
     is_global = False
 
     def __init__(self, program: Program, substitutions: Iterable[Substitution] = ()) -> None:
-        if not all(variable.is_continuous() or variable.fixed for variable in program.variables):
-            raise UsageError("Ipopt cannot take integer variables. Use solver='scip_direct'.")
         self.program = program
         self.reduction = Reduction(program, substitutions)
         self._oracle = Oracle(program, self.reduction)
@@ -219,7 +232,7 @@ class Ipopt:
             is_optimal=stats["success"]
             or stats["return_status"] == "Search_Direction_Becomes_Too_Small",
             iterations=self._watcher.count - 1 if self._watcher.count else 0,
-            message=stats["return_status"].replace("_", " ").lower(),
+            message=_ending(stats["return_status"]),
             multipliers={"lam_x0": answer["lam_x"], "lam_g0": answer["lam_g"]},
             violation=float(violation),
         )

@@ -16,6 +16,7 @@ from gasblend.model.modes import (
     optional_hydrogen,
 )
 from gasblend.solving.backend import Budget
+from gasblend.solving.custom import engine_for
 from gasblend.solving.engine import Engine
 from gasblend.solving.options import SolveOptions
 from gasblend.solving.search import Found, search
@@ -33,7 +34,8 @@ def find_local(
     """
     budget.tell("building the model")
     if isinstance(case, Model):
-        return _search_model(case, options, budget)
+        engine = engine_for(case, options.solver)
+        return Found(engine, search(engine, budget, options.starts))
     rival = None
     if as_drawn is not None and as_drawn != case:
         engine, attempts = find_local(as_drawn, options, budget)

@@ -26,6 +26,8 @@ CLEAR = 1e-3
 DAMPING = 1e-8
 """Singular values below this count as zero."""
 UNIQUE = 1e-6
+TRACE = 1e-5
+"""Of the largest entry in a condition."""
 PROBES = 3
 LINEAR_PROGRAM_WORK = 2_000_000
 """The most rows, summed over linear programs, to spend on one-sided values."""
@@ -41,6 +43,11 @@ class Amendments(NamedTuple):
     pinned: list[int]
     ties: list[tuple[int, int, int]]
     """A row that has vanished, and the two columns that it is to hold equal."""
+
+    def keeping(self, columns: set[int]) -> Amendments:
+        """With the bounds of these columns in force again."""
+        lower, upper = ([each for each in side if each not in columns] for side in self[:2])
+        return self._replace(without_lower=lower, without_upper=upper)
 
 
 class Functionals(NamedTuple):
@@ -163,7 +170,13 @@ class Multipliers:
         at_low, at_high = self._at_low[touched], self._at_high[touched]
         low = np.where(at_high, -np.inf, np.where(at_low, -push, 0.0))
         high = np.where(at_low, np.inf, np.where(at_high, -push, 0.0))
-        return Region(matrix[touched], low, high)
+        # What the barrier leaves of a flow would make rows contradict that only repeat each other.
+        rows = matrix[touched]
+        largest = abs(self._transposed[touched]).max(axis=1).toarray().ravel()
+        rows.data[np.abs(rows.data) < TRACE * np.repeat(largest, np.diff(rows.indptr))] = 0.0
+        rows.eliminate_zeros()
+        is_kept = np.diff(rows.indptr) > 0
+        return Region(rows[is_kept], low[is_kept], high[is_kept])
 
 
 class Region:

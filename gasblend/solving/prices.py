@@ -14,7 +14,6 @@ from gasblend.solving.multipliers import ACTIVE, Amendments, Functionals, Multip
 from gasblend.solving.program import Program, Vector
 
 PRICE_FIELDS = ("ng_price", "h2_price", "blend_price", "energy_price")
-CONSISTENT = 1e-6
 
 
 def add_prices(model: Model, program: Program, point: Vector, state: State) -> None:
@@ -28,23 +27,27 @@ def add_prices(model: Model, program: Program, point: Vector, state: State) -> N
     if still:
         _fill_from_upstream(model, still)
         point = program.read_point()
-    multipliers = Multipliers(program, point, _amendments(model, program, still))
+    amendments = _amendments(model, program, still)
+    multipliers = Multipliers(program, point, amendments)
     fractions = np.array([rows[node]["h2_fraction"] for node in nodes])
     of_ng, of_h2 = (_supply_effect(model, program, nodes, fractions, g) for g in (0.0, 1.0))
     mixed = of_ng.weights + fractions[:, None] * (of_h2.weights - of_ng.weights)
     of_blend = Functionals(of_ng.rows, mixed)
     unit = 1 / (program.objective_factor * network.scales.flow)
-    # At a blend limit that the junctions upstream already enforce, adding the gas that would
-    # break it costs more than removing that gas saves: the price has a kink.
-    lowest, highest = np.array([_implied_limits(model, node) for node in nodes]).T
     blend = _finite(unit * _blend_worth(multipliers, of_blend))
-    ng = _finite(unit * multipliers.highest(of_ng, fractions > lowest + ACTIVE))
-    has_kink = multipliers.is_unique(of_blend) & ~multipliers.is_unique(of_ng) & ~np.isnan(ng)
-    h2 = _finite(unit * multipliers.highest(of_h2, (fractions < highest - ACTIVE) & ~has_kink))
-    # One-sided values from two sides of a kink would not add up to the blend's price.
-    by_gas = fractions * h2 + (1 - fractions) * ng
-    h2[np.abs(by_gas - blend) > CONSISTENT * abs(unit)] = np.nan
-    blend = np.where(np.isnan(h2 + ng + blend), blend, by_gas)
+    # On a blend limit that the junctions upstream enforce, adding the gas that would break it
+    # forces a cut there. That limit then counts too, though for the blend itself it does not.
+    lowest, highest = np.array([_implied_limits(model, node) for node in nodes]).T
+    kinks = fractions < lowest + ACTIVE, fractions > highest - ACTIVE
+    on_limit = (node for node, *at in zip(nodes, *kinks, strict=True) if any(at))
+    kept = set(program.columns(model.algebra.fractions[node] for node in on_limit).tolist())
+    strict = Multipliers(program, point, amendments.keeping(kept)) if kept else multipliers
+    ng, h2 = (
+        _finite(unit * np.where(at, strict.highest(of_gas, at), multipliers.highest(of_gas, ~at)))
+        for of_gas, at in zip((of_ng, of_h2), kinks, strict=True)
+    )
+    # Estimates, as of a solve that did not converge, must not make the parts worth more.
+    blend = np.where(np.isnan(blend), blend, np.fmax(blend, fractions * h2 + (1 - fractions) * ng))
     table = np.column_stack([ng, h2, blend, blend / network.blend.calorific_value.at(fractions)])
     for node, prices in zip(nodes, table.tolist(), strict=True):
         defined = [None if math.isnan(value) else value for value in prices]
@@ -85,6 +88,7 @@ def _amendments(model: Model, program: Program, still: list[int]) -> Amendments:
                 amendments.without_lower.append(column)
             if arriving.max_is_implied and program.high[column] >= arriving.high:
                 amendments.without_upper.append(column)
+    amendments.pinned.extend(_discrete_choices(model, program))
     # Without flow no balance holds a fraction, though on a slope the gas's weight depends on it.
     shared = {id(each.variable): each for each in algebra.space.substitutions}
     for fraction in (algebra.fractions[node] for node in still):
@@ -95,6 +99,15 @@ def _amendments(model: Model, program: Program, still: list[int]) -> Amendments:
         else:
             amendments.ties.append((row, program.column(fraction), program.column(tie.source)))
     return amendments
+
+
+def _discrete_choices(model: Model, program: Program) -> list[int]:
+    """A small change of supply leaves a user's integers, and the zeros of ordered sets, alone."""
+    if frozenset(model.pyomo.component_map()) == model.own_components:
+        return []
+    sets = model.pyomo.component_data_objects(pyo.SOSConstraint, active=True)
+    zeros = [v for each in sets for v in each.get_variables() if abs(v.value) < ACTIVE]
+    return program.columns([*zeros, *(v for v in program.variables if v.is_integer())]).tolist()
 
 
 def _supply_effect(

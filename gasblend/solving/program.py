@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,22 +34,28 @@ class Program:
     """Minimise the last row, with the others within their bounds.
 
     The objective is divided by ``objective_scale``, and negated if the model maximises.
+    ``sizes`` has, by their ``id``, what some constraints are divided by.
     """
 
-    def __init__(self, pyomo: Any, objective_scale: float) -> None:
+    def __init__(
+        self, pyomo: Any, objective_scale: float, sizes: Mapping[int, float] | None = None
+    ) -> None:
         objectives = list(pyomo.component_data_objects(pyo.Objective, active=True))
         if len(objectives) != 1:
             raise UsageError(f"The model needs one active objective; it has {len(objectives)}.")
-        self.objective_factor = int(objectives[0].sense) / objective_scale
+        self.sign = -int(objectives[0].sense)
+        """1 if the model maximises, and -1 if it minimises."""
+        self.objective_factor = -1 / objective_scale
+        self._sizes = sizes or {}
         self.constraints = list(pyomo.component_data_objects(pyo.Constraint, active=True))
         terms = Terms()
-        self._ranges: list[tuple[int, Any]] = []
+        self._ranges: list[tuple[int, Any, float]] = []
         with paused_gc():
             for variable in pyomo.component_data_objects(pyo.Var):
                 terms.column(variable)
             for row, constraint in enumerate(self.constraints):
                 self._add_constraint(terms, row, constraint)
-            terms.add(len(self.constraints), objectives[0].expr, self.objective_factor)
+            terms.add(len(self.constraints), objectives[0].expr, self.sign * self.objective_factor)
         self.variables, self._column_of = terms.variables, terms.column_of
         self._row_of = {id(constraint): row for row, constraint in enumerate(self.constraints)}
         self.shape = (len(self.constraints) + 1, len(self.variables))
@@ -86,9 +92,9 @@ class Program:
             offsets[row] += weight * pyo.value(value)
         self.objective_offset = offsets[-1]
         self.row_low, self.row_high = -offsets[:-1], -offsets[:-1]
-        for row, constraint in self._ranges:
-            self.row_low[row] += -np.inf if constraint.lb is None else constraint.lb
-            self.row_high[row] += np.inf if constraint.ub is None else constraint.ub
+        for row, constraint, weight in self._ranges:
+            self.row_low[row] += -np.inf if constraint.lb is None else weight * constraint.lb
+            self.row_high[row] += np.inf if constraint.ub is None else weight * constraint.ub
 
     def refresh_terms(self) -> None:
         """Read only the mutable parameters of the nonlinear terms again."""
@@ -118,7 +124,7 @@ class Program:
         return float(np.max(np.maximum(self.row_low - rows, rows - self.row_high), initial=0.0))
 
     def objective(self, point: Vector) -> float:
-        """In the model's own unit and sense."""
+        """In the model's own unit, and times ``sign``, so that more is better."""
         return float(self.values(point)[-1] + self.objective_offset) / self.objective_factor + 0.0
 
     def jacobian_entries(self, point: Vector) -> tuple[Indices, Indices, Vector]:
@@ -148,15 +154,15 @@ class Program:
         return output.T
 
     def _add_constraint(self, terms: Terms, row: int, constraint: Any) -> None:
-        relation = constraint.expr
+        relation, weight = constraint.expr, 1 / self._sizes.get(id(constraint), 1.0)
         if type(relation) is EqualityExpression:
             left, right = relation.args
-            terms.add(row, left)
+            terms.add(row, left, weight)
             if type(right) is not int or right != 0:
-                terms.add(row, right, -1.0)
+                terms.add(row, right, -weight)
         else:
-            terms.add(row, constraint.body)
-            self._ranges.append((row, constraint))
+            terms.add(row, constraint.body, weight)
+            self._ranges.append((row, constraint, weight))
 
     def _collect_blocks(self, terms: Terms) -> None:
         self.blocks: list[Block] = []

@@ -11,13 +11,16 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.model.formulation import DEFAULT_FORMULATION
 from gasblend.model.model import Model
+from gasblend.physics.remarks import remarks_on_dispatch
 from gasblend.solving.answer import answer, provenance
 from gasblend.solving.backend import Budget
+from gasblend.solving.binding_directions import remarks_on_directions
 from gasblend.solving.engine import Engine
 from gasblend.solving.local import find_local
 from gasblend.solving.options import SolveOptions
 from gasblend.solving.proof.settle import is_hopeless, settle, with_notice
 from gasblend.solving.search import Found
+from gasblend.solving.setpoints import at_setpoints
 
 UNPROVED = ("locally_optimal", "feasible")
 RELAXED_FORMULATION = "polyhedral"
@@ -35,7 +38,7 @@ def solve_case(source: Case | Model, options: SolveOptions) -> Result:
     if is_relaxed:
         options = replace(options, formulation=DEFAULT_FORMULATION, bound=True)
     budget = Budget(options.time_limit, options.progress)
-    engine, attempts = _search(source, case, options, budget)
+    engine, attempts = at_setpoints(_search(source, case, options, budget), budget)
     searched = budget.elapsed
     budget.tell("verifying and pricing")
     result = answer(engine, attempts)
@@ -46,6 +49,11 @@ def solve_case(source: Case | Model, options: SolveOptions) -> Result:
         result = with_notice(result, notice)
     elif options.globally and result.problem != "feasibility" and result.status in UNPROVED:
         result = with_notice(result, f"A gap of {options.gap:g} could not be proved.")
+    if result.solved:
+        remarks = list(remarks_on_dispatch(case, result.state))
+        if isinstance(source, Case) and not options.free_direction:
+            remarks += remarks_on_directions(case, result, options, budget)
+        result = replace(result, message=" ".join(filter(None, [result.message, *remarks])) or None)
     details = provenance(engine, budget) | result.provenance
     details["versions"] |= versions
     details = {"case_name": case.name, "case_digest": case_digest(case)} | details

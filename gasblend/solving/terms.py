@@ -8,12 +8,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, reduce
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import casadi
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import numeric_expr as nodes
+from pyomo.core.expr.relational_expr import (
+    EqualityExpression,
+    InequalityExpression,
+    RangedExpression,
+)
 
 from gasblend.case.findings import UsageError
 
@@ -29,7 +35,10 @@ _OPERATORS = {
     nodes.DivisionExpression: "/",
     nodes.PowExpression: "^",
     nodes.NegationExpression: "-",
+    nodes.Expr_ifExpression: "if",
+    EqualityExpression: "==",
 }
+_ANGLES = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 _FUNCTIONS = {
     "+": lambda *operands: sum(operands),
     "*": lambda a, b: a * b,
@@ -37,10 +46,15 @@ _FUNCTIONS = {
     "^": lambda a, b: a**b,
     "-": lambda a: -a,
     "abs": casadi.fabs,
-    **{
-        name: getattr(casadi, name)
-        for name in ("exp", "log", "log10", "sqrt", "sin", "cos", "tan", "tanh", "atan")
-    },
+    "if": casadi.if_else,
+    "==": casadi.eq,
+    "<": casadi.lt,
+    "<=": casadi.le,
+    "and": casadi.logic_and,
+    "min": lambda *operands: reduce(casadi.fmin, operands),
+    "max": lambda *operands: reduce(casadi.fmax, operands),
+    **{name: getattr(casadi, name) for name in ("exp", "log", "log10", "sqrt", "ceil", "floor")},
+    **{name: getattr(casadi, name) for stem in _ANGLES for name in (stem, f"a{stem}")},
 }
 
 
@@ -122,9 +136,17 @@ class Terms:
                 return shape
             if node.is_named_expression_type():
                 return self._shape(node.expr, columns, constants, seen)
-            operator = node.getname()
+            if kind is RangedExpression:
+                pairs = zip(pairwise(node.args), node.strict, strict=True)
+                sides = [InequalityExpression(pair, strict) for pair, strict in pairs]
+                return "and", *[self._shape(side, columns, constants, {}) for side in sides]
+            is_comparison = kind is InequalityExpression
+            operator = ("<" if node.strict else "<=") if is_comparison else node.getname()
             if operator not in _FUNCTIONS:
-                raise UsageError(f"The bundled Ipopt cannot take {operator}(). Use another solver.")
+                raise UsageError(
+                    f"gasblend cannot compute {operator}(), in {str(node)[:100]}. Write it with "
+                    "arithmetic, Pyomo's own functions or Expr_if."
+                )
         operands = [self._shape(operand, columns, constants, seen) for operand in node.args]
         shape = seen[id(node)] = (operator, *operands)
         return shape

@@ -15,6 +15,14 @@ from gasblend.solving.solve import solve_case
 from gasblend.study.workers import Lost, Task, Workers, open_workers
 
 
+class LostResults(RuntimeError):
+    """Some processes died. ``results`` has those of the others, and None for theirs."""
+
+    def __init__(self, results: list[Result | None]) -> None:
+        super().__init__(f"Case {results.index(None) + 1}: {Lost.message}")
+        self.results = results
+
+
 def solve_many(
     sources: Iterable[CaseLike], *, jobs: int = 1, scheduler: Any = None, **options: Any
 ) -> list[Result]:
@@ -28,15 +36,18 @@ def solve_many(
     cases = [checked(source, chosen.free_direction) for source in sources]
     with open_workers(jobs, scheduler) as workers:
         results = dict(solve_each([(case, chosen) for case in cases], workers))
-    return [replace(results[position], case=case) for position, case in enumerate(cases)]
+    solved = [replace(r, case=case) if (r := results[i]) else None for i, case in enumerate(cases)]
+    if None in solved:
+        raise LostResults(solved)
+    return list(filter(None, solved))
 
 
 def solve_each(
     work: Iterable[tuple[Case, SolveOptions]],
     workers: Workers,
     waiting: Callable[[str], None] = lambda remark: None,
-) -> Iterator[tuple[int, Result]]:
-    """Each result with its position in ``work``, as it is finished."""
+) -> Iterator[tuple[int, Result | None]]:
+    """Each result with its position in ``work``, as it is finished; None if its process died."""
     tasks = (Task(position, solve_case, each) for position, each in enumerate(work))
     running = 0
     while True:
@@ -47,5 +58,4 @@ def solve_each(
             return
         position, outcome = workers.next_done(waiting)
         running -= 1
-        is_lost = isinstance(outcome, Lost)
-        yield position, Result(status="no_solution", message=Lost.message) if is_lost else outcome
+        yield position, None if isinstance(outcome, Lost) else outcome

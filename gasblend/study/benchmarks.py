@@ -16,9 +16,9 @@ from gasblend.solving.options import SolveOptions
 from gasblend.study.batch import solve_each
 from gasblend.study.suite import Entry, Expected, read_suite
 from gasblend.study.sweeps import Progress
-from gasblend.study.workers import open_workers
+from gasblend.study.workers import Lost, open_workers
 
-Verdict = Literal["ok", "better", "solved", "miss", "invalid"]
+Verdict = Literal["ok", "better", "solved", "miss", "invalid", "fault"]
 DEFAULT_TOLERANCE = 1e-5
 VALUE_TOLERANCE = 1e-3
 """Relative, for prices and states, which move more than the objective does near an optimum."""
@@ -44,7 +44,7 @@ class Outcome:
 
     @property
     def passed(self) -> bool:
-        return self.verdict not in ("miss", "invalid")
+        return self.verdict not in ("miss", "invalid", "fault")
 
     def row(self) -> list[Any]:
         """The values of ``COLUMNS``."""
@@ -66,11 +66,13 @@ def bench(
     jobs: int = 1,
     scheduler: Any = None,
     progress: Callable[[Progress], None] | None = None,
+    scenarios: StrPath | None = None,
     **options: Any,
 ) -> list[Outcome]:
     """Solve folders of cases, by default the bundled ones, under each formulation and solver.
 
-    The options are those of ``solve``; no bound is worked on unless they ask for one.
+    ``scenarios`` is a folder or an archive of GasLib nominations, each to be solved on every
+    source. The options are those of ``solve``; no bound is worked on unless they ask for one.
     """
     if not 0 <= tolerance < 1:
         raise UsageError(f"The tolerance is a share from 0 to below 1, not {tolerance:g}.")
@@ -80,9 +82,9 @@ def bench(
         _names(formulations, common.formulation), _names(solvers, common.solver)
     )
     settings = [replace(common, formulation=name, solver=solver) for name, solver in pairs]
-    runs = list(itertools.product(read_suite(sources, common.free_direction), settings))
+    runs = list(itertools.product(read_suite(sources, common.free_direction, scenarios), settings))
     work = {i: (entry.case, each) for i, (entry, each) in enumerate(runs) if entry.case is not None}
-    results: dict[int, Result] = {}
+    results: dict[int, Result | None] = {}
 
     def tell(remark: str = "") -> None:
         if progress is not None:
@@ -105,8 +107,10 @@ def _judged(
 ) -> Outcome:
     expected, error = entry.expected, None
     verdict: Verdict = "invalid"
-    message: str | None = str(entry.findings[0]) if entry.findings else None
-    if result is not None:
+    message: str | None = next((str(f) for f in entry.findings if f.severity == "error"), None)
+    if result is None and entry.case is not None:
+        verdict, message = "fault", Lost.message
+    elif result is not None:
         if result.objective is not None and expected.objective is not None:
             error = (result.objective - expected.objective) / (abs(expected.objective) or 1.0)
         verdict, message = _verdict(expected, result, error or 0.0, tolerance)

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from gasblend.case.findings import UsageError
 from gasblend.case.records import Case
 from gasblend.case.result import Result, State
 from gasblend.model.guess import guess_from_state
@@ -24,7 +23,6 @@ Seed = dict[str, Any]
 """A local optimum as JSON data, which another process can take up."""
 
 MOST_BRANCHES = 4
-SOLVER_FAILURES = (ArithmeticError, RuntimeError, ValueError)
 
 
 @dataclass(eq=False)
@@ -77,12 +75,7 @@ class Follower:
 
     def search(self, case: Case) -> tuple[list[Branch], str | None]:
         """The distinct optima of a fresh solve, best first, or why there are none."""
-        try:
-            engine, attempts = find_local(case, self.options, self._budget())
-        except UsageError:
-            raise
-        except SOLVER_FAILURES as problem:
-            return [], f"The solver failed: {problem}"
+        engine, attempts = find_local(case, self.options, self._budget())
         usable = [each for each in attempts if each.is_feasible and each.is_optimal]
         usable = usable or [each for each in attempts if each.is_feasible][:1]
         if not usable:
@@ -110,10 +103,7 @@ class Follower:
         return self._run(engine, guess, "warm") or self._run(engine, guess, "quick")
 
     def _run(self, engine: Engine, start: Any, style: Style) -> Branch | None:
-        try:
-            attempt = engine.run(start, style, self._budget())
-        except SOLVER_FAILURES:
-            return None
+        attempt = engine.run(start, style, self._budget())
         has_converged = attempt.is_feasible and attempt.is_optimal
         return Branch(engine.model.case, engine, attempt) if has_converged else None
 

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 Row = list[Any]
 """The status, the objective, the results, the largest residual, the binding limits, a message."""
 INVALID = "invalid"
+FAULT = "fault"
+"""The status of a point whose process died, which says nothing about its case."""
 
 
 @dataclass(frozen=True)

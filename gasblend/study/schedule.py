@@ -9,7 +9,7 @@ from typing import Any
 from gasblend.study import tasks
 from gasblend.study.axes import Grid
 from gasblend.study.breakpoints import Breakpoint, Change, describe, merged
-from gasblend.study.plan import Plan, Row
+from gasblend.study.plan import FAULT, Plan, Row
 from gasblend.study.table import LAST_COLUMNS, Sweep
 from gasblend.study.workers import Lost, Task
 
@@ -106,7 +106,7 @@ class Schedule:
 
     def _in_place_of(self, key: Key, lost: Lost) -> Any:
         line, kind, number = key
-        failed = self.plan.empty_row("no_solution", lost.message)
+        failed = self.plan.empty_row(FAULT, lost.message)
         if kind == ANCHOR:
             return {"seeds": [], "row": failed}
         if kind == RELAY:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gasblend.api import edit
+from gasblend.api import with_changes
 from gasblend.case.files import StrPath, writable_now
 from gasblend.case.findings import CaseError, Finding, UsageError, did_you_mean, error, show
 from gasblend.case.jsontext import read_json
@@ -104,7 +104,7 @@ def read_study(source: StrPath) -> Study:
         is_file = os.path.exists(beside) or document["case"] not in bundled_cases()  # noqa: PTH110
         loaded = read_case(beside if is_file else bundled_cases()[document["case"]])
         with _about("set"):
-            case = edit(loaded.case, document.get("set", {}))
+            case, doubts = with_changes(loaded.case, document.get("set", {}))
         with _about("vary"):
             grid = grid_of(case, [read_axis(case, axis.items()) for axis in document["vary"]])
         with _about("columns"):
@@ -117,7 +117,7 @@ def read_study(source: StrPath) -> Study:
         with _about("options"), loaded.origin.marking():
             plan = plan_for(case, grid, document.get("columns"), options)
     title, panels = document.get("title", path.stem), document.get("panels", [])
-    findings = Origin(str(source)).mark(findings) + loaded.findings
+    findings = Origin(str(source)).mark(findings + doubts) + loaded.findings
     return Study(path.stem, title, plan, grid, panels, search_every, findings)
 
 

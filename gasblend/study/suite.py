@@ -2,22 +2,32 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from gasblend.api import all_findings, checked
 from gasblend.case.edit import edit
 from gasblend.case.files import StrPath
-from gasblend.case.findings import CaseError, Finding, did_you_mean, error, has_errors, show
+from gasblend.case.findings import (
+    CaseError,
+    Finding,
+    UsageError,
+    did_you_mean,
+    error,
+    has_errors,
+    show,
+)
 from gasblend.case.frozen import thaw
 from gasblend.case.jsontext import read_json
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.resources import bundled_cases
 from gasblend.case.schema import fields, table_names
+from gasblend.convert.archives import files_in
 from gasblend.convert.format import ReadOptions, Source
 from gasblend.convert.loading import Origin, read_case, resolve
 from gasblend.convert.registry import FORMATS
@@ -38,7 +48,7 @@ class Expected:
 
 @dataclass(frozen=True)
 class Entry:
-    """A case of a suite, or the errors that keep it from being solved."""
+    """A case of a suite, with its reader's warnings or the errors that keep it from a solve."""
 
     name: str
     case: Case | None
@@ -46,8 +56,12 @@ class Entry:
     findings: list[Finding] = field(default_factory=list)
 
 
-def read_suite(sources: Iterable[StrPath], free_direction: bool = False) -> list[Entry]:
+def read_suite(
+    sources: Iterable[StrPath], free_direction: bool = False, scenarios: StrPath | None = None
+) -> list[Entry]:
     """Of folders, case files and bundled names; by default the bundled cases."""
+    if scenarios is not None:
+        return _nominated(list(sources), scenarios, free_direction)
     entries: list[Entry] = []
     for source in list(sources) or bundled_cases().values():
         with Origin(str(source)).marking():
@@ -65,6 +79,22 @@ def read_suite(sources: Iterable[StrPath], free_direction: bool = False) -> list
             for name in sorted(listed.keys() - {entry.name for entry in entries}):
                 missing = error("missing-file", (name,), "The folder has no case of this name.")
                 entries.append(Entry(name, None, findings=Origin(str(listing)).mark([missing])))
+    return entries
+
+
+def _nominated(networks: list[StrPath], scenarios: StrPath, free_direction: bool) -> list[Entry]:
+    if not networks:
+        raise UsageError("Name the GasLib network that the nominations are for.")
+    entries: list[Entry] = []
+    with Origin(str(scenarios)).marking(), files_in(resolve(scenarios), ".scn") as nominations:
+        for network, path in itertools.product(networks, nominations):
+            name = f"{Path(network).stem} {path.stem}" if networks[1:] else path.stem
+            options = ReadOptions(format="gaslib", scenario=str(path))
+            try:
+                entries += _entries(Path(network), name, None, None, free_direction, options)
+            except CaseError as problem:
+                findings = [replace(each, file=name) for each in problem.findings]
+                entries.append(Entry(name, None, findings=findings))
     return entries
 
 
@@ -106,9 +136,14 @@ def _expected_near(folder: Path) -> tuple[Path | None, dict[str, Any]]:
 
 
 def _entries(
-    path: Path, name: str, listed: Any, listing: Path | None, free_direction: bool
+    path: Path,
+    name: str,
+    listed: Any,
+    listing: Path | None,
+    free_direction: bool,
+    options: ReadOptions | None = None,
 ) -> list[Entry]:
-    loaded = read_case(path)
+    loaded = read_case(path, options)
     findings = all_findings(loaded, free_direction)
     if has_errors(findings):
         raise CaseError(finding for finding in findings if finding.severity == "error")
@@ -123,7 +158,8 @@ def _entries(
         if not isinstance(points, list) or not all(isinstance(point, dict) for point in points):
             raise _bad((*keys, "points"), "This must be a list of objects.")
         own = {key: value for key, value in stated.items() if key != "points"}
-        entries = [Entry(name, case, _expected(case, own, keys))]
+        doubts = [finding for finding in loaded.findings if finding.severity == "warning"]
+        entries = [Entry(name, case, _expected(case, own, keys), doubts)]
         shared = {key: stated[key] for key in ("origin", "at_least") if key in stated}
         for index, point in enumerate(points):
             inputs = {key: value for key, value in point.items() if not _is_result(key)}

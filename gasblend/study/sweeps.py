@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gasblend._version import __version__
-from gasblend.api import CaseLike, load, options_of
+from gasblend.api import CaseLike, load, options_of, warn
 from gasblend.case.directions import with_free_directions
 from gasblend.case.files import StrPath
 from gasblend.case.findings import CaseError, Finding, UsageError, has_errors
@@ -27,6 +27,7 @@ from gasblend.study.schedule import Schedule
 from gasblend.study.table import LAST_COLUMNS, Sweep, check_table_path
 from gasblend.study.workers import Lost, Workers, open_workers
 from gasblend.topology.checker import check_case
+from gasblend.topology.constants import check_changes
 
 MOST_CELLS = 200_000_000
 SAMPLED_POINTS = 50
@@ -59,6 +60,7 @@ def sweep(
     case = load(source)
     grid = read_grid(case, vary)
     plan = plan_for(case, grid, columns, options)
+    warn(doubts(plan, grid))
     with open_workers(jobs, scheduler) as workers:
         return run_sweep(plan, grid, workers, output, search_every, progress)
 
@@ -90,7 +92,9 @@ def doubts(plan: Plan, grid: Grid) -> list[Finding]:
     found: dict[tuple[str, str], Finding] = {}
     for point in grid.ends():
         with suppress(CaseError):  # An invalid point is a row of the table.
-            for finding in check_case(plan.case_at(point)):
+            case = plan.case_at(point)
+            paths = [name.removesuffix("*") for name in plan.names]
+            for finding in (*check_changes(plan.case, case, paths), *check_case(case)):
                 found.setdefault((finding.code, finding.path), finding)
     return list(found.values())
 

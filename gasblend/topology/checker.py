@@ -9,6 +9,7 @@ from gasblend.case.memory import paused_gc, remembered
 from gasblend.case.records import Case
 from gasblend.case.schema import attached_tables
 from gasblend.topology.amounts import check_amounts
+from gasblend.topology.constants import check_constants
 from gasblend.topology.directions import check_directions
 from gasblend.topology.hydrogen import check_hydrogen
 from gasblend.topology.islands import check_islands
@@ -49,6 +50,7 @@ def _findings(case: Case) -> Iterator[Finding]:
     yield from junctions_out_of_service(case, tables)
     yield from limits
     yield from check_units(case, tables)
+    yield from check_constants(case, tables)
     yield from check_setpoints(case, tables)
     if wiring:
         return

@@ -10,7 +10,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from gasblend.case.findings import Finding, error, warning
+from gasblend.case.findings import Finding, error, note, warning
 from gasblend.topology.network import Network, reach
 from gasblend.topology.parties import name_parties
 
@@ -28,12 +28,37 @@ def check_hydrogen(network: Network) -> Iterator[Finding]:
     if floor > 0:
         yield from _too_lean(network, _widest(network, supplies, junctions.column("h2_max")))
     if any(fraction > ceiling for _, fraction in supplies):
+        yield from _undiluted(network)
         lean = (node for node, fraction in supplies if fraction <= ceiling)
         if floor > ceiling or network.downstream(lean) != network.fed:
             # With the signs changed, the leanest gas is the richest.
             negated = [(node, -fraction) for node, fraction in supplies]
             caps = [-limit for limit in junctions.column("h2_min")]
             yield from _too_rich(network, _widest(network, negated, caps))
+
+
+def _undiluted(network: Network) -> Iterator[Finding]:
+    """Sources in a two-way dead end, where no other gas passes that could keep the blend limit."""
+    ceilings = network.tables["junction"].column("h2_max")
+    suppliers = [party for party in network.suppliers if party.may_trade]
+    rich = [party for party in suppliers if party.row.h2_fraction > ceilings[party.node]]
+    lean = {party.node for party in suppliers if party.row.h2_fraction <= ceilings[party.node]}
+    busy = lean | {party.node for party in network.consumers if party.may_trade}
+    neighbours = [{*a, *b} for a, b in zip(network.after, network.before, strict=True)]
+    idle = [node for node, near in enumerate(neighbours) if len(near) < 2 and node not in busy]
+    for node in idle:
+        for other in neighbours[node]:
+            neighbours[other].discard(node)
+            if len(neighbours[other]) == 1 and other not in busy:
+                idle.append(other)
+    dead_ends = set(idle)
+    for party in rich:
+        if party.node in dead_ends and network.before[party.node]:
+            message = (
+                f"No other gas passes {network.ids[party.node]}, a dead end, so nothing dilutes "
+                f"this supply to the h2_max there and {party.name} can inject nothing."
+            )
+            yield note("undiluted-hydrogen", (party.table, party.name, "junction_id"), message)
 
 
 def _widest(network: Network, supplies: list[tuple[int, float]], caps: Sequence[float]) -> Best:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from operator import gt
 
+from gasblend.case.blend import sound_speed
 from gasblend.case.findings import Finding, error, note
 from gasblend.case.records import Case
 from gasblend.case.schema import edge_tables
@@ -122,7 +123,7 @@ def _roughness(pipes: Table) -> Iterator[Finding]:
 
 def _rises(case: Case, pipes: Table) -> Iterator[Finding]:
     heights = {name: row.elevation for name, row in case.junction.items()}
-    slowest = min(case.gas.natural_gas.sound_speed, case.gas.hydrogen.sound_speed)
+    slowest = min(sound_speed(case.gas, "natural_gas"), sound_speed(case.gas, "hydrogen"))
     highest = _LARGEST_EXPONENT * slowest**2 / (2 * _GRAVITY)
     columns = map(pipes.column, ("fr_junction", "to_junction", "length"))
     span = max(heights.values()) - min(heights.values())

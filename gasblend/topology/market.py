@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from gasblend.case.findings import Finding, error, warning
+from gasblend.case.findings import Finding, error
 from gasblend.topology.network import Network
 from gasblend.topology.parties import Party, calorific_value
 
@@ -16,14 +16,6 @@ def check_market(network: Network) -> Iterator[Finding]:
     shared = [party for party in network.suppliers if party.node in network.outlets]
     if not shared:
         return
-    receipts = {party.node for party in shared if party.table == "receipt" and party.may_trade}
-    deliveries = set(network.tables["delivery"].column("junction_id"))
-    if both := sorted(node for node in receipts if network.ids[node] in deliveries):
-        message = (
-            f"Gas is both supplied and withdrawn at {network.name_nodes(both)}. That solves, but "
-            "the paper's model has a junction do only one: for that, join two by a short pipe."
-        )
-        yield warning("supplies-and-withdraws", ("junction", network.ids[both[0]]), message)
     endless = defaultdict(list)
     for party in shared:
         if party.most >= _UNLIMITED:

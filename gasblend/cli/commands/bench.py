@@ -14,11 +14,12 @@ from gasblend.case.files import writable_now
 from gasblend.cli.output import Exit, format_table, print_findings, print_json, printable, say
 from gasblend.cli.progress import progress_bar
 from gasblend.cli.solve_options import problem_option, proof_options, worker_options
-from gasblend.cli.targets import Target, check_target, takes_stdout, wrote
+from gasblend.cli.targets import Target, check_target, force_option, spare_case, takes_stdout, wrote
 
 if TYPE_CHECKING:
     from gasblend.study.benchmarks import Outcome
 
+_EXITS = {"fault": Exit.FAULT, "invalid": Exit.INVALID_INPUT, "miss": Exit.NO_SOLUTION}
 _SHOWN = {
     "case": "",
     "formulation": "",
@@ -55,6 +56,11 @@ _SHOWN = {
     show_default=True,
     help="The relative error allowed in the objective.",
 )
+@click.option(
+    "--scenarios",
+    metavar="PATH",
+    help="Solve a GasLib network for each nomination in this folder, zip or tar archive.",
+)
 @problem_option
 @click.option("--starts", type=click.IntRange(min=1), help="Local solves for each case.")
 @click.option("--free-direction", is_flag=True, help="Let gas flow either way in passive edges.")
@@ -68,10 +74,16 @@ _SHOWN = {
     type=click.Path(path_type=Path, file_okay=False),
     help="Write every result into this folder, as NAME.result.json.",
 )
+@force_option
 @click.option("--json", "as_json", is_flag=True, help="Print the table as JSON, and no more.")
 @worker_options
 def command(
-    names: tuple[str, ...], output: Path | None, results: Path | None, as_json: bool, **options: Any
+    names: tuple[str, ...],
+    output: Path | None,
+    results: Path | None,
+    force: bool,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Solve a batch of cases, by default the bundled ones, and compare with expected values.
 
@@ -88,6 +100,7 @@ def command(
         books = (book for folder in folders for book in folder.glob("*.xlsx"))
         check_target(output, *names, *books, output.parent / EXPECTED_FILE)
         check_table_path(output)
+        spare_case(output, force)
     if results is not None:
         writable_now(results / "result.json")
     with progress_bar("solves") as progress:
@@ -100,9 +113,9 @@ def command(
         wrote(output, save_rows(output, "gasblend-bench", COLUMNS, [o.row() for o in outcomes]))
     if results is not None:
         _save_results(outcomes, results)
-    if not all(outcome.passed for outcome in outcomes):
-        is_invalid = any(outcome.verdict == "invalid" for outcome in outcomes)
-        raise click.exceptions.Exit(Exit.INVALID_INPUT if is_invalid else Exit.NO_SOLUTION)
+    for verdict, code in _EXITS.items():
+        if any(outcome.verdict == verdict for outcome in outcomes):
+            raise click.exceptions.Exit(code)
 
 
 def _print(records: list[dict[str, Any]]) -> None:
@@ -112,7 +125,7 @@ def _print(records: list[dict[str, Any]]) -> None:
     ]
     say(format_table([key.removeprefix("max_") for key in _SHOWN], rows, 4) + "\n")
     for record in records:
-        if record["verdict"] == "miss":
+        if record["verdict"] in ("miss", "fault"):
             say(printable("{case} ({formulation}, {solver}): {message}".format(**record)))
     counts = Counter(record["verdict"] for record in records)
     say(", ".join(f"{count:,} {verdict}" for verdict, count in counts.most_common()))

@@ -8,6 +8,8 @@ from typing import Any
 import click
 
 from gasblend.api import save
+from gasblend.case.blend import mass_fraction, mole_fraction
+from gasblend.case.findings import Finding, warning
 from gasblend.case.market import BID_PRICE, GAS_PRICE, HYDROGEN_PRICE, with_market
 from gasblend.case.parser import in_service
 from gasblend.case.records import Gas
@@ -15,6 +17,7 @@ from gasblend.case.schema import fields
 from gasblend.cli.inputs import CaseReader, case_options
 from gasblend.cli.targets import case_target, check_target, wrote
 from gasblend.convert.units import UnitError, read_quantity
+from gasblend.topology.checker import check_case
 
 # The field whose units each price takes, and the share of hydrogen in the gas that it is for.
 _PRICES = {
@@ -23,6 +26,7 @@ _PRICES = {
     "bid_price": ("delivery", "bid_price", None),
     "carbon_price": ("delivery", "carbon_price", None),
 }
+_ABOUT_HYDROGEN = ("undiluted-hydrogen", "blend-too-rich")
 _PERCENT = re.compile(r"(.+?)\s*(mass|mole?|vol)?[ -]?%\s*", re.I)
 
 
@@ -74,14 +78,18 @@ def command(
     up to its nomination or capacity. A price may state its unit, as in 30$/MWh.
     """
     check_target(output, source)
-    terms |= _blend(terms["blend_limit"], terms["blend_basis"])
+    text, basis = terms["blend_limit"], terms["blend_basis"]
+    terms |= _blend(text, basis)
     case = reader.read_wired(source).case
     terms |= {
         name: _price(name, terms[name], case.gas) for name in _PRICES if terms[name] is not None
     }
     sources = dict(_source(text, case.junction) for text in hydrogen)
     case = with_market(case, hydrogen=sources, **terms)
-    findings = save(case, output, format=output_format)
+    findings = [each for each in check_case(case) if each.code in _ABOUT_HYDROGEN]
+    if text is not None and basis is None and not re.search("mass|mol|vol", text, re.I):
+        findings += _both_readings(terms["blend_limit"], case.gas)
+    findings += save(case, output, format=output_format)
     demand = sum(row.energy_max for _, row in in_service(case, "delivery"))
     count = sum(row.h2_fraction > 0 for _, row in in_service(case, "receipt"))
     summary = f"bids for {demand:,.6g} MJ/s, {count} hydrogen source{'' if count == 1 else 's'}"
@@ -111,6 +119,17 @@ def _blend(text: str | None, basis: str | None) -> dict[str, Any]:
         message = f"{text!r} must be written like 0.1, 10% or 20mol%."
         raise click.BadParameter(message, param_hint="--blend-limit") from None
     return {"blend_limit": limit, "blend_basis": basis or "mass"}
+
+
+def _both_readings(limit: float, gas: Gas) -> list[Finding]:
+    share = f"{100 * limit:.4g}"
+    message = (
+        f"The blend limit is taken as {share} % by mass, which is "
+        f"{100 * mole_fraction(gas, limit):.3g} % by volume. For {share} % by volume, which is "
+        f"{100 * mass_fraction(gas, limit):.3g} % by mass, write {share}vol%. To keep it without "
+        f"this warning, write {share}mass%."
+    )
+    return [warning("unit-assumed", (), message, "--blend-limit")] if 0 < limit < 1 else []
 
 
 def _source(text: str, junctions: Container[str]) -> tuple[str, float | None]:

@@ -1,9 +1,11 @@
 """gasblend simulate"""
 
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
+from gasblend.api import with_checks
 from gasblend.case.findings import CaseError, has_errors
 from gasblend.cli.inputs import CaseReader, case_options, read_result
 from gasblend.cli.output import print_findings
@@ -30,15 +32,14 @@ def command(
     reader: CaseReader,
     output: Path | None,
     output_format: str | None,
+    force: bool,
     as_json: bool,
     all_rows: bool,
 ) -> None:
     """Find the pressures, flows and blends at given set points, and the limits they break."""
-    check_output(name, output, output_format)
+    check_output(name, output, output_format, force)
     loaded = reader.read(name)
-    findings = loaded.findings + loaded.origin.mark(
-        check_simulation(loaded.case, dispatch_path is not None)
-    )
+    findings = with_checks(loaded, check_simulation(loaded.case, dispatch_path is not None))
     dispatch = None
     if dispatch_path is not None:
         if output is not None:
@@ -54,7 +55,7 @@ def command(
         result = simulate_checked(loaded.case, dispatch)
     deliver(
         result,
-        loaded.case,
+        replace(loaded, findings=findings),
         reader.changes,
         output=output,
         output_format=output_format,

@@ -27,21 +27,22 @@ def command(
     reader: CaseReader,
     output: Path | None,
     output_format: str | None,
+    force: bool,
     as_json: bool,
     all_rows: bool,
     **options: Any,
 ) -> None:
     """Find the best dispatch of a case, and its prices."""
-    check_output(name, output, output_format)
-    case = reader.read_valid(name, options["free_direction"]).case
+    check_output(name, output, output_format, force)
+    loaded = reader.read_valid(name, options["free_direction"])
     from gasblend.solving.options import SolveOptions
     from gasblend.solving.solve import solve_case
 
     with status_line() as progress:
-        result = solve_case(case, SolveOptions(progress=progress, **options))
+        result = solve_case(loaded.case, SolveOptions(progress=progress, **options))
     deliver(
         result,
-        case,
+        loaded,
         reader.changes,
         output=output,
         output_format=output_format,

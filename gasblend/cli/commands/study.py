@@ -48,7 +48,7 @@ def command(
         for study in studies:
             say(printable(f"{study.name}: {study.title} ({study.grid.size:,} points)"))
         return
-    unsolved = None
+    tables = []
     for study in studies:
         check_target(folder / f"{study.name}.csv", folder)
     with open_workers(**where) as workers:
@@ -59,6 +59,6 @@ def command(
             say("\n".join(map(printable, summary(table, study.name))))
             figure = f" and {study.name}.{figures}" * table.has_solutions
             say(f"Wrote {output}{figure}\n", err=True)
-            unsolved = unsolved if table.has_solutions else table
-    if unsolved is not None:
-        exit_if_unsolved(unsolved)
+            tables.append(table)
+    for table in tables:
+        exit_if_unsolved(table)

@@ -12,7 +12,15 @@ from gasblend.cli.output import print_findings, print_json, printable, say
 from gasblend.cli.progress import progress_bar
 from gasblend.cli.solve_options import proof_options, solve_options, worker_options
 from gasblend.cli.sweeps import exit_if_unsolved, kept_on_interrupt, overview, summary
-from gasblend.cli.targets import Target, check_target, stream_of, takes_stdout, wrote
+from gasblend.cli.targets import (
+    Target,
+    check_target,
+    force_option,
+    spare_case,
+    stream_of,
+    takes_stdout,
+    wrote,
+)
 
 
 @click.command("sweep", short_help="Solve over ranges of values and find the breakpoints.")
@@ -27,6 +35,7 @@ from gasblend.cli.targets import Target, check_target, stream_of, takes_stdout, 
 @click.option(
     "-o", "--output", type=Target(".csv"), help="Write .csv, .xlsx or .json; - prints CSV."
 )
+@force_option
 @click.option("--json", "as_json", is_flag=True, help="Print the table as JSON, and no more.")
 @click.option("--plot", type=click.Path(path_type=Path), help="Draw .png, .svg or .pdf.")
 @click.option(
@@ -55,6 +64,7 @@ def command(
     jobs: int,
     scheduler: str | None,
     output: Path | None,
+    force: bool,
     as_json: bool,
     plot: Path | None,
     **options: Any,
@@ -76,7 +86,7 @@ def command(
     from gasblend.study.workers import open_workers
 
     output = None if as_json and takes_stdout(output) else output
-    _check_outputs(name, output, plot)
+    _check_outputs(name, output, plot, force)
     loaded = reader.read(name)
     print_findings(loaded.findings, most=3)
     with loaded.origin.marking():
@@ -103,7 +113,7 @@ def command(
         wrote(plot)
 
 
-def _check_outputs(name: str, output: Path | None, plot: Path | None) -> None:
+def _check_outputs(name: str, output: Path | None, plot: Path | None, force: bool) -> None:
     from gasblend.study.panels import check_figure_path
     from gasblend.study.table import check_table_path
 
@@ -113,3 +123,4 @@ def _check_outputs(name: str, output: Path | None, plot: Path | None) -> None:
     if output is not None:
         check_target(output, name)
         check_table_path(output)
+        spare_case(output, force)

@@ -10,7 +10,6 @@ from dataclasses import replace
 from itertools import count, islice
 from typing import Any
 
-from gasblend.case.edit import fill_defaults
 from gasblend.case.findings import (
     CaseError,
     Finding,
@@ -25,6 +24,7 @@ from gasblend.case.findings import (
 from gasblend.case.parser import parse_case
 from gasblend.case.schema import alternatives, attached_tables, fields, table_names
 from gasblend.case.validation import schema_findings
+from gasblend.convert.changes import apply_defaults
 from gasblend.convert.format import Document, ReadOptions, section_at
 from gasblend.convert.graphs.identities import edge_ids, edge_table, junction_ids
 from gasblend.convert.graphs.network import (
@@ -81,7 +81,7 @@ class _Assembly:
             if table in self.entries:
                 self.data[table] = self._table(table, self.entries.pop(table))
         self.findings += self.reader.report()
-        fill_defaults(self.data, self.options.defaults)
+        apply_defaults(self.data, self.options.defaults)
         self._allow_both_ways()
         if has_errors(self.findings) or any(self._missing()):
             self._refuse()

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from gasblend.case.findings import CaseWarning, UsageError
 from gasblend.case.memory import paused_gc
+from gasblend.case.parser import parsed
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.convert.format import ReadOptions
@@ -30,7 +31,7 @@ def to_networkx(case: Case, result: Result | None = None) -> nx.MultiDiGraph[str
 
     if not isinstance(case, Case):
         raise UsageError(f"to_networkx needs a case from load(), not a {type(case).__name__}.")
-    flat = case_graph(case, result)
+    flat = case_graph(parsed(case), result)
     add_backup(flat)
     graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
     graph.graph.update(flat.attributes)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -24,8 +24,12 @@ from gasblend.convert.format import Document
 from gasblend.topology.network import connected_parts
 
 Fields = dict[str, Any]
-ROUNDING = 1e-5
-"""The largest gap between fixed supply and demand, relative to them, that counts as rounding."""
+_UNREAD = {
+    False: "These fields play no part in a steady state, and were not read",
+    True: "These fields were not read",
+}
+METERING_ERROR = 1e-3
+"""The largest gap between fixed supply and demand, relative to them, that is made up."""
 
 
 class Draft:
@@ -36,6 +40,7 @@ class Draft:
         self.findings: list[Finding] = []
         self._places: dict[Keys, str] = {}
         self._remarks: dict[tuple[str, bool], list[str]] = defaultdict(list)
+        self._unread: dict[bool, dict[str, dict[str, None]]] = {False: {}, True: {}}
 
     def table(self, name: str) -> dict[str, Fields]:
         return self.data.get(name, {})
@@ -71,6 +76,11 @@ class Draft:
         """Warn, as ``assume`` notes, of a difference from the source that can change answers."""
         self._remarks[message, True].extend([] if item is None else [item])
 
+    def leave(self, where: str, names: Iterable[str], harmless: Container[str] = ()) -> None:
+        """Name the fields that were not read. Those known to be ``harmless`` get a mere note."""
+        for name in names:
+            self._unread[name not in harmless].setdefault(where, {})[name] = None
+
     def parts(self) -> list[list[str]]:
         """The junctions in service, grouped by the edges that can carry gas between them."""
         junctions = self.table("junction")
@@ -97,7 +107,7 @@ class Draft:
                     self.assume("Out of service because a junction of theirs is", f"{table} {key}")
 
     def close_balance(self) -> None:
-        """Where rounding keeps supply from meeting demand, let the largest receipt make it up."""
+        """Where supply just misses demand, let the largest receipt make it up."""
         part_of = {junction: n for n, part in enumerate(self.parts()) for junction in part}
         members: dict[int, dict[str, dict[str, Fields]]] = defaultdict(lambda: defaultdict(dict))
         for table in attached_tables():
@@ -111,7 +121,10 @@ class Draft:
             if gap := _rounding_gap(list(receipts.values()), list(part["delivery"].values())):
                 key = max(receipts, key=lambda k: receipts[k].get(_limit_that_binds(gap), 0))
                 _shift(receipts[key], gap)
-                message = "Supply and demand differ by rounding, which is added to the receipt"
+                message = (
+                    "Supply and demand differ by no more than a rounding or metering error, "
+                    "which is added to the receipt"
+                )
                 self.assume(message, f"{key} ({gap:+.2g} kg/s)")
 
     def finish(self) -> Document:
@@ -125,6 +138,10 @@ class Draft:
                 "The network, or a part of it, has no slack junction, so only the limits hold its "
                 "pressure (requires_slack is false). To set one, give --slack ID=PRESSURE"
             )
+        for matters, unread in self._unread.items():
+            lists = (f"{', '.join(names)} (in {where})" for where, names in unread.items())
+            if unread:
+                (self.depart if matters else self.assume)(f"{_UNREAD[matters]}: {'; '.join(lists)}")
         for (message, matters), items in self._remarks.items():
             text = f"{message}: {list_some(dict.fromkeys(items), 8)}." if items else f"{message}."
             self.findings.append(
@@ -153,7 +170,7 @@ def flow_limits(low: float | None, high: float | None, *, reversible: bool) -> F
 
 
 def _rounding_gap(receipts: list[Fields], deliveries: list[Fields]) -> float:
-    """What the receipts lack, or have too much if negative; 0 unless rounding explains it."""
+    """What the receipts lack, or have too much if negative; 0 unless that is very little."""
 
     def demand(limit: str) -> float:
         return math.fsum(d.get("withdrawal_fixed", 0) or d.get(limit, 0) for d in deliveries)
@@ -162,7 +179,7 @@ def _rounding_gap(receipts: list[Fields], deliveries: list[Fields]) -> float:
     short = least - math.fsum(r.get("injection_max", math.inf) for r in receipts)
     surplus = math.fsum(r.get("injection_min", 0) for r in receipts) - most
     gap = short if short > 0 else -max(surplus, 0)
-    return gap if 1e-14 * least < abs(gap) <= ROUNDING * least else 0.0
+    return gap if 1e-14 * least < abs(gap) <= METERING_ERROR * least else 0.0
 
 
 def _limit_that_binds(gap: float) -> str:

@@ -24,7 +24,17 @@ from gasblend.convert.imports.rows import Row
 
 _UNIT_FLAGS = ("per_unit", "is_per_unit", "english_units", "is_english_units")
 _BOOKKEEPING = {"index", "si_units", "is_si_units", "source_id", *_UNIT_FLAGS}
+_BASES = [f"base_{name}" for name in ("pressure", "length", "flow", "time", "density", "flux")]
+_BASES += ["base_diameter", "base_volume", "base_mass"]
+_ABOUT_THE_FILE = {"version", "year", "source_type", "source_version", "standard_density"}
+# GasModels' steady state does not use the standard columns that are not read here either.
+_DESCRIPTIVE = {
+    table: {*columns, "pipeline_name", "edi_id", "area", "x", "y"}
+    for table, columns in COLUMNS.items()
+}
 _IMPLAUSIBLE_DRAG = 1e5
+_SAME_SPEED = 0.5
+"""In m/s, as in GasModels."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +60,9 @@ def to_document(network: Network, draft: Draft) -> Document:
         if rows and table not in COLUMNS and table != "sources":
             _report_table(draft, table, rows[0])
     draft.stop_on_errors()
+    network.scalars.find(*_BOOKKEEPING, *_BASES, "multinetwork")
+    draft.leave("the global data", network.scalars.unread(), _ABOUT_THE_FILE)
+    draft.leave("the file", {"sources"} & network.tables.keys(), {"sources"})
     junctions = draft.table("junction").values()
     if not any(row.get("x") or row.get("y") for row in junctions):
         for junction in junctions:
@@ -62,7 +75,7 @@ def to_document(network: Network, draft: Draft) -> Document:
 
 def _report_table(draft: Draft, table: str, first: Row) -> None:
     if table.startswith("ne_"):
-        draft.assume("Expansion candidates are left out, though demand may need some", table)
+        draft.depart("Expansion candidates are left out, though demand may need some", table)
     elif (meant := nearest(table, COLUMNS)) and meant not in draft.data:
         draft.depart("These tables are unknown, and were not read", f"{table} (is it {meant}?)")
     else:
@@ -99,13 +112,23 @@ class _Reader:
         )
         self.sound_speed = scalars.positive("sound_speed", default=ideal)
         factor = scalars.positive("compressibility_factor", default=1)
-        if factor != 1 and abs(self.sound_speed - ideal * factor**0.5) > 0.5:
+        if factor != 1 and abs(self.sound_speed - ideal * factor**0.5) > _SAME_SPEED:
             self.draft.depart(
                 f"As in GasModels, compressibility_factor {factor:g} has no effect. To apply it, "
-                f"give --set gas.natural_gas.sound_speed={ideal * factor**0.5:.1f}"
+                f"state a sound_speed of {ideal * factor**0.5:.1f} in the file"
+            )
+        # A case's sound speed tells which gas it is, so it must be that of the ideal gas.
+        self.compressibility = 1.0
+        if abs(self.sound_speed - ideal) > _SAME_SPEED:
+            ideal = gases.sound_speed(temperature, self.molar_mass)
+            self.compressibility = (self.sound_speed / ideal) ** 2
+            self.draft.assume(
+                f"The sound speed holds a compressibility factor of {self.compressibility:.4g}. "
+                f"The case has the ideal gas of {1000 * self.molar_mass:.4g} g/mol, and that "
+                "factor in every friction_factor and drag, which gives the same pressure losses"
             )
         gas = stated(
-            sound_speed=self.sound_speed,
+            sound_speed=self.sound_speed / self.compressibility**0.5,
             calorific_value=scalars.optional("calorific_value"),
             heat_capacity_ratio=scalars.number("specific_heat_capacity_ratio"),
             specific_gravity=gravity,
@@ -169,9 +192,8 @@ class _Reader:
         fields["name"] = row.text("name", NAME_COLUMNS.get(table, "name"))
         fields["status"] = None if row.number("status") == 1 else False
         self.draft.add(table, key, row.place, **fields)
-        for column in row.unread():
-            if column not in _BOOKKEEPING:
-                self.draft.assume("These columns play no part in the case", column)
+        row.find(*_BOOKKEEPING)
+        self.draft.leave(table, row.unread(), _DESCRIPTIVE[table])
 
     def _end(self, row: Row, column: str) -> str:
         number = row.id(column)
@@ -201,7 +223,7 @@ class _Reader:
             fields["diameter"] = row.number("diameter", scale=self.scale.diameter)
         if table == "pipe":
             fields["length"] = row.number("length", scale=self.scale.length)
-            fields["friction_factor"] = row.number("friction_factor")
+            fields["friction_factor"] = row.number("friction_factor", scale=self.compressibility)
             self._report_limits(row, "p_min", "p_max", ends)
             self._report_slope(fields["length"], ends)
         elif table == "compressor":
@@ -214,7 +236,7 @@ class _Reader:
         elif table == "loss_resistor":
             fields["p_loss"] = row.number("p_loss", scale=self.scale.pressure)
         elif table == "resistor":
-            fields["drag"] = row.number("drag")
+            fields["drag"] = row.number("drag", scale=self.compressibility)
             self.draft.depart("Resistors work at the density in the line, not the standard one")
             if fields["drag"] > _IMPLAUSIBLE_DRAG:
                 self.draft.depart("A drag above 100,000 all but closes", self.label)
@@ -262,6 +284,8 @@ class _Reader:
             if 0 < rise <= STEEPEST_LEVEL * length:
                 message = "Gravity acts in every pipe, though GasModels takes these as level"
                 self.draft.depart(message, self.label)
+            if rise and self.compressibility != 1:
+                self.draft.depart("The gas weighs what the ideal gas does, in", self.label)
 
     def _price(self, row: Row, column: str) -> float | None:
         price = row.optional(column, scale=1 / self.scale.flow)

@@ -3,9 +3,10 @@
 import math
 from typing import Any
 
-GAS_CONSTANT = 8.314462618
-AIR_MOLAR_MASS = 0.02896
-HYDROGEN_MOLAR_MASS = 0.00201588
+from gasblend.case import blend
+
+GAS_CONSTANT = blend.MOLAR_GAS_CONSTANT
+AIR_MOLAR_MASS = blend.AIR_MOLAR_MASS
 METHANE_MOLAR_MASS = 0.016043
 ATMOSPHERE = 101325.0
 ZERO_CELSIUS = 273.15
@@ -23,7 +24,7 @@ def sound_speed(temperature: float, molar_mass: float, constant: float = GAS_CON
 
 def gas_section(temperature: float, natural_gas: dict[str, Any], **laws: str) -> dict[str, Any]:
     """Hydrogen gets its sound speed at the same temperature, which keeps mole fractions right."""
-    hydrogen = {"sound_speed": sound_speed(temperature, HYDROGEN_MOLAR_MASS)}
+    hydrogen = {"sound_speed": sound_speed(temperature, blend.HYDROGEN_MOLAR_MASS)}
     return {"temperature": temperature, **laws, "natural_gas": natural_gas, "hydrogen": hydrogen}
 
 

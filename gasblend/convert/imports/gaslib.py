@@ -9,12 +9,18 @@ from statistics import fmean
 from gasblend.case.findings import CaseError, did_you_mean, error, show
 from gasblend.convert.format import Document, Source
 from gasblend.convert.imports import gases
-from gasblend.convert.imports.draft import ROUNDING, Draft, Fields, flow_limits, stated
+from gasblend.convert.imports.draft import METERING_ERROR, Draft, Fields, flow_limits, stated
 from gasblend.convert.imports.gaslib_files import Item, open_instance
 
 _NODES = ("source", "sink", "innode")
 _EDGES = ("pipe", "shortPipe", "valve", "resistor", "controlValve", "compressorStation")
 _STATION_LOSSES = ("pressureLossIn", "pressureLossOut", "dragFactorIn", "dragFactorOut")
+_DESCRIPTIVE = {
+    *("geoGKRight", "geoGKUp", "scenarioProbability", "contractDate", "scenarioTemperature"),
+    *("soilTemperature", "ambientTemperature"),
+    *("contractPressureMax", "contractPressureMin", "heatTransferCoefficient", "fuelGasVertex"),
+    *("gasCoolerExisting", "gasPreheaterExisting", "diameterIn", "diameterOut", "meta"),
+}
 _GAS = {
     "gasTemperature": "temperature",
     "normDensity": "density",
@@ -56,7 +62,10 @@ def read(source: Source) -> Document:
     for item in network.children("connections", "*"):
         with draft.collecting():
             _add_edge(draft, item, density)
+            _leave(draft, item)
     draft.stop_on_errors()
+    for item in (*(node.item for node in nodes.values()), network, *filter(None, [scenario])):
+        _leave(draft, item)
     draft.close_balance()
     if draft.table("compressor"):
         draft.assume(
@@ -67,6 +76,10 @@ def read(source: Source) -> Document:
         draft.depart("The joint switch settings of the .cdf file are not imposed")
     draft.assume("GasLib has no prices. To add some, use `gasblend market`")
     return draft.finish()
+
+
+def _leave(draft: Draft, item: Item) -> None:
+    draft.leave(f"<{item.kind}>", item.unread(), _DESCRIPTIVE)
 
 
 def _read_nodes(draft: Draft, network: Item) -> dict[str, _Node]:
@@ -105,6 +118,7 @@ def _nominate(draft: Draft, scenario: Item, nodes: dict[str, _Node]) -> None:
                 raise CaseError(error("duplicate-id", (), message, item.place))
             named.add(key)
             _narrow(draft, nodes[key], item)
+            _leave(draft, item)
     for key, node in nodes.items():
         if key not in named and node.flow is not None:
             node.flow = (0, 0)
@@ -115,7 +129,7 @@ def _nominate(draft: Draft, scenario: Item, nodes: dict[str, _Node]) -> None:
         if node.flow
     ]
     gap = max(math.fsum(low for low, _ in signed), -math.fsum(high for _, high in signed))
-    if gap > ROUNDING * math.fsum(max(high, 0) for _, high in signed):
+    if gap > METERING_ERROR * math.fsum(max(high, 0) for _, high in signed):
         draft.depart(f"The nomination's entries and exits differ by {gap * 3600:,.6g} m³/h")
 
 
@@ -139,8 +153,6 @@ def _narrow(draft: Draft, node: _Node, item: Item) -> None:
     if low > node.flow[1]:
         message = "The lower bound of <flow> is above its upper bound."
         raise CaseError(error("out-of-range", (), message, item.place))
-    if item.has("contractPressureMax"):
-        draft.assume("contractPressureMax is a term of trade, and is not imposed")
 
 
 def _bounds(item: Item, name: str) -> tuple[float, float]:
@@ -187,7 +199,6 @@ def _read_gas(draft: Draft, sources: list[_Node]) -> float:
         slope = 0.257 - 0.533 * mean("pseudocriticalTemperature", "temperature") / temperature
         gas["compressibility_slope"] = slope / mean("pseudocriticalPressure", "pressure")
     draft.data["gas"] = gases.gas_section(temperature, gas)
-    draft.assume("The gas is ideal. For a real gas, give --set gas.equation_of_state=linear")
     return density
 
 
@@ -227,6 +238,8 @@ def _positions(items: list[Item]) -> list[tuple[float | None, float | None]]:
         return [(x, y) for x, y in values]
 
     geographic = pairs("geoWGS84Long", "geoWGS84Lat")
+    for item in items:
+        item.attributes.find("x", "y")
     if len(set(geographic)) > 1 and not any(None in pair for pair in geographic):
         return geographic
     return pairs("x", "y")
@@ -283,7 +296,7 @@ def _station(draft: Draft, item: Item, ends: list[Fields]) -> Fields:
         fields["c_ratio_max"] = max(highest / max(lowest, gases.ATMOSPHERE), 1)
     elif item.has("pressureSet"):
         fields["outlet_p_setpoint"] = item.quantity("pressureSet", "pressure")
-    if any(item.optional(name) for name in _STATION_LOSSES):
+    if set(map(item.optional, _STATION_LOSSES)) - {None, 0}:
         message = "The pressure losses inside these stations and control valves are left out"
         draft.depart(message, item.attributes.id("id"))
     return fields
@@ -293,6 +306,6 @@ def _report_differential(draft: Draft, item: Item, ends: list[Fields]) -> None:
     """Only a limit that the junctions' own limits do not imply is worth a warning."""
     most = item.optional("pressureDifferentialMax", "difference")
     reach = max((a["p_max"] - b["p_min"] for a in ends for b in ends if a is not b), default=0)
-    if (most is not None and most < reach) or item.optional("pressureDifferentialMin"):
+    if item.optional("pressureDifferentialMin") or (most is not None and most < reach):
         message = "The limits on the pressure difference across these are not imposed"
         draft.depart(message, item.attributes.id("id"))

@@ -43,15 +43,22 @@ class Item:
         label = f"{self.kind} {element.get('id', '')}".strip()
         self.place = f"{file}, line {line_of(element)}, {label}"
         self.attributes = Row({k: v.strip() for k, v in element.attrib.items()}, self.place)
+        self.asked: set[str] = set()
         self._named = {child.tag.rpartition("}")[2]: child for child in element}
 
     def children(self, *path: str) -> Iterator[Item]:
         """The elements below this one, along a path of names; ``*`` is any."""
+        self.asked.add(path[0])
         for child in self.element.iterfind("/".join(f"{{*}}{name}" for name in path)):
             yield Item(child, self.file)
 
     def has(self, name: str) -> bool:
         return name in self._named
+
+    def unread(self) -> list[str]:
+        """The attributes and children that nobody has asked for."""
+        attributes = (name for name in self.attributes.unread() if not name.startswith("{"))
+        return [*attributes, *(name for name in self._named if name not in self.asked)]
 
     def optional(self, name: str, kind: str | None = None) -> float | None:
         return self.quantity(name, kind) if self.has(name) else None
@@ -60,6 +67,7 @@ class Item:
         """The value of a child, in SI."""
         if name not in self._named:
             raise CaseError(error("missing-field", (), f"<{name}> is missing.", self.place))
+        self.asked.add(name)
         value = self.convert(self._named[name], name, kind)
         if positive and value < 1e-9:
             message = f"<{name}> is {value:g} in SI units, but must be above 0."

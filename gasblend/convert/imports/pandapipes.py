@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from statistics import fmean
 from typing import Any
 
@@ -10,12 +11,15 @@ from gasblend.case.findings import CaseError, error, list_some
 from gasblend.convert.format import Document, Source
 from gasblend.convert.imports import gases
 from gasblend.convert.imports.draft import Draft, Fields, is_live, stated
+from gasblend.convert.imports.matgas_tables import UNLIMITED_FLOW
 from gasblend.convert.imports.pandapipes_json import Fluid, is_table, plain, table_rows, unwrap
 from gasblend.convert.imports.rows import Row, as_object
 
 _BAR = 1e5
 _AIR_DENSITY = 1.2929
 _SMOOTH = 1e-9
+_NO_FRICTION = 1e-6
+_LAST_KNOWN_VERSION = (0, 16)
 _FRICTION_LAWS = {
     "nikuradse": "nikuradse_laminar",
     "colebrook": "colebrook",
@@ -33,11 +37,16 @@ def read(source: Source) -> Document:
     draft.data |= stated(name=Row(net, "top level").text("name"))
     fluid = Fluid(net)
     reader = _Reader(draft, net, h2_fraction=1 if fluid.name == "hydrogen" else None)
+    # In a known version, a column that is not read here plays no part in pandapipes' flows either.
+    version = re.findall(r"\d{1,9}", Row(net, "top level").text("format_version", "version") or "")
+    is_known = tuple(map(int, version[:2])) <= _LAST_KNOWN_VERSION
     for table in ("junction", *_TABLES):
         with draft.collecting():
             for key, row in table_rows(net, table).items():
                 with draft.collecting():
                     getattr(reader, table)(key, row)
+                    row.find("type")
+                    draft.leave(table, row.unread(), row.values if is_known else ())
         if table == "junction":
             draft.stop_on_errors()
     for table in net:
@@ -47,6 +56,7 @@ def read(source: Source) -> Document:
                 _report_table(draft, table, table_rows(net, table))
     draft.stop_on_errors()
     if reader.temperatures:
+        _let_grids_absorb(draft)
         _read_gas(draft, net, fluid, list(reader.temperatures.values()))
         _switch_off_unsupplied(draft)
         _limit_pressures(draft, list(reader.start_pressures.values()))
@@ -62,7 +72,7 @@ def _report_table(draft: Draft, table: str, rows: dict[str, Row]) -> None:
     """A table that gasblend has no counterpart to."""
     if not any(name.endswith("junction") for row in rows.values() for name in row.values):
         if rows:
-            draft.assume("These tables play no part in the case", table)
+            draft.leave("the network", [table], {"measurement"})
     elif live := [key for key, row in rows.items() if row.flag("in_service", default=True)]:
         message = (
             f"gasblend has no model of a {table.replace('_', ' ')}. Replace it in pandapipes, or "
@@ -82,6 +92,7 @@ class _Reader:
         self.start_pressures: dict[str, float] = {}
         self.held: dict[str, list[float]] = {}
         self.pipes: dict[str, Fields] = {}
+        self.cuts: dict[tuple[str, str], str] = {}
         geodata = net.get("junction_geodata", {})
         is_plain = is_table(geodata) and geodata["_class"] == "DataFrame"
         self.positions = table_rows(net, "junction_geodata") if is_plain else {}
@@ -109,7 +120,10 @@ class _Reader:
     def ext_grid(self, key: str, row: Row) -> None:
         junction, kind = row.id("junction"), row.text("type") or "pt"
         if "p" not in kind and kind != "auto":
+            row.find(*row.values)
+            self.draft.assume("These external grids hold only a temperature, and are left out", key)
             return
+        row.find("p_bar")
         receipt = self._add(
             "receipt", f"ext_grid_{key}", row, junction_id=junction, h2_fraction=self.h2_fraction
         )
@@ -122,10 +136,14 @@ class _Reader:
 
     def pipe(self, key: str, row: Row) -> None:
         ends, loss = _ends(row), row.optional("loss_coefficient") or None
-        length = row.number("length_km", scale=1000)
+        length, sections = row.number("length_km", scale=1000), row.positive("sections", default=1)
+        if loss and sections != 1:
+            loss *= sections
+            message = "As in pandapipes, the loss coefficient counts once for each section of pipe"
+            self.draft.depart(message, key)
         if length == 0:
-            self.draft.assume("Pipes of no length became short pipes or resistors", key)
-            table, fields = ("resistor", _resistance(row)) if loss else ("short_pipe", {})
+            self.draft.assume("Pipes of no length became short pipes, resistors or risers", key)
+            table, fields = self._fitting(row, ends, loss) or ("short_pipe", {})
             self.pipes[key] = self._add(table, key, row, **ends, **fields)
             return
         roughness = row.number("k_mm", scale=1e-3)
@@ -143,16 +161,39 @@ class _Reader:
             ends = _ends(row, "junction", "element")
         else:
             row.fail("et", "ju or pi")
-        is_open = row.flag("opened")
-        if is_open and row.optional("loss_coefficient"):
-            self.draft.assume("Open valves with a loss coefficient became resistors", key)
-            self._add("resistor", f"valve_{key}", row, **ends, **_resistance(row))
+        is_open, loss = row.flag("opened"), row.optional("loss_coefficient") or None
+        if is_open and (fitting := self._fitting(row, ends, loss)):
+            message = "Open valves with a loss became resistors, and between two heights pipes"
+            self.draft.assume(message, key)
+            self._add(fitting[0], f"valve_{key}", row, **ends, **fitting[1])
         else:
             self._add("valve", key, row, **ends, state="open" if is_open else "closed")
 
+    def _rise(self, ends: Fields) -> float:
+        junctions = self.draft.table("junction")
+        start, end = (junctions.get(ends[name], {}) for name in ("fr_junction", "to_junction"))
+        return abs(end.get("elevation", 0) - start.get("elevation", 0))
+
+    def _fitting(self, row: Row, ends: Fields, loss: float | None) -> tuple[str, Fields] | None:
+        """The table and fields of an edge of no length, unless its ends have one pressure."""
+        if rise := self._rise(ends):  # Only in a pipe does the gas have weight.
+            riser = {"length": rise, "friction_factor": _NO_FRICTION, "loss_coefficient": loss}
+            return "pipe", riser | {"diameter": _diameter(row)}
+        return ("resistor", {"drag": loss, "diameter": _diameter(row)}) if loss else None
+
+    def _add_unit(self, table: str, key: str, row: Row, **fields: Any) -> None:
+        if fields.get("state") != "open" and self._rise(fields):
+            message = "The weight of the gas is left out between the two heights of"
+            self.draft.depart(message, row.place)
+        self._add(table, key, row, **fields)
+
     def _cut_pipe(self, key: str, row: Row) -> Fields:
-        """A valve at the end of a pipe needs a junction between the two."""
-        junction, inner = row.id("junction"), f"valve_{key}"
+        """A valve at the end of a pipe needs a junction between the two. Several share it."""
+        junction = row.id("junction")
+        inner = self.cuts.setdefault((junction, row.id("element")), f"valve_{key}")
+        ends = {"fr_junction": junction, "to_junction": inner, "is_bidirectional": True}
+        if inner != f"valve_{key}":
+            return ends
         pipe = self.pipes.get(row.id("element"), {})
         end = next((e for e in ("fr_junction", "to_junction") if pipe.get(e) == junction), None)
         if end is None or junction not in self.draft.table("junction"):
@@ -163,11 +204,12 @@ class _Reader:
         )
         self.draft.assume("A junction was added between a pipe and its valve", inner)
         pipe[end] = inner
-        return {"fr_junction": junction, "to_junction": inner, "is_bidirectional": True}
+        return ends
 
     def compressor(self, key: str, row: Row) -> None:
         ratio = row.number("pressure_ratio")
-        self._add("compressor", key, row, **_ends(row), c_ratio_max=ratio, c_ratio_setpoint=ratio)
+        fields = _ends(row) | {"c_ratio_max": ratio, "c_ratio_setpoint": ratio}
+        self._add_unit("compressor", key, row, **fields)
 
     def press_control(self, key: str, row: Row) -> None:
         fields = _ends(row) | {"state": "bypass"}
@@ -183,7 +225,8 @@ class _Reader:
             fields |= {"state": "open", "outlet_p_setpoint": pressure}
         elif row.optional("loss_coefficient"):
             self.draft.depart("The loss coefficient of idle pressure controls is left out", key)
-        self._add("regulator", key, row, **fields)
+        row.find("controlled_junction", "controlled_p_bar", "loss_coefficient")
+        self._add_unit("regulator", key, row, **fields)
 
     def flow_control(self, key: str, row: Row) -> None:
         fields = _ends(row) | {"state": "bypass"}
@@ -193,14 +236,26 @@ class _Reader:
                 fields |= _ends(row, "to_junction", "from_junction")
             fields |= {"state": "open", "flow_setpoint": abs(flow)}
         self.draft.assume("Flow controls became regulators, which cannot raise the pressure", key)
-        self._add("regulator", f"flow_control_{key}", row, **fields)
+        row.find("controlled_mdot_kg_per_s")
+        self._add_unit("regulator", f"flow_control_{key}", row, **fields)
+
+    def _flow(self, row: Row) -> float:
+        row.need("junction")
+        flow, scaling = row.optional("mdot_kg_per_s"), row.optional("scaling")
+        if flow is None:
+            if "mdot_kg_per_s" not in row.values:
+                row.need("mdot_kg_per_s")
+            self.draft.depart(
+                "As in pandapipes, a flow that is not a number counts as 0", row.place
+            )
+        return (flow or 0.0) * (1 if scaling is None else scaling)
 
     def sink(self, key: str, row: Row) -> None:
-        flow = _flow(row)
+        flow = self._flow(row)
         self._trader(key if flow >= 0 else f"sink_{key}", row, flow, supplies=flow < 0)
 
     def source(self, key: str, row: Row) -> None:
-        flow = _flow(row)
+        flow = self._flow(row)
         self._trader(key if flow >= 0 else f"source_{key}", row, flow, supplies=flow >= 0)
 
     def _trader(self, key: str, row: Row, flow: float, *, supplies: bool) -> None:
@@ -215,7 +270,7 @@ class _Reader:
         self._add(table, key, row, junction_id=row.id("junction"), **fields)
 
     def mass_storage(self, key: str, row: Row) -> None:
-        flow = _flow(row)
+        flow = self._flow(row)
         limits = {"injection_max": max(0, -flow), "withdrawal_max": max(0, flow)}
         fields = {"withdrawal_nominal": flow, "h2_fraction": self.h2_fraction}
         self._add("storage", key, row, junction_id=row.id("junction"), **limits, **fields)
@@ -230,14 +285,20 @@ def _diameter(row: Row) -> float:
     return row.number(column) / (1 if column == "diameter_m" else 1000)
 
 
-def _resistance(row: Row) -> Fields:
-    return {"drag": row.number("loss_coefficient"), "diameter": _diameter(row)}
-
-
-def _flow(row: Row) -> float:
-    row.need("junction")
-    scaling = row.optional("scaling")
-    return row.number("mdot_kg_per_s") * (1 if scaling is None else scaling)
+def _let_grids_absorb(draft: Draft) -> None:
+    """Unlike a receipt, an external grid takes gas too, if anything else supplies some."""
+    receipts, junctions = draft.table("receipt"), draft.table("junction")
+    grids = {k: row for k, row in receipts.items() if k.startswith("ext_grid_") and is_live(row)}
+    others = [row for key, row in receipts.items() if key not in grids and is_live(row)]
+    others += filter(is_live, draft.table("storage").values())
+    is_fed = any(row.get("injection_max") for row in others)
+    if is_fed or len({row["junction_id"] for row in grids.values()}) > 1:
+        for key, row in grids.items():
+            if row["junction_id"] in junctions:
+                outlet = {"junction_id": row["junction_id"], "withdrawal_max": UNLIMITED_FLOW}
+                outlet["mass_bid_price"] = -0.001  # Or gas could circle from the receipt for free.
+                draft.add("transfer", key, key.replace("grid_", "grid "), **outlet)
+                draft.assume("A transfer takes, for 0.001 $/kg, any gas that flows into", key)
 
 
 def _read_gas(draft: Draft, net: dict[str, Any], fluid: Fluid, temperatures: list[float]) -> None:
@@ -285,6 +346,9 @@ def _friction_law(draft: Draft, net: dict[str, Any]) -> str:
         options.fail("friction_model", f"one of {', '.join(_FRICTION_LAWS)}")
     elif model == "swamee-jain":
         draft.assume("Friction is by Colebrook-White, which swamee-jain approximates")
+    if options.text("mode") not in (None, "hydraulics"):
+        draft.depart("The options ask for heat transfer, but the case has one temperature")
+    draft.leave("user_pf_options", options.unread(), options.values)
     return _FRICTION_LAWS[model or "nikuradse"]
 
 

@@ -54,7 +54,7 @@ def table_rows(net: dict[str, Any], name: str) -> dict[str, Row]:
         if key in rows:
             message = f"The index {show(key)} stands more than once. Renumber the table."
             raise CaseError(error("duplicate-id", (), message, name))
-        values = {column: cell for column, cell in zip(names, cells, strict=True) if cell == cell}
+        values = {k: cell if cell == cell else None for k, cell in zip(names, cells, strict=True)}
         rows[key] = Row(plain(values), f"{name} {key}")
     return rows
 

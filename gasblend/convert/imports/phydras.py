@@ -28,6 +28,7 @@ _COMPRESSOR_GAS = {"heat_capacity_ratio": 1.308, "specific_gravity": 0.574}
 _CO2_FACTOR = 44 / 16
 _ENERGY_PRICE = 130.0
 _NOISE = 1e-9
+_DESCRIPTIVE = {"disc_seg", "num_segments", "gnodes", "description", "name", "node_name"}
 
 
 def read(source: Source) -> Document:
@@ -39,16 +40,19 @@ def read(source: Source) -> Document:
     for table, add in steps:
         for key, values in reader.section("network", table).items():
             with draft.collecting():
-                add(table, key, Row(values, f"{reader.names['network']}, {table}.{key}"))
+                row = Row(values, f"{reader.names['network']}, {table}.{key}")
+                add(table, key, row)
+                row.find("id", *(name for name in row.values if name.endswith("_id")))
+                draft.leave(table, row.unread(), _DESCRIPTIVE)
     draft.stop_on_errors()
     for step in (reader.slacks, reader.flows, reader.controls, reader.switches):
         with draft.collecting():
             step()
     draft.stop_on_errors()
     reader.complete_limits()
-    for table, rows in reader.files["network"].items():
-        if rows and table not in dict(steps):
-            draft.assume("These parts of the network file play no part in the case", table)
+    for role, name in reader.names.items():
+        unread = (k for k, v in reader.files[role].items() if v and (role, k) not in reader.asked)
+        draft.leave(name, unread, _DESCRIPTIVE)
     return draft.finish()
 
 
@@ -64,13 +68,18 @@ class _Reader:
         }
         self.names = {role: path.name for role, path in paths.items()}
         self.draft = Draft("")
+        self.asked: set[tuple[str, str]] = set()
         self.files = {role: self._load(path, source) for role, path in paths.items()}
         self.is_market = "receipt" in self.files["network"] or "delivery" in self.files["network"]
         origin = "phydras" if self.is_market else "GasSteadySim"
         self.draft.data |= stated(name=folder.resolve().name or None)
         self.draft.data["source"] = f"Imported from a {origin} folder."
         self.pascal = self.metre = self.bore = self.flow = 1.0
-        self._read_parameters()
+        section = Row(self.files["params"], "params.json").need("simulation_params", "params")
+        parameters = Row(self.section("params", section), "params.json")
+        self._read_parameters(parameters)
+        unread = parameters.unread()
+        self.draft.leave("params.json", unread, [n for n in unread if "time" in n.lower()])
 
     def _load(self, path: Path, source: Source) -> dict[str, Any]:
         try:
@@ -81,12 +90,10 @@ class _Reader:
         return as_object(data, path.name)
 
     def section(self, role: str, name: str) -> dict[str, Any]:
+        self.asked.add((role, name))
         return as_object(self.files[role].get(name) or {}, f"{self.names[role]}, {name}")
 
-    def _read_parameters(self) -> None:
-        file = Row(self.files["params"], "params.json")
-        row = Row(file.values[file.need("simulation_params", "params")], "params.json")
-
+    def _read_parameters(self, row: Row) -> None:
         def key(part: str) -> str:
             """Parameters are known by a part of their names."""
             names = (name for name in row.values if part in name.lower())
@@ -100,6 +107,9 @@ class _Reader:
         molar_mass = gases.AIR_MOLAR_MASS * gravity
         gas = {"sound_speed": gases.sound_speed(temperature, molar_mass, 8.314)}
         self.draft.data["gas"] = section = gases.gas_section(temperature, gas)
+        if row.find(key("hydrogen")) or self.is_market:
+            light = gases.AIR_MOLAR_MASS * row.positive(key("hydrogen"), default=0.0696)
+            section["hydrogen"] = {"sound_speed": gases.sound_speed(temperature, light, 8.314)}
         if row.choice(key("units"), (0, 1), 0):
             self.pascal, self.metre, self.bore = gases.PSI, gases.MILE, gases.INCH
             self.flow = gases.mmscfd(molar_mass)
@@ -109,9 +119,7 @@ class _Reader:
             self.draft.assume("The gas is ideal. For CNGA, give --set gas.equation_of_state=cnga")
             return
         gas |= _COMPRESSOR_GAS | {"co2_factor": _CO2_FACTOR}
-        molar_mass = gases.AIR_MOLAR_MASS * row.positive(key("hydrogen"), default=0.0696)
-        speed = gases.sound_speed(temperature, molar_mass, 8.314)
-        section["hydrogen"] = {"sound_speed": speed, **_COMPRESSOR_GAS}
+        section["hydrogen"] |= _COMPRESSOR_GAS
         self.draft.data["compression"] = {"energy_price": _ENERGY_PRICE}
         self.draft.depart(
             "Constants that phydras keeps in its program were filled in: co2_factor 2.75, and for "
@@ -214,6 +222,7 @@ class _Reader:
                 place = f"{self.names['bc']}, {section}.{key}"
                 row = Row(value if isinstance(value, dict) else {"value": value}, place)
                 yield key, self._component(table, key, place), row
+                self.draft.leave(section, row.unread())
 
     def _component(self, table: str, key: str, place: str) -> Fields:
         rows = self.draft.table(table)
@@ -225,25 +234,44 @@ class _Reader:
     def slacks(self) -> None:
         for key, junction, row in self._conditions("boundary_pslack", "junction"):
             junction["slack_pressure"] = row.number("pressure", "value", scale=self.pascal)
+            share = row.optional("concentration")
             if not self.is_market:
-                self.draft.add("receipt", key, row.place, junction_id=key)
+                self.draft.add("receipt", key, row.place, junction_id=key, h2_fraction=share)
+            else:
+                self._compare_blend(key, share)
+
+    def _compare_blend(self, junction: str, share: float | None) -> None:
+        """In a market, each receipt states its own gas."""
+        receipts = self.draft.table("receipt").values()
+        offered = [row["h2_fraction"] for row in receipts if row["junction_id"] == junction]
+        if share is not None and offered and share not in offered:
+            message = "The receipts' concentration holds, and not that of the boundary condition at"
+            self.draft.depart(message, junction)
 
     def flows(self) -> None:
         for key, junction, row in self._conditions("boundary_nonslack_flow", "junction"):
             taken = row.optional("withdrawal", "value") or 0
             flow = (taken - (row.optional("injection") or 0)) * self.flow
-            if abs(flow) < _NOISE or "slack_pressure" in junction:
+            share = row.optional("concentration")
+            if abs(flow) < _NOISE:
                 continue
+            if "slack_pressure" in junction:
+                self.draft.depart("A slack's flow is free, so none is imposed at", key)
+                continue
+            if flow > 0 and share:
+                self.draft.depart("A consumer takes the blend that arrives, even at", key)
             table, stem = ("delivery", "withdrawal") if flow > 0 else ("receipt", "injection")
             rows = self.draft.table(table).values() if self.is_market else ()
             if there := [other for other in rows if other["junction_id"] == key]:
                 for other in there:
                     other[f"{stem}_nominal"] = abs(flow) / len(there)
+                self._compare_blend(key, share if flow < 0 else None)
                 continue
             ends = ("fixed", "nominal") if flow > 0 else ("min", "max", "nominal")
             amounts = {f"{stem}_{end}": abs(flow) for end in ends}
             name = f"bc_{key}" if self.is_market else key
-            self.draft.add(table, name, row.place, junction_id=key, **amounts)
+            blend = share if flow < 0 else None
+            self.draft.add(table, name, row.place, junction_id=key, h2_fraction=blend, **amounts)
 
     def controls(self) -> None:
         for section, table, ratio in (

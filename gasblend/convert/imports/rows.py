@@ -101,7 +101,7 @@ class Row:
         return (str(value).strip() or None) if is_label else None
 
     def unread(self) -> list[str]:
-        return [name for name in self.values if name not in self.asked]
+        return [k for k, value in self.values.items() if k not in self.asked and value is not None]
 
 
 def as_object(value: Any, place: str) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from typing import Any
 from urllib.parse import quote
 
+from gasblend.case.blend import sound_speed
 from gasblend.case.findings import CaseError, Finding, has_errors, list_some, note, warning
 from gasblend.case.records import Case
 from gasblend.case.schema import edge_tables
@@ -99,6 +100,7 @@ class _Writer:
 
     def scalars(self) -> Fields:
         case, gas = self.case, self.case.gas.natural_gas
+        speed = sound_speed(case.gas, "natural_gas")
         self.label = "the case"
         if case.gas.equation_of_state != "ideal":
             self._lose("gas.equation_of_state")
@@ -116,11 +118,11 @@ class _Writer:
             compressibility_factor=1.0,
             units="si",
             R=8.314,
-            gas_molar_mass=8.314 * case.gas.temperature / gas.sound_speed**2,
-            sound_speed=float(gas.sound_speed),
+            gas_molar_mass=8.314 * case.gas.temperature / speed**2,
+            sound_speed=float(speed),
             base_pressure=pressure,
             base_length=5000.0,
-            base_flow=pressure / gas.sound_speed,
+            base_flow=pressure / speed,
             economic_weighting=JOULES_PER_KWH / (JOULES_PER_KWH + case.compression.energy_price),
             calorific_value=float(gas.calorific_value),
             enforce_compressor_limits=1 if self.has_compressor_limits else None,
@@ -194,6 +196,12 @@ class _Writer:
             }
         elif table == "resistor":
             message = "GasModels takes the standard density in resistors, and so a larger loss"
+            self.lost[message].append(self.label)
+        elif table == "loss_resistor":
+            message = (
+                "GasModels reads the loss resistors of a .m file as per-unit. For it, use its JSON "
+                "or divide p_loss by base_pressure in"
+            )
             self.lost[message].append(self.label)
         return values
 

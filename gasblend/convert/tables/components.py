@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from gasblend.case.findings import Finding, Keys, error, list_some, nearest, show, warning
@@ -20,6 +20,7 @@ from gasblend.convert.tables.headers import (
     heading,
     is_skipped,
     split_unit,
+    units_in,
 )
 from gasblend.convert.tables.numerals import Numerals
 from gasblend.convert.tables.sheet import (
@@ -53,7 +54,7 @@ def find_header(sheet: Sheet, table: str) -> tuple[int, set[str]]:
         named = {found[0] for cell in row[:200] if (found := column_names(table).find(cell))}
         if len(named) > len(best[1]):
             best = index, named
-        if "id" in named and len(named) > 3:
+        elif "id" in best[1] and len(best[1]) > 3:
             break
     return best
 
@@ -83,14 +84,16 @@ class TableReader:
         self._units: dict[str, str] = {}
         self._own_keys: dict[str, int] = {}
         self._strangers: list[int] = []
+        for rows, columns in sheet.merged:
+            sheet.spread(rows, columns[:1], sheet.cell(rows[0], columns[0]))
         self._top, _ = find_header(sheet, table)
         self._header = sheet.rows[self._top] if sheet.rows else []
         self._first = self._top + 1
         self._read_header()
 
-    def number_cells(self) -> Iterator[Any]:
+    def number_cells(self, only: str | None = None) -> Iterator[Any]:
         for name, column in self.places.columns.items():
-            if name != "id" and fields(self.table)[name].type == "number":
+            if name != "id" and fields(self.table)[name].type == "number" and only in (None, name):
                 yield from (row[column] for row in self._body() if column < len(row))
 
     def read(self, gas: Gas, numerals: Numerals, defaults: set[str]) -> dict[str, dict[str, Any]]:
@@ -99,7 +102,9 @@ class TableReader:
             self._explain_missing_header()
             return {}
         self._square_up()
+        self._spread_across()
         self._read_units_row()
+        self._read_units_above()
         self._read_ids(defaults)
         self._check_strangers()
         self._check_surroundings()
@@ -108,7 +113,8 @@ class TableReader:
         for name, field in fields(self.table).items():
             if name in self.places.columns:
                 try:
-                    readers.append(FieldReader(field, self._units[name], gas, numerals))
+                    own = numerals.for_column(partial(self.number_cells, name))
+                    readers.append(FieldReader(field, self._units[name], gas, own))
                 except CellError as problem:
                     self._error(problem.code, str(problem), self._top, self.places.columns[name])
         # The blend comes first, since volumes and energies are converted by it.
@@ -167,7 +173,7 @@ class TableReader:
         self._error("missing-column", f"{message} `gasblend template` writes a starter.", row, None)
 
     def _square_up(self) -> None:
-        """Give every row the header's length, and every row of a merged cell its value."""
+        """Give every row the header's length."""
         rows, width = self.sheet.rows, len(self._header)
         check_size(self.sheet.label, len(rows), width)
         lengths = {len(row) for row in self._body() if any(row)}
@@ -182,16 +188,32 @@ class TableReader:
                     f"that holds {show(self.sheet.separator)} in double quotes."
                 )
                 self._error("syntax", message, index, None)
-        for first, last, column in self.sheet.merged:
-            if self._first <= first < len(rows) and column < width:
-                for row in rows[first + 1 : last + 1]:
-                    row[column] = rows[first][column]
+
+    def _spread_across(self) -> None:
+        """A merged cell counts for each field that it spans, unless it is a header or a note."""
+        fielded = sorted(self.places.columns.values())
+        for rows, columns in self.sheet.merged:
+            is_note = rows[0] > self._top and self.places.columns["id"] in columns
+            if self._top not in rows and not is_note:
+                spanned = (column for column in fielded if column in columns)
+                self.sheet.spread(rows, spanned, self.sheet.cell(rows[0], columns[0]))
+
+    def _read_units_above(self) -> None:
+        """A column without a unit takes that of a heading above it, as in Pressure [bar]."""
+        for name, field in fields(self.table).items():
+            if self._units.get(name) == "" and field.unit not in (None, "1"):
+                rows = reversed(range(max(self._top - 2, 0), self._top))
+                cells = (self.sheet.cell(row, self.places.columns[name]) for row in rows)
+                units = (unit for cell in cells for unit in units_in(cell) if fits(unit, field))
+                self._units[name] = next(units, "")
 
     def _read_units_row(self) -> None:
         """A row right below the header may give the units."""
         if self._first == len(self.sheet.rows):
             return
-        row, known = self.sheet.rows[self._first], fields(self.table)
+        below, known = self.sheet.rows[self._first], fields(self.table)
+        # A header that is merged with the cell below it is no unit.
+        row = ["" if a == b else a for a, b in zip(below, self._header, strict=False)]
         units = {}
         for name, column in self.places.columns.items():
             if name == "id" or known[name].type != "number":

@@ -14,6 +14,7 @@ from gasblend.convert.units import UnitError, conversion
 _LONGEST = 200
 _BRACKETED = re.compile(r"([^\[(]*)[\[(](.*)[\])][\s*:]*", re.S)
 _BREAK = re.compile(r"[\s_,/]+(?:in\s+(?=\S))?")
+_UNIT_BREAK = re.compile(r"\s+in\s+|\s*[,:]\s*|\s+/\s+")
 
 
 def plain_name(text: str) -> str:
@@ -33,6 +34,15 @@ def heading(field: Field) -> str:
 def split_unit(text: str) -> tuple[str, str]:
     match = _BRACKETED.fullmatch(text) if len(text) <= _LONGEST else None
     return (match[1].strip(), match[2].strip()) if match else (text.strip(), "")
+
+
+def units_in(cell: Any) -> list[str]:
+    """What may be the unit in a heading such as ``Pressure [bar]``, ``p in bar`` or ``bar``."""
+    if not isinstance(cell, str) or len(cell) > _LONGEST:
+        return []
+    text, unit = split_unit(cell)
+    found = [unit] if unit else [text, *(text[gap.end() :] for gap in _UNIT_BREAK.finditer(text))]
+    return [each for each in found if each.strip("1- ")]
 
 
 def fits(unit: str, field: Field) -> bool:

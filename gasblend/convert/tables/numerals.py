@@ -37,6 +37,12 @@ class Numerals:
         self._cells = cells
         self._elsewhere = elsewhere
 
+    def for_column(self, cells: Callable[[], Iterable[Any]]) -> Numerals:
+        """Text among real numbers was typed or pasted, so other columns say nothing about it."""
+        if self._separator is not None or is_all_text(self._cells()):
+            return self
+        return Numerals(self._decimal, None, cells, set)
+
     def read(self, text: str) -> tuple[float, str]:
         """The number that the text starts with, and the rest, which may be a unit."""
         match = _PLAIN.fullmatch(text)
@@ -78,6 +84,10 @@ class Numerals:
             f"{show(digits)} could be {whole} or {fraction:g}, and the other numbers do not show "
             f'which. Write {whole} or {clear}, or give --decimal "{other}" or --decimal "{mark}".',
         )
+
+
+def is_all_text(cells: Iterable[Any]) -> bool:
+    return all(isinstance(cell, str) for cell in cells)
 
 
 def usage(cells: Iterable[Any]) -> Usage:

@@ -28,6 +28,7 @@ from gasblend.convert.tables.xmlparts import damaged, walk
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _SPACES = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n"}
+_WAYS = ("rows", "columns")
 _LONGEST_RUN = 32_767
 
 
@@ -102,9 +103,10 @@ class _Content:
         if value != "":
             check_size(self._sheet.label, self._row_index + self._repeats, self._column + repeats)
             self._row += [""] * (self._column - len(self._row)) + [value] * repeats
-            if (span := int(cell.get("table:number-rows-spanned", 1))) > 1:
-                last = self._row_index + span - 1
-                self._sheet.merged.append((self._row_index, last, self._column))
+            down, across = (int(cell.get(f"table:number-{way}-spanned", 1)) for way in _WAYS)
+            if min(down, across) > 0 and down * across > 1:
+                top, left = self._row_index, self._column
+                self._sheet.merged.append((range(top, top + down), range(left, left + across)))
         self._column += repeats
 
     def _add_rows(self) -> None:

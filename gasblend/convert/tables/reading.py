@@ -18,14 +18,14 @@ from gasblend.case.findings import (
     show,
     warning,
 )
-from gasblend.case.parser import parse_case
 from gasblend.case.records import Gas
 from gasblend.case.schema import blank_case, field_at, table_names
 from gasblend.case.versions import to_current
+from gasblend.convert.changes import gas_of
 from gasblend.convert.format import Document, ReadOptions, section_at
 from gasblend.convert.tables.components import TablePlaces, TableReader, find_header
 from gasblend.convert.tables.headers import closest, is_skipped, plain_name
-from gasblend.convert.tables.numerals import Numerals, Usage, usage
+from gasblend.convert.tables.numerals import Numerals, Usage, is_all_text, usage
 from gasblend.convert.tables.settings import (
     STATED_EMPTY,
     SettingsReader,
@@ -73,7 +73,7 @@ class _BookReader:
         for name in setting_sheets():
             if name not in ("version", "case"):
                 self._read_settings(name)
-        gas = self._gas()
+        gas = gas_of(self.data)
         for table in table_names():
             self._read_table(table, gas)
         self._restore_empty_parts()
@@ -101,7 +101,8 @@ class _BookReader:
         if (sheet := self._load(name)) is None:
             return
         reader = SettingsReader(sheet, name)
-        for keys, value in reader.read(Gas(), self._numerals(reader)).items():
+        numerals = self._numerals(reader).for_column(reader.number_cells)
+        for keys, value in reader.read(Gas(), numerals).items():
             if section_at(self.data, keys[:-1]).setdefault(str(keys[-1]), value) != value:
                 message = f"This differs from {self.places.settings[keys]}. Keep one."
                 self.findings.append(error("duplicate-id", keys, message, reader.places[keys]))
@@ -136,7 +137,8 @@ class _BookReader:
                     continue  # It is reported when its turn comes.
                 if sheet.separator == separator:
                     reader = TableReader if name in table_names() else SettingsReader
-                    seen |= usage(reader(sheet, name).number_cells())
+                    cells = list(reader(sheet, name).number_cells())
+                    seen |= usage(cells) if is_all_text(cells) else set()
         return self._usage[separator]
 
     def _check_version(self) -> None:
@@ -171,12 +173,6 @@ class _BookReader:
         except CaseError as problem:
             found = [replace(f, place=self.places.locate(f.keys)) for f in problem.findings]
             raise CaseError(found) from None
-
-    def _gas(self) -> Gas:
-        try:
-            return parse_case(_MARKS | {"gas": self.data.get("gas", {})}).gas
-        except CaseError:
-            return Gas()  # The schema reports these mistakes with the rest.
 
     def _restore_empty_parts(self) -> None:
         for path in self.data.pop(STATED_EMPTY, "").split():

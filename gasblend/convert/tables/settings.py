@@ -129,13 +129,13 @@ class SettingsReader:
         return self._down(0, 0, 1, None, None)
 
     def _is_value(self, row: int, column: int) -> bool:
-        cell = self._cell(row, column)
+        cell = self.sheet.cell(row, column)
         return not is_blank(cell) and not self._names.find(cell)
 
-    def _cell(self, row: int, column: int | None) -> Any:
-        rows = self.sheet.rows
-        is_there = column is not None and row < len(rows) and column < len(rows[row])
-        return rows[row][column or 0] if is_there else ""
+    def _shown(self, row: int, column: int | None) -> Any:
+        """A cell that is merged over several rows counts for each."""
+        tops = (r[0] for r, columns in self.sheet.merged if row in r and column == columns[0])
+        return self.sheet.cell(next(tops, row), column)
 
     def _down(
         self, first: int, name: int, value: int, unit: int | None, width: int | None
@@ -149,15 +149,15 @@ class SettingsReader:
                 )
                 self.findings.append(error("syntax", self._prefix, message, at(index)))
             elif any(cell != "" for cell in row):
-                cells = (self._cell(index, column) for column in (name, value, unit))
-                yield Entry(
-                    next(cells), next(cells), next(cells), at(index, name), at(index, value)
-                )
+                label = self.sheet.cell(index, name)
+                read = self.sheet.cell if is_blank(label) else self._shown
+                cells = read(index, value), read(index, unit)
+                yield Entry(label, *cells, at(index, name), at(index, value))
 
     def _along(self, top: int, columns: list[int]) -> Iterator[Entry]:
         at = self.sheet.place
         for column in columns:
-            name, value = self._cell(top, column), self._cell(top + 1, column)
+            name, value = self.sheet.cell(top, column), self.sheet.cell(top + 1, column)
             yield Entry(name, value, "", at(top, column), at(top + 1, column))
         for index, row in enumerate(self.sheet.rows[top + 2 :], top + 2):
             if not all(map(is_blank, row)):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -54,12 +54,24 @@ class Sheet:
     rows: list[list[Any]]
     separator: str | None = None
     """Only CSV files have one."""
-    merged: list[tuple[int, int, int]] = field(default_factory=list)
-    """The first row, last row and column of each cell that spans several rows."""
+    merged: list[tuple[range, range]] = field(default_factory=list)
+    """The rows and the columns of each merged cell. Only the first of them holds its value."""
     findings: list[Finding] = field(default_factory=list)
 
     def place(self, row: int, column: int | None = None) -> str:
         return place(self.label, row, column)
+
+    def cell(self, row: int, column: int | None) -> Any:
+        is_there = column is not None and row < len(self.rows) and column < len(self.rows[row])
+        return self.rows[row][column or 0] if is_there else ""
+
+    def spread(self, rows: range, columns: Iterable[int], value: Any) -> None:
+        """Write the value of a merged cell into some of those that it spans."""
+        columns = list(columns)
+        for row in self.rows[rows.start : rows.stop] if columns and value != "" else ():
+            row.extend([""] * (columns[-1] + 1 - len(row)))
+            for column in columns:
+                row[column] = value
 
 
 @dataclass(frozen=True)

@@ -45,5 +45,5 @@ def _load(sheet: Any, percent_styles: set[int]) -> Sheet:
         return cell.value
 
     rows = [[value(cell) for cell in row] for row in sheet.get_rows()]
-    merged = [(top, end - 1, left) for top, end, left, _ in sheet.merged_cells if end - top > 1]
+    merged = [(range(*ends[:2]), range(*ends[2:])) for ends in sheet.merged_cells]
     return Sheet(f"sheet {sheet.name}", rows, merged=merged)

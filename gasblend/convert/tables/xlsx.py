@@ -215,5 +215,8 @@ def _load(book: Any, package: _Package, name: str) -> Sheet:
         rows += ([] for _ in range(row + 1 - len(rows)))
         rows[row] += [""] * (column + 1 - len(rows[row]))
         rows[row][column] = broken
-    merged = [(top, bottom, left) for (top, left), (bottom, _) in ranges or () if bottom > top]
+    merged = [
+        (range(top, bottom + 1), range(left, right + 1))
+        for (top, left), (bottom, right) in ranges or ()
+    ]
     return Sheet(f"sheet {name}", rows, merged=merged)

@@ -71,13 +71,17 @@ class Laws:
         program.require_if(
             chosen, 0.0, self.squares[arc.head] - ratio * self.squares[arc.tail], 0.0
         )
-        exponent = 1 - 1 / self.measure.property(blend.heat_capacity_ratio, stream.share)
+        measure, share = self.measure, stream.share
+        if compression.power_law == "adiabatic":
+            factor = measure.property(blend.heat_capacity, share)
+            exponent = measure.quotient(blend.gas_constant, blend.heat_capacity, share)
+        else:
+            exponent = 1 - 1 / measure.property(blend.heat_capacity_ratio, share)
+            factor = 1000 * exponent / measure.property(blend.specific_gravity, share)
         if exponent.weights:
             rise = (exponent * ratio.log() / 2).exp() - 1
         else:
             rise = ratio ** (exponent.constant / 2) - 1
-        factor = 1 / exponent if compression.power_law == "adiabatic" else 1000 * exponent
-        factor /= self.measure.property(blend.specific_gravity, stream.share)
         power = program.within(0.0, stream.mass, INF) * program.within(0.0, factor * rise, INF)
         self.powers.append(power)
         if law.power_max is not None:

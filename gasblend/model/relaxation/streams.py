@@ -6,6 +6,7 @@ with energy have the closer envelopes.
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 from gasblend.model.network import Blend, Property
@@ -41,6 +42,14 @@ class Measure:
         if quantity.increase is None:
             return share.program.sum([quantity.natural_gas])
         return quantity.at(self.fraction(share))
+
+    def quotient(self, above: Property, below: Property, share: Affine) -> Affine:
+        """Per unit of energy both are linear in the share, so their quotient is one curve."""
+        ends = [(each.at(0.0), each.at(1.0) / self.richness) for each in (above, below)]
+        if math.isclose(ends[0][0] * ends[1][1], ends[0][1] * ends[1][0], rel_tol=1e-9):
+            return share.program.sum([ends[0][0] / ends[1][0]])
+        first, second = (low + (high - low) * share for low, high in ends)
+        return first / second
 
 
 class Stream(NamedTuple):

@@ -10,7 +10,7 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.physics.simulation.plan import RATIO_FIELD
 from gasblend.topology.checker import check_case
-from gasblend.topology.tables import Tables
+from gasblend.topology.tables import Tables, live_tables
 
 # Gas goes where the pressures send it, and nobody bids. What these findings foresee shows among
 # the broken limits instead.
@@ -23,7 +23,7 @@ _FOR_THE_OPTIMISER = {
     "hydrogen-unreachable",
     "no-demand",
     "stranded-receipt",
-    "supplies-and-withdraws",
+    "undiluted-hydrogen",
     "supply-above-demand",
     "unbounded-market",
     "unreachable-delivery",
@@ -33,9 +33,10 @@ _FOR_THE_OPTIMISER = {
 def check_simulation(case: Case, has_dispatch: bool = False) -> list[Finding]:
     """The findings of ``check_case`` that bear on a simulation."""
     findings = []
+    has_slack = bool(live_tables(case)["junction"].values("slack_pressure"))
     for finding in check_case(case):
-        # Whether a part that an outage or a closure cuts off needs a slack depends on its flows.
-        is_cut_off = finding.code == "no-slack" and finding.keys[-1] != "slack_pressure"
+        # Whether a part that is cut off from the slacks needs one depends on its flows.
+        is_cut_off = finding.code == "no-slack" and has_slack
         is_unused = has_dispatch and finding.code.startswith("setpoint-")
         if finding.code in _FOR_THE_OPTIMISER or is_cut_off or is_unused:
             continue

@@ -153,6 +153,16 @@ class Grid:
             self.mass[swing] = self.energy[swing] = 0.0
             self.feed_fraction[position] = self.supplied_fraction[swing[0]] if swing else 0.0
 
+    def outlet(self, edge: int) -> int | None:
+        """The transfer or store that takes the gas flowing into a feed, if one is free to."""
+        for table in ("transfer", "storage") if self.plan.dispatch is None else ():
+            for position, row in enumerate(self.tables[table].rows):
+                trader = self.traders[table].start + position
+                is_free = row.withdrawal_nominal is None and not self.mass[trader]
+                if is_free and row.withdrawal_max > 0 and self.place[trader] == self.head[edge]:
+                    return trader
+        return None
+
     def _swing(self, node: int) -> list[int]:
         """The traders that give or take whatever balances a held junction."""
         ranks: dict[int, tuple[Any, ...]] = {}

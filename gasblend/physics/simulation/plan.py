@@ -77,7 +77,7 @@ def plan_from_case(tables: Tables) -> Plan:
             if amount is None:
                 low = unit.withdrawal_min if table == "transfer" else -unit.injection_max
                 amount = min(max(0.0, low), unit.withdrawal_max)
-                if low < unit.withdrawal_max:
+                if low < unit.withdrawal_max and unit.junction_id not in plan.pressures:
                     plan.defaults["transfers and stores move the least they may"].append(name)
             plan.amounts[table].append(amount)
     return plan

@@ -73,6 +73,8 @@ def _book_slacks(grid: Grid, flow: Vector, fractions: Vector) -> Vector:
     taken = grid.withdrawals(fractions)
     for edge, shares in zip(grid.feeds.tolist(), grid.shares, strict=True):
         supply = flow[edge]
+        if supply < 0 and (outlet := grid.outlet(edge)) is not None:
+            shares = {outlet: 1.0}
         can_supply = any(trader < grid.traders["delivery"].start for trader in shares)
         if can_supply or (shares and supply < 0):
             taken[list(shares)] = 0.0 - supply * np.array(list(shares.values()))

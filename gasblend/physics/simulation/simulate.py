@@ -19,6 +19,7 @@ from gasblend.case.records import Case
 from gasblend.case.result import Limit, Result, State
 from gasblend.physics.accounts import reversed_edges
 from gasblend.physics.limits import TOLERANCE, broken_limits
+from gasblend.physics.remarks import near_sonic
 from gasblend.physics.simulation.checks import check_dispatch, check_simulation
 from gasblend.physics.simulation.grid import Grid
 from gasblend.physics.simulation.operation import NoSolution, Operation
@@ -114,7 +115,8 @@ def _verified(case: Case, result: Result) -> Result:
             result, status="no_solution", message=message, violations=(), reversed=(), state={}
         )
     violations = broken_limits(check.readings) + result.violations
-    return replace(result, max_residual=check.max_residual, violations=violations)
+    remarks = " ".join(filter(None, [result.message, *near_sonic(case, result.state)])) or None
+    return replace(result, max_residual=check.max_residual, violations=violations, message=remarks)
 
 
 def _missed_setpoints(grid: Grid, state: State) -> Iterator[Limit]:

@@ -25,7 +25,11 @@ def change_to(model: Model) -> Change:
     )
     if not (is_within and own_rows <= rows):
         return "other"
-    return "none" if (rows, ranges) == (own_rows, own_ranges) else "restricted"
+    is_same = (rows, ranges) == (own_rows, own_ranges)
+    is_discrete = any(model.pyomo.component_data_objects(pyo.SOSConstraint, active=True)) or any(
+        each.is_integer() for each in model.pyomo.component_data_objects(pyo.Var)
+    )
+    return "none" if is_same and not is_discrete else "restricted"
 
 
 def _texts(pyomo: Any, kind: Any) -> set[str]:

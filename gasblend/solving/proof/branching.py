@@ -50,6 +50,7 @@ class Tree:
         scip.setObjective(self._columns[relaxation.arrays.objective], "maximize")
         self._pending: BaseException | None = None
         self._solutions = 0
+        self.failure: str | None = None
         scip.attachEventHandlerCallback(self._on_event, [EVENTS])
 
     @property
@@ -66,7 +67,10 @@ class Tree:
         with self._deferring_exceptions():
             try:
                 scip.optimize()
-            except Exception:  # PySCIPOpt raises nothing narrower for numerical trouble.
+            except MemoryError:
+                raise
+            except Exception as problem:  # PySCIPOpt raises nothing narrower for numerical trouble.
+                self.failure = str(problem) or type(problem).__name__
                 return False
         if scip.getStatus() == "infeasible":
             self._relaxation.lower_bound(-np.inf)

@@ -45,6 +45,7 @@ class Prover:
         self.case = source.case if isinstance(source, Model) else source
         self.versions: dict[str, str] = {}
         self.relaxation: Relaxation | None = None
+        self.failure: str | None = None
         self._keeps_engine = isinstance(source, Model)
         self._gap = max(options.gap, FINEST_GAP)
         self._zero = ZERO * engine.model.objective_scale
@@ -106,6 +107,9 @@ class Prover:
             is_paused, is_better = True, False
             while is_paused and not (is_better or self.is_done):
                 is_paused = tree.search(self.budget.remaining, nodes)
+                if tree.failure:
+                    self.failure = f"The proof ended because SCIP failed: {tree.failure}"
+                    return
                 is_better = self.start_from(tree.best_point(), is_solution=True)
             if not (is_paused and is_better) or nodes is not None:
                 return

@@ -20,9 +20,10 @@ from gasblend.solving.engine import Engine
 from gasblend.solving.local import find_local
 from gasblend.solving.options import SolveOptions
 from gasblend.solving.proof.additions import change_to
+from gasblend.solving.proof.chokes import describe_chokes
 from gasblend.solving.proof.prover import Prover
 from gasblend.solving.proof.relaxation import Relaxation
-from gasblend.solving.proof.remedies import Diagnosis, Remedy, describe_remedies
+from gasblend.solving.proof.remedies import MOST_NAMED, Diagnosis, Remedy, describe_remedies
 
 SMALL = 300
 """The most components in a case that gets a bound without being asked."""
@@ -46,7 +47,7 @@ def settle(
     if not result.solved:
         is_due = is_asked or options.explain
     else:
-        is_cheap = options.bound is None and _is_small(case)
+        is_cheap = options.bound is None and is_small(case)
         is_due = result.problem != "feasibility" and (is_asked or is_cheap)
     if not is_due or budget.is_spent:
         return Settled(engine, result, {})
@@ -74,6 +75,8 @@ def settle(
     if not result.solved:
         is_reversible = is_explained and _solves_with_free_directions(case, options, budget)
         result = _explained(case, result, remedies, is_reversible)
+    if prover.failure:
+        result = with_notice(result, f"{prover.failure.rstrip('.!')}.")
     return Settled(prover.engine, result, prover.versions)
 
 
@@ -83,7 +86,7 @@ def is_hopeless(case: Case) -> bool:
         row.energy_fixed or row.withdrawal_fixed or row.withdrawal_min
         for row in case.delivery.values()
     )
-    if not is_forced or _is_small(case):
+    if not is_forced or is_small(case):
         return False
     try:
         with paused_gc():
@@ -97,7 +100,7 @@ def with_notice(result: Result, notice: str) -> Result:
     return replace(result, message=f"{notice} {result.message}" if result.message else notice)
 
 
-def _is_small(case: Case) -> bool:
+def is_small(case: Case) -> bool:
     return sum(len(getattr(case, table)) for table in table_names()) <= SMALL
 
 
@@ -112,13 +115,13 @@ def _diagnose(prover: Prover) -> Diagnosis:
 def _decide(prover: Prover) -> None:
     """A limited search for a solution, or for proof that there is none."""
     prover.tighten(DIAGNOSIS_WORK, restarts=True)
-    if _is_small(prover.case) and not prover.result.solved:
+    if is_small(prover.case) and not prover.result.solved:
         prover.branch(FEW_NODES)
 
 
 def _solves(case: Case, options: SolveOptions, budget: Budget, persists: bool = True) -> bool:
     """By the steps that ``solve`` takes, up to its first answer."""
-    if not _is_small(case):  # To optimise within limits that barely allow a state takes long.
+    if not is_small(case):  # To optimise within limits that barely allow a state takes long.
         options = replace(options, problem="feasibility")
     engine, attempts = find_local(case, options, budget)
     result = answer(engine, attempts, prices=False)
@@ -134,7 +137,7 @@ def _solves(case: Case, options: SolveOptions, budget: Budget, persists: bool = 
 
 
 def _solves_with_free_directions(case: Case, options: SolveOptions, budget: Budget) -> bool:
-    if budget.is_spent or not _is_small(case) or (freed := with_free_directions(case)) == case:
+    if budget.is_spent or not is_small(case) or (freed := with_free_directions(case)) == case:
         return False
     # The relaxation rules most cases out for less than a search over directions costs.
     unsolved = Result(status="no_solution", problem=options.problem)
@@ -149,6 +152,10 @@ def _explained(
     case: Case, result: Result, remedies: tuple[Remedy, ...], is_reversible: bool
 ) -> Result:
     parts = ["No state meets all the limits." if result.status == "infeasible" else result.message]
+    if choked := describe_chokes(case):
+        parts.append(choked)
+        # Many limits would have to move only to make up for that.
+        remedies = tuple(remedy for remedy in remedies if len(remedy) <= MOST_NAMED)
     if is_reversible:
         parts.append("It solves with --free-direction, so some edges may point the wrong way.")
     if remedies:
