@@ -123,7 +123,7 @@ class Benchmark:
         shortfalls = {
             Path(path).stem: 1 - (a["objective"] or 0) / b["last_objective"]
             for path, a, b in zip(paths, ours, theirs, strict=True)
-            if b["objective"] or b["ended"].startswith("solve")
+            if b["objective"] or b["converged"]
         }
         worst = max(shortfalls, key=shortfalls.__getitem__)
         better = sum(shortfall < -1e-4 for shortfall in shortfalls.values())

@@ -96,7 +96,7 @@ def baseline_solve(path: str) -> Figures:
     return {
         "objective": result.objective,
         "iterations": attempt.iterations,
-        "ended": attempt.message,
+        "converged": attempt.is_optimal,
         "last_objective": attempt.objective,
     }
 

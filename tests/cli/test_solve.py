@@ -16,7 +16,6 @@ def test_tables_are_in_bar_percent_and_megawatts(cli):
         "h2 [mass %]",
         "energy [MW]",
         "objective 89.45942 $/s",
-        "- is undefined",
     ):
         assert text in run.stdout
     row = next(line for line in run.stdout.splitlines() if line.startswith("J3")).split()

@@ -162,7 +162,8 @@ def test_edited_values_show(case, path):
         "delivery.D1.carbon_price": None,
         "gas.temperature": 300,
     }
-    assert_same(edited(case, path, change), gasblend.edit(case, changes))
+    with pytest.warns(gasblend.CaseWarning, match="sound speed"):
+        assert_same(edited(case, path, change), gasblend.edit(case, changes))
 
 
 @pytest.mark.parametrize("junction", ["J1", "J2", "J5"])

@@ -68,7 +68,7 @@ def test_a_negative_sink_supplies(tmp_path):
         ({"heat_exchanger": [ENDS]}, "no model of a heat exchanger"),
         ({"fluid": "water", "is_gas": False}, '"water" is a liquid'),
         ({"press_control": [ENDS | {"controlled_junction": 0}]}, "press_control 0: This pressure"),
-        ({"sink": [{"junction": 2, "mdot_kg_per_s": None}]}, "sink 0: mdot_kg_per_s is missing"),
+        ({"sink": [{"junction": 2}]}, "sink 0: mdot_kg_per_s is missing"),
     ],
 )
 def test_refusals_name_the_thing(tmp_path, changes, expected):

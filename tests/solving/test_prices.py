@@ -6,9 +6,9 @@ from tests.solving.cases import document, line, pipe
 from tools.networks import generate
 
 
-def worth_of_supply(case, result, junction, fraction):
+def worth_of_supply(case, result, junction, fraction, share=2e-5):
     """The slope of the objective in a small, free, forced supply, by Richardson extrapolation."""
-    step = 2e-5 * result.delivery.withdrawal.mean()
+    step = share * result.delivery.withdrawal.mean()
     values = []
     for amount in (step, 2 * step):
         extra = Receipt(
@@ -113,3 +113,22 @@ def test_a_branch_without_flow_has_no_fraction_and_no_prices(formulation, delive
     assert {k for k, value in state["junction"]["C"].items() if value is not None} == {"pressure"}
     assert state["junction"]["C"]["pressure"] == pytest.approx(state["junction"]["B"]["pressure"])
     assert state["junction"]["B"]["blend_price"] == pytest.approx(0.8 * 0.2 + 0.2 * 0.5)
+
+
+def test_hydrogen_on_a_blend_limit_is_worth_what_adding_it_brings():
+    row = gasblend.solve("eight-node").state["junction"]["J3"]
+    assert row["h2_price"] == pytest.approx(0.8259, abs=2e-4)
+    assert 0.1 * row["h2_price"] + 0.9 * row["ng_price"] < row["blend_price"]
+
+
+@pytest.mark.parametrize("name", ["cases/forty-node-baseline", "hard/gaslib-40-congested"])
+def test_prices_on_a_blend_limit_are_one_sided_slopes(shared, name):
+    case = gasblend.load(shared / f"{name}.json")
+    result = gasblend.solve(case, bound=False)
+    served = {case.delivery[k].junction_id for k in result.delivery.query("withdrawal > 1").index}
+    shares = result.junction.h2_fraction
+    on_limit = [j for j in sorted(served) if shares[j] > case.junction[j].h2_max - 1e-7]
+    for junction in on_limit[0], on_limit[-1]:
+        for price, fraction in (("ng_price", 0), ("h2_price", 1)):
+            slope = worth_of_supply(case, result, junction, fraction, 2e-3)
+            assert result.junction[price][junction] == pytest.approx(slope, rel=2e-3, abs=2e-3)

@@ -105,7 +105,7 @@ def test_prices_on_hills_are_slopes(shape):
     for delivery in random.Random(0).sample(list(case.delivery.values()), 2):
         row = result.state["junction"][delivery.junction_id]
         if row["h2_fraction"] is not None:
-            slope = worth_of_supply(case, result, delivery.junction_id, row["h2_fraction"])
+            slope = worth_of_supply(case, result, delivery.junction_id, row["h2_fraction"], 1e-3)
             assert row["blend_price"] == pytest.approx(slope, rel=1e-2)
 
 

@@ -102,18 +102,17 @@ def test_points_that_are_invalid_or_unsolved_are_rows():
     assert table.breakpoints[-1].value == pytest.approx(full, rel=0.01)
 
 
-def test_a_solver_that_crashes_at_one_point_costs_only_that_row(monkeypatch):
+def test_a_fault_of_ours_is_raised_and_not_booked_as_a_row(monkeypatch):
     run = Engine.run
 
     def crashing(self, *arguments):
         if self.model.case.delivery["D"].energy_max == 2:
-            raise RuntimeError("out of memory")
+            raise RuntimeError("a bug")
         return run(self, *arguments)
 
     monkeypatch.setattr(Engine, "run", crashing)
-    table = sweep(line(), "delivery.D.energy_max=1:3:1")
-    assert table.column("delivery.D.energy") == [pytest.approx(1), None, pytest.approx(3)]
-    assert "out of memory" in table.column("message")[1]
+    with pytest.raises(RuntimeError, match="a bug"):
+        sweep(line(), "delivery.D.energy_max=1:3:1")
 
 
 def test_the_varied_field_may_mend_the_case_but_other_errors_are_refused():

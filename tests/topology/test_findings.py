@@ -349,10 +349,20 @@ MISTAKES = [
         "error supply-above-demand receipt.SA.injection_min",
         "2.26244 kg/s",
     ),
-    (network(deliveries="A C"), "warning supplies-and-withdraws junction.A", "at A"),
+    (network(gas={"friction_law": "colebrook"}), "note no-effect gas.friction_law", "roughness"),
+    (
+        network(gas={"temperature": 330, "hydrogen": {"sound_speed": 1090}}),
+        "warning sound-speed-differs gas.temperature",
+        "sound_speed=1167",
+    ),
+    (
+        network("A>B B>C B-D", junction={"D": {"h2_max": 0.1}}, receipt={"H": hydrogen("D")}),
+        "note undiluted-hydrogen receipt.H.junction_id",
+        "dead end",
+    ),
     (
         network(deliveries="A C", delivery={"DA": {"energy_max": 1e100, "bid_price": 0.02}}),
-        "error unbounded-market delivery.DA.energy_max; warning supplies-and-withdraws junction.A",
+        "error unbounded-market delivery.DA.energy_max",
         "receipt SA",
     ),
 ]
@@ -369,6 +379,7 @@ def test_mistake(data, expected, words):
 def test_every_code_of_the_checker_has_a_mistake():
     source = "".join(p.read_text("utf-8") for p in Path(topology.__file__).parent.glob("*.py"))
     codes = set(re.findall(r'\b(?:error|warning|note)\(\s*"([a-z-]+)"', source))
+    codes.remove("blend-limit-moved")  # It is about a change, and not about a case.
     assert codes == {finding.split()[1] for _, all_, _ in MISTAKES for finding in all_.split("; ")}
 
 

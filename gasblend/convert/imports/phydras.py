@@ -300,6 +300,8 @@ class _Reader:
                 for item in keys:
                     key = Row({word: item}, lists.place).id(word)
                     self._component(table, key, lists.place)["state"] = state
+            if table == "valve":  # The other keys of control valves are their set points.
+                self.draft.leave(section, lists.values.keys() - {"on", "off"})
 
     def complete_limits(self) -> None:
         """A simulator's files need state no limits, and need not keep those that they state."""

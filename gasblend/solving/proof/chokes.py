@@ -18,27 +18,37 @@ from gasblend.topology.tables import live_tables, name_components
 
 STEPS = 10**8
 """The flow algorithm takes whole numbers, so the total is cut into this many."""
+MOST_WIDENED = 5
 
 
 def describe_chokes(case: Case) -> str | None:
-    """As in: delivery D needs 120 kg/s, but at most 0.3 can get through resistor R1, R2."""
+    """Proof that the case has no solution, in words; or None."""
     network = Network(case, live_tables(case))
     capacities = [_capacity(case, edge) for edge in network.edges]
     for is_demand in (True, False):
-        cut = _Cuts(network, capacities, is_demand)
+        cuts = _Cuts(network, capacities, is_demand)
+        if not (together := cuts.find(cuts.obliged)):
+            continue
         # One party that is choked by itself is the plainest cause.
-        if (together := cut.find(cut.obliged)) and (found := cut.find(together[0][:1]) or together):
-            parties, edges, most = found
-            amount = sum(map(cut.least, parties))
-            names = name_components((edge.table, edge.name) for edge in edges)
-            drags = [f"{e.row.drag:.3g}" for e in edges if e.table == "resistor"]
-            return (
-                f"The flow is choked at {names}"
-                + (f" (drag {list_some(drags)})" if drags else "")
-                + f": within the pressure limits, {name_parties(parties)} can "
-                f"{'get' if is_demand else 'pass on'} at most {most:.4g} of {amount:.4g} kg/s."
-            )
+        parties, edges, most = cuts.find(together[0][:1]) or together
+        text = (
+            f"The flow is choked at {_named(edges)}: within the pressure limits, "
+            f"{name_parties(parties)} can {'get' if is_demand else 'pass on'} at most {most:.4g} "
+            f"of {sum(map(cuts.least, parties)):.4g} kg/s."
+        )
+        # Edges in series hide behind each other, and all of them would have to be mended.
+        behind: list[Edge] = []
+        for edge in edges[:MOST_WIDENED]:
+            if found := cuts.find(parties, widened=edge):
+                behind += [each for each in found[1] if each not in edges + behind]
+        return f"{text} Next in line is {_named(behind)}." if behind else text
     return None
+
+
+def _named(edges: list[Edge]) -> str:
+    names = name_components((edge.table, edge.name) for edge in edges)
+    drags = [f"{edge.row.drag:.3g}" for edge in edges if edge.table == "resistor"]
+    return f"{names} (drag {list_some(drags)})" if drags else names
 
 
 def _capacity(case: Case, edge: Edge) -> float:
@@ -75,7 +85,9 @@ class _Cuts:
     def least(self, party: Party) -> float:
         return max(party.least, party.least_energy / self._richest)
 
-    def find(self, parties: list[Party]) -> tuple[list[Party], list[Edge], float] | None:
+    def find(
+        self, parties: list[Party], widened: Edge | None = None
+    ) -> tuple[list[Party], list[Edge], float] | None:
         """Those that go short, the worst first; the edges nearest them; and what they can get."""
         size, unit = len(self.network.ids), sum(map(self.least, parties)) / STEPS
         if not unit:
@@ -84,7 +96,9 @@ class _Cuts:
         links = [(source, party.node, party.most) for party in self.partners]
         links += [(party.node, sink, self.least(party)) for party in parties]
         for edge, capacity in zip(self.network.edges, self.capacities, strict=True):
-            links += [(*ends, capacity) for ends in self._ways(edge)]
+            links += [
+                (*ends, math.inf if edge is widened else capacity) for ends in self._ways(edge)
+            ]
         tails, heads, amounts = zip(*links, strict=True)
         graph = sparse.csr_array(
             (np.ceil(np.divide(amounts, unit)), (tails, heads)), (sink + 1,) * 2

@@ -49,8 +49,10 @@ def effort_for(case: Case) -> Effort:
 class Diagnosis:
     """Starts from the least total change to the limits, over a few configurations."""
 
-    def __init__(self, case: Case, configuration: Configuration, budget: Budget) -> None:
-        self._case, self._budget = case, budget
+    def __init__(
+        self, case: Case, configuration: Configuration, budget: Budget, most_changes: float
+    ) -> None:
+        self._case, self._budget, self._most_changes = case, budget, most_changes
         self._effort = effort_for(case)
         budget.tell("looking for the limits that stand in the way")
         found = []
@@ -132,7 +134,7 @@ class Diagnosis:
             for digits in self._effort.digits
         )
         for remedy in dict.fromkeys(ways):
-            if self._budget.is_spent:
+            if self._budget.is_spent or len(moves) > self._most_changes:
                 break
             try:
                 changed = edit(self._case, {limit.path: limit.value for limit in remedy})

@@ -58,9 +58,11 @@ def settle(
     prover = Prover(source, engine, result, options, budget)
     prover.relax(math.inf if is_asked else LIGHT_WORK if result.solved else DIAGNOSIS_WORK)
     remedies: tuple[Remedy, ...] = ()
+    choked = None if result.solved else describe_chokes(case)
     is_explained = options.explain and change == "none"
     if is_explained and not result.solved:
-        diagnosis = _diagnose(prover)
+        # Many limits would have to move only to make up for a choke.
+        diagnosis = _diagnose(prover, MOST_NAMED if choked else math.inf)
         if not prover.result.solved:
             remedies = diagnosis.remedies(lambda changed: _solves(changed, options, budget))
     if options.globally:
@@ -69,12 +71,12 @@ def settle(
         prover.branch(None if change == "none" else FEW_NODES)
     elif prover.result.solved:
         prover.tighten(FULL_WORK if is_asked else LIGHT_WORK, restarts=is_asked)
-    else:
+    elif not choked:
         _decide(prover)
     result = prover.conclusion()
     if not result.solved:
         is_reversible = is_explained and _solves_with_free_directions(case, options, budget)
-        result = _explained(case, result, remedies, is_reversible)
+        result = _explained(case, result, choked, remedies, is_reversible)
     if prover.failure:
         result = with_notice(result, f"{prover.failure.rstrip('.!')}.")
     return Settled(prover.engine, result, prover.versions)
@@ -88,6 +90,8 @@ def is_hopeless(case: Case) -> bool:
     )
     if not is_forced or is_small(case):
         return False
+    if describe_chokes(case):
+        return True
     try:
         with paused_gc():
             relaxation = Relaxation(case, "feasibility")
@@ -104,9 +108,11 @@ def is_small(case: Case) -> bool:
     return sum(len(getattr(case, table)) for table in table_names()) <= SMALL
 
 
-def _diagnose(prover: Prover) -> Diagnosis:
+def _diagnose(prover: Prover, most_changes: float = math.inf) -> Diagnosis:
     """Where no limit has to move after all, the prover gets its first answer."""
-    diagnosis = Diagnosis(prover.case, prover.engine.model.configuration, prover.budget)
+    diagnosis = Diagnosis(
+        prover.case, prover.engine.model.configuration, prover.budget, most_changes
+    )
     if prover.bound > -math.inf and (solution := diagnosis.solution()):
         prover.improve(*solution, is_solution=True)
     return diagnosis
@@ -149,13 +155,16 @@ def _solves_with_free_directions(case: Case, options: SolveOptions, budget: Budg
 
 
 def _explained(
-    case: Case, result: Result, remedies: tuple[Remedy, ...], is_reversible: bool
+    case: Case,
+    result: Result,
+    choked: str | None,
+    remedies: tuple[Remedy, ...],
+    is_reversible: bool,
 ) -> Result:
-    parts = ["No state meets all the limits." if result.status == "infeasible" else result.message]
-    if choked := describe_chokes(case):
-        parts.append(choked)
-        # Many limits would have to move only to make up for that.
-        remedies = tuple(remedy for remedy in remedies if len(remedy) <= MOST_NAMED)
+    if choked:
+        result = replace(result, status="infeasible")
+    proved = "No state meets all the limits."
+    parts = [proved if result.status == "infeasible" else result.message, choked]
     if is_reversible:
         parts.append("It solves with --free-direction, so some edges may point the wrong way.")
     if remedies:
