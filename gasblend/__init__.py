@@ -21,8 +21,8 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result
 
 if TYPE_CHECKING:
-    from gasblend.case.market import with_market
     from gasblend.convert.graphs.interop import from_networkx, to_networkx
+    from gasblend.market import with_market
     from gasblend.model.formulation import Formulation, Stream, register_formulation
     from gasblend.model.model import Model
     from gasblend.report.api import plot, settle, write_report
@@ -47,7 +47,7 @@ _LAZY = {
     "solve_many": "study.batch",
     "sweep": "study.sweeps",
     "to_networkx": "convert.graphs.interop",
-    "with_market": "case.market",
+    "with_market": "market",
     "write_report": "report.api",
 }
 __all__ = [

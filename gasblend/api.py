@@ -5,9 +5,9 @@ from __future__ import annotations
 import dataclasses
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Unpack
 
 from gasblend.case import edit as editing
 from gasblend.case.directions import with_free_directions
@@ -17,7 +17,6 @@ from gasblend.case.findings import (
     CaseWarning,
     Finding,
     UsageError,
-    did_you_mean,
     error,
     has_errors,
 )
@@ -25,29 +24,30 @@ from gasblend.case.jsontext import read_json
 from gasblend.case.parser import parse_case, parsed
 from gasblend.case.records import Case
 from gasblend.case.result import Result
+from gasblend.checks.checker import check_case
+from gasblend.checks.constants import check_changes
 from gasblend.convert.changes import in_own_units
-from gasblend.convert.format import ReadOptions
+from gasblend.convert.format import ReadKeywords, ReadOptions
 from gasblend.convert.loading import Loaded, Origin, read_case
 from gasblend.convert.registry import FORMATS, NATIVE, format_to_write, implementation
-from gasblend.topology.checker import check_case
-from gasblend.topology.constants import check_changes
+from gasblend.options import SolveKeywords, SolveOptions, options_of, takes
 
 if TYPE_CHECKING:
     from gasblend.model.model import Model
-    from gasblend.physics.verification import Verification
     from gasblend.solving.orient import Orientation
+    from gasblend.verification.verify import Verification
 
 CaseLike = Case | StrPath | dict[str, Any]
 """A case, its JSON data, a file in any format, or the name of a bundled case."""
 ResultLike = Result | StrPath | dict[str, Any]
 """A result, its JSON data, or its JSON file."""
-Options = TypeVar("Options")
+Tell = Callable[[str], None]
 
 
-def load(source: CaseLike, **options: Any) -> Case:
+@takes(ReadOptions)
+def load(source: CaseLike, **options: Unpack[ReadKeywords]) -> Case:
     """Read a case and check it against the schema, or raise CaseError.
 
-    The options are ``format``, ``encoding``, ``decimal``, ``defaults`` and ``scenario``.
     What the reader had to assume is raised as CaseWarning.
     """
     loaded = _read(source, options)
@@ -55,7 +55,8 @@ def load(source: CaseLike, **options: Any) -> Case:
     return loaded.case
 
 
-def validate(source: CaseLike, **options: Any) -> list[Finding]:
+@takes(ReadOptions)
+def validate(source: CaseLike, **options: Unpack[ReadKeywords]) -> list[Finding]:
     """Every finding about a case: an empty list means that nothing is wrong or doubtful."""
     try:
         loaded = _read(source, options)
@@ -94,17 +95,18 @@ def with_checks(loaded: Loaded, checks: Iterable[Finding]) -> list[Finding]:
     return loaded.findings + loaded.origin.mark(f for f in checks if (f.code, f.keys) not in known)
 
 
-def solve(source: CaseLike | Model, **options: Any) -> Result:
+@takes(SolveOptions)
+def solve(
+    source: CaseLike | Model, *, progress: Tell | None = None, **options: Unpack[SolveKeywords]
+) -> Result:
     """Find the best dispatch and its prices. An invalid case raises CaseError.
 
-    The options are the fields of ``SolveOptions``. A case without a solution is no error: the
-    result's ``status`` says so.
+    A case without a solution is no error: the result's ``status`` says so.
     """
     from gasblend.model.model import Model
-    from gasblend.solving.options import SolveOptions
     from gasblend.solving.solve import solve_case
 
-    chosen = options_of(SolveOptions, options)
+    chosen = options_of(SolveOptions, {"progress": progress, **options})
     if isinstance(source, Model):
         return dataclasses.replace(solve_case(source, chosen), case=source.case)
     case, findings = _checked(source, chosen.free_direction)
@@ -117,7 +119,7 @@ def build_model(source: CaseLike, formulation: str = "inflow", problem: str = "m
     Where the case leaves directions or valve states open, it gets those of the best dispatch.
     """
     from gasblend.model.model import Model
-    from gasblend.solving.local import best_configuration
+    from gasblend.search.local import best_configuration
 
     case = checked(source)
     model = Model(case, formulation, problem, best_configuration(case, problem))
@@ -127,10 +129,10 @@ def build_model(source: CaseLike, formulation: str = "inflow", problem: str = "m
 
 def verify(source: CaseLike, result: ResultLike) -> Verification:
     """Check a result, or a result file, against the equations and limits of a case."""
-    from gasblend.physics import verification
+    from gasblend.verification.verify import verify
 
     stated = load_result(result)
-    return verification.verify(checked_for(_read(source, {}), stated), stated)
+    return verify(checked_for(_read(source, {}), stated), stated)
 
 
 def simulate(
@@ -140,13 +142,13 @@ def simulate(
 
     ``checks=False`` is for loops: it skips validation, verification and the report of limits.
     """
-    from gasblend.physics.simulation import simulate as simulation
-    from gasblend.physics.simulation.checks import check_simulation
+    from gasblend.simulation import simulate as simulation
+    from gasblend.simulation.preconditions import check_simulation
 
     stated = None if dispatch is None else load_result(dispatch)
     if not checks:
         case = source if isinstance(source, Case) else load(source)
-        return dataclasses.replace(simulation.simulate(case, stated, checks=False), case=case)
+        return dataclasses.replace(simulation.find_state(case, stated), case=case)
     loaded = _read(source, {})
     findings = with_checks(loaded, check_simulation(loaded.case, stated is not None))
     if has_errors(findings):
@@ -156,23 +158,25 @@ def simulate(
     return with_warnings(dataclasses.replace(result, case=loaded.case), findings)
 
 
-def orient(source: CaseLike, **options: Any) -> Orientation:
+@takes(SolveOptions)
+def orient(
+    source: CaseLike, *, progress: Tell | None = None, **options: Unpack[SolveKeywords]
+) -> Orientation:
     """The case with the directions and valve states of its best dispatch fixed, and what changed.
 
     One-way pipes are turned with ``free_direction``, or if the case is invalid as drawn.
     """
-    from gasblend.solving.options import SolveOptions
     from gasblend.solving.orient import orient_case
 
     loaded = _read(source, {})
     with loaded.origin.marking():
-        return orient_case(loaded.case, options_of(SolveOptions, options))
+        return orient_case(loaded.case, options_of(SolveOptions, {"progress": progress, **options}))
 
 
 def checked_for(loaded: Loaded, result: Result) -> Case:
     """The case, if it passes the checks that were due before ``result`` was made."""
     if result.problem == "simulation":
-        from gasblend.physics.simulation.checks import check_simulation
+        from gasblend.simulation.preconditions import check_simulation
 
         findings = loaded.origin.mark(check_simulation(loaded.case))
     else:
@@ -255,23 +259,13 @@ def load_result(source: ResultLike) -> Result:
         return Result.from_dict(document)
 
 
-def options_of(kind: type[Options], given: Mapping[str, Any]) -> Options:
-    """The dataclass with these keywords; a misspelt one gets the nearest name."""
-    known = [field.name for field in dataclasses.fields(kind)]  # type: ignore[arg-type]
-    for name in given:
-        if name not in known:
-            advice = did_you_mean(name, known)
-            raise UsageError(f"There is no option {name!r}.{advice} Known: {', '.join(known)}.")
-    return kind(**given)
-
-
 def warn(findings: Iterable[Finding]) -> None:
     for finding in findings:
         if finding.severity == "warning":
             warnings.warn(str(finding), CaseWarning, stacklevel=3)
 
 
-def _read(source: CaseLike, options: dict[str, Any]) -> Loaded:
+def _read(source: CaseLike, options: ReadKeywords) -> Loaded:
     if isinstance(source, Case):
         return Loaded(parsed(source), [], Origin())
     if isinstance(source, dict):

@@ -11,13 +11,13 @@ import numpy as np
 import pyaga8
 from scipy.optimize import least_squares
 
-from gasblend.case.compressibility import (
+from gasblend.case.records import Gas, Hydrogen, NaturalGas
+from gasblend.gas.compressibility import (
     BLEND_FIT,
     BlendFit,
     blend_compressibility,
     compressibility,
 )
-from gasblend.case.records import Gas, Hydrogen, NaturalGas
 
 Composition = dict[str, float]
 """Mole fractions of all that is not methane."""

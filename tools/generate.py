@@ -1,4 +1,4 @@
-"""Write the files that follow from the schemas: the records, and the docs' field tables.
+"""Write the files that follow from the schemas: the records' type stub, and the docs' field tables.
 
 Run ``python tools/generate.py`` after changing a schema. A test fails if they are out of date.
 """
@@ -6,59 +6,57 @@ Run ``python tools/generate.py`` after changing a schema. A test fails if they a
 import json
 from pathlib import Path
 
-from gasblend.case.schema import Field, Kind, alternatives, definition, fields, table_names
+from gasblend.case import records
+from gasblend.case.schema import DocumentKind, Field, alternatives, definition, fields, table_names
 
 ROOT = Path(__file__).resolve().parent.parent
 NOTICE = "Written by tools/generate.py from schemas/. Change the schema, not this file."
 SETTINGS = ("gas", "natural_gas", "hydrogen", "compression")
 PYTHON_TYPES = {"number": "float", "string": "str", "boolean": "bool"}
-TO_DICT = '''
-def to_dict(self) -> dict[str, Any]:
-    """The JSON document."""
-    from gasblend.case.parser import case_to_dict
-
-    return case_to_dict(self)
-'''
+BASES = (records.Component, records.Edge, records.Station, records.Trader)
 
 
 def attribute(field: Field) -> str:
-    name = field.name.removeprefix("$")
+    hint = PYTHON_TYPES.get(field.type, "Mapping[str, Any]")
     if field.section:
-        title = definition(field.section)["title"]
-        return f"{name}: {title} = {title}()"
-    if field.type == "object":
-        return f"{name}: Mapping[str, Any] = FrozenDict()"
-    hint = PYTHON_TYPES[field.type]
-    if field.choices:
+        hint = definition(field.section)["title"]
+    elif field.choices:
         hint = f"Literal[{', '.join(map(json.dumps, field.choices))}]"
-    if field.required:
-        return f"{name}: {hint}"
-    if field.default is None:
-        return f"{name}: {hint} | None = None"
-    default = float(field.default) if field.type == "number" else field.default
-    return f"{name}: {hint} = {json.dumps(default) if field.type == 'string' else default}"
+    is_optional = not field.required and field.default is None and field.type != "object"
+    hint += " | None" * is_optional + " = ..." * (not field.required)
+    return f"{field.name.lstrip('$')}: {hint}"
 
 
-def record(section: str | None) -> str:
-    spec = definition(section)
-    lines = [attribute(f) for f in fields(section).values() if "const" not in f.definition]
-    if section is None:
-        titles = {table: definition(table)["title"] for table in table_names()}
-        lines += [f"{table}: Mapping[str, {t}] = FrozenDict()" for table, t in titles.items()]
-        lines += TO_DICT.splitlines()
-    summary = spec["description"].split(". ")[0].rstrip(".")
-    body = "".join(f"    {line}\n" if line else "\n" for line in lines)
-    return f'class {spec["title"]}(Record):\n    """{summary}."""\n\n{body}'
+def attributes(section: str | None) -> list[str]:
+    return [attribute(f) for f in fields(section).values() if "const" not in f.definition]
+
+
+def shared(base: type) -> list[str]:
+    """The attributes that every table of this class has."""
+    members = [attributes(t) for t in table_names() if issubclass(records.record_class(t), base)]
+    return [line for line in members[0] if base in BASES and all(line in each for each in members)]
+
+
+def stub(cls: type, lines: list[str]) -> str:
+    base = cls.__bases__[0]
+    inherited = shared(base) if base in BASES else []
+    body = "".join(f"    {line}\n" for line in lines if line not in inherited)
+    parent = base.__name__ if base in BASES else "Record"
+    return f"class {cls.__name__}({parent}):\n{body}".replace(":\n", ":\n" if body else ": ...\n")
 
 
 def records_module() -> str:
-    sections = ["natural_gas", "hydrogen", "gas", "compression", *table_names(), None]
     head = (
-        f'"""Typed, immutable records of a case.\n\n{NOTICE}\n"""\n\n'
-        "from collections.abc import Mapping\nfrom typing import Any, Literal\n\n"
-        "from gasblend.case.frozen import FrozenDict, Record\n"
+        f"# {NOTICE}\n\nfrom collections.abc import Mapping\nfrom typing import Any, Literal\n\n"
+        "from gasblend.case.frozen import Record\n"
     )
-    return "\n\n".join([head, *map(record, sections)])
+    tables = [f"{t}: Mapping[str, {definition(t)['title']}] = ..." for t in table_names()]
+    classes = [stub(base, shared(base)) for base in BASES]
+    classes += [stub(records.record_class(s), attributes(s)) for s in (*SETTINGS, *table_names())]
+    classes.append(stub(records.record_class(None), attributes(None) + tables))
+    return "\n".join(
+        [head, *classes, "def record_class(section: str | None) -> type[Record]: ...\n"]
+    )
 
 
 def allowed(field: Field) -> str:
@@ -72,7 +70,7 @@ def allowed(field: Field) -> str:
     return ", ".join(bounds) or field.type
 
 
-def field_table(section: str | None, kind: Kind) -> str:
+def field_table(section: str | None, kind: DocumentKind) -> str:
     rows = ["| Field | Unit | Values | Default | Meaning |", "|---|---|---|---|---|"]
     for field in fields(section, kind).values():
         default = "" if field.default is None else json.dumps(field.default)
@@ -86,14 +84,14 @@ def field_table(section: str | None, kind: Kind) -> str:
     return text + "\n\n" + "\n".join(rows) + "\n"
 
 
-def field_page(kind: Kind, nested: tuple[str, ...]) -> str:
+def field_page(kind: DocumentKind, nested: tuple[str, ...]) -> str:
     tables = [field_table(section, kind) for section in (None, *nested, *table_names(kind))]
     return "\n".join([f"<!-- {NOTICE} -->\n# Fields of a {kind}\n", *tables])
 
 
 def generated_files() -> dict[Path, str]:
     return {
-        ROOT / "gasblend/case/records.py": records_module(),
+        ROOT / "gasblend/case/records.pyi": records_module(),
         ROOT / "docs/case-fields.md": field_page("case", SETTINGS),
         ROOT / "docs/result-fields.md": field_page(
             "result", ("objective_parts", "limit", "provenance")

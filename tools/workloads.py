@@ -12,11 +12,11 @@ from gasblend.api import checked
 from gasblend.case.schema import load_schema
 from gasblend.model.guess import flat_guess
 from gasblend.model.model import Model
-from gasblend.model.network import Scales
-from gasblend.solving.answer import answer
-from gasblend.solving.backend import Budget
-from gasblend.solving.engine import Engine
-from gasblend.solving.ipopt import STYLES
+from gasblend.model.scaled_gas import Scales
+from gasblend.nlp.backend import Budget
+from gasblend.nlp.engine import Engine
+from gasblend.nlp.ipopt import STYLES
+from gasblend.search.answer import answer
 from tools import unfriendly
 
 Figures = dict[str, Any]

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from gasblend.case.findings import CaseError, UsageError, did_you_mean, error, show
-from gasblend.case.parser import case_to_dict, parse_case
+from gasblend.case.parser import parse_case
 from gasblend.case.records import Case
 from gasblend.case.schema import Field, alternatives, field_at, fields, table_names
 
@@ -24,7 +24,7 @@ def edit(case: Case, changes: Mapping[str, Any]) -> Case:
     require_case(case, "edit")
     if not changes:
         return case
-    data = case_to_dict(case)
+    data = case.to_dict()
     apply_changes(data, changes)
     return parse_case(data)
 

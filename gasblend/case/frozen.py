@@ -2,9 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import wraps
 from typing import Any, ClassVar, NoReturn, Self, TypeVar, dataclass_transform
 
 V = TypeVar("V")
+
+
+def remembered(derive: Callable[..., V]) -> Callable[..., V]:
+    """Keep a function's answer on its first argument: a case or a table, which cannot change.
+
+    The answer is shared, so nobody may change it.
+    """
+
+    @wraps(derive)
+    def recall(owner: Any, *rest: object) -> V:
+        if not hasattr(owner, "derived"):
+            object.__setattr__(owner, "derived", {})
+        if (key := (derive, *rest)) not in owner.derived:
+            owner.derived[key] = derive(owner, *rest)
+        return owner.derived[key]
+
+    return recall
 
 
 def _refuse(self: object, *args: object, **kwargs: object) -> NoReturn:
@@ -14,11 +33,14 @@ def _refuse(self: object, *args: object, **kwargs: object) -> NoReturn:
 class FrozenDict(dict[str, V]):
     """A dict that cannot be changed. Unlike a mapping proxy, it pickles and dumps as JSON."""
 
-    __slots__ = ("__weakref__",)
+    __slots__ = ("derived",)
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (dict(self),)
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self))
 
 
 class FrozenList(list[V]):
@@ -64,7 +86,7 @@ class Record:
     a file is written back with just the fields it came with. Equality compares values.
     """
 
-    __slots__ = ("__dict__", "__weakref__", "is_parsed")
+    __slots__ = ("__dict__", "__weakref__", "derived", "is_parsed")
     field_names: ClassVar[tuple[str, ...]] = ()
 
     def __init_subclass__(cls) -> None:

@@ -1,279 +1,64 @@
-"""Typed, immutable records of a case.
+"""The immutable records of a case, made from the schema. ``records.pyi`` lists their fields."""
 
-Written by tools/generate.py from schemas/. Change the schema, not this file.
-"""
+from typing import Any
 
-from collections.abc import Mapping
-from typing import Any, Literal
-
-from gasblend.case.frozen import FrozenDict, Record
+from gasblend.case.frozen import FrozenDict, Record, thaw
+from gasblend.case.kinds import kind_of
+from gasblend.case.schema import Field, blank_case, definition, fields, table_names
 
 
-class NaturalGas(Record):
-    """Constants of the natural gas."""
-
-    sound_speed: float = 370.0
-    calorific_value: float = 44.2
-    heat_capacity_ratio: float = 1.304
-    specific_gravity: float = 0.5537
-    viscosity: float = 1.1e-05
-    compressibility_slope: float = -2.2e-08
-    co2_factor: float = 2.4444444444444446
+class Component(Record):
+    """A row of any table."""
 
 
-class Hydrogen(Record):
-    """Constants of hydrogen."""
-
-    sound_speed: float = 1090.0
-    calorific_value: float = 141.8
-    heat_capacity_ratio: float = 1.405
-    specific_gravity: float = 0.0696
-    viscosity: float = 8.8e-06
-    compressibility_slope: float = 6e-09
+class Edge(Component):
+    """A component that joins two junctions."""
 
 
-class Gas(Record):
-    """The two gases and the laws they follow."""
-
-    temperature: float = 288.7
-    equation_of_state: Literal["ideal", "cnga", "blend", "linear"] = "ideal"
-    friction_law: Literal["nikuradse", "nikuradse_laminar", "colebrook"] = "nikuradse"
-    natural_gas: NaturalGas = NaturalGas()
-    hydrogen: Hydrogen = Hydrogen()
+class Station(Edge):
+    """An edge that controls the pressure."""
 
 
-class Compression(Record):
-    """How compression is priced."""
-
-    power_law: Literal["adiabatic", "sodwatana2023"] = "adiabatic"
-    energy_price: float = 0.13
+class Trader(Component):
+    """A supplier or a consumer."""
 
 
-class Junction(Record):
-    """A place where edges meet and gas mixes."""
-
-    p_min: float
-    p_max: float
-    slack_pressure: float | None = None
-    h2_min: float = 0.0
-    h2_max: float = 1.0
-    elevation: float = 0.0
-    x: float | None = None
-    y: float | None = None
-    name: str | None = None
-    status: bool = True
-    metadata: Mapping[str, Any] = FrozenDict()
-
-
-class Pipe(Record):
-    """An edge that loses pressure by friction."""
-
-    fr_junction: str
-    to_junction: str
-    length: float
-    diameter: float
-    friction_factor: float | None = None
-    roughness: float | None = None
-    loss_coefficient: float = 0.0
-    is_bidirectional: bool = False
-    flow_min: float | None = None
-    flow_max: float | None = None
-    name: str | None = None
-    status: bool = True
-    metadata: Mapping[str, Any] = FrozenDict()
-
-
-class Compressor(Record):
-    """An edge that raises the pressure, at a cost."""
-
-    fr_junction: str
-    to_junction: str
-    c_ratio_max: float
-    c_ratio_min: float = 1.0
-    inlet_p_min: float | None = None
-    outlet_p_max: float | None = None
-    power_max: float | None = None
-    is_bidirectional: bool = False
-    flow_min: float | None = None
-    flow_max: float | None = None
-    compresses_reverse: bool = False
-    has_bypass: bool = False
-    state: Literal["open", "bypass", "closed", "free"] = "open"
-    c_ratio_setpoint: float | None = None
-    outlet_p_setpoint: float | None = None
-    flow_setpoint: float | None = None
-    name: str | None = None
-    status: bool = True
-    metadata: Mapping[str, Any] = FrozenDict()
-
-
-class ShortPipe(Record):
-    """An edge with the same pressure at both ends."""
-
-    fr_junction: str
-    to_junction: str
-    is_bidirectional: bool = False
-    flow_min: float | None = None
-    flow_max: float | None = None
-    name: str | None = None
-    status: bool = True
-    metadata: Mapping[str, Any] = FrozenDict()
-
-
-class Valve(Record):
-    """An edge that is open, like a short pipe, or closed."""
-
-    fr_junction: str
-    to_junction: str
-    state: Literal["open", "closed", "free"] = "free"
-    is_bidirectional: bool = False
-    flow_min: float | None = None
-    flow_max: float | None = None
-    name: str | None = None
-    status: bool = True
-    metadata: Mapping[str, Any] = FrozenDict()
-
-
-class Regulator(Record):
-    """An edge that lowers the pressure at will: a control valve."""
-
-    fr_junction: str
-    to_junction: str
-    reduction_factor_min: float = 0.0
-    reduction_factor_max: float = 1.0
-    inlet_p_min: float | None = None
-    outlet_p_max: float | None = None
-    is_bidirectional: bool = False
-    flow_min: float | None = None
-    flow_max: float | None = None
-    has_bypass: bool = False
-    state: Literal["open", "bypass", "closed", "free"] = "free"
-    reduction_factor_setpoint: float | None = None
-    outlet_p_setpoint: float | None = None
-    flow_setpoint: float | None = None
-    name: str | None = None
-    status: bool = True
-    metadata: Mapping[str, Any] = FrozenDict()
-
-
-class Resistor(Record):
-    """An edge whose pressure loss grows with the square of the flow."""
-
-    fr_junction: str
-    to_junction: str
-    drag: float
-    diameter: float
-    is_bidirectional: bool = False
-    flow_min: float | None = None
-    flow_max: float | None = None
-    name: str | None = None
-    status: bool = True
-    metadata: Mapping[str, Any] = FrozenDict()
-
-
-class LossResistor(Record):
-    """An edge with a fixed pressure loss in the direction of flow."""
-
-    fr_junction: str
-    to_junction: str
-    p_loss: float
-    is_bidirectional: bool = False
-    flow_min: float | None = None
-    flow_max: float | None = None
-    name: str | None = None
-    status: bool = True
-    metadata: Mapping[str, Any] = FrozenDict()
-
-
-class Receipt(Record):
-    """A supplier of gas."""
-
-    junction_id: str
-    h2_fraction: float = 0.0
-    offer_price: float = 0.0
-    injection_min: float = 0.0
-    injection_max: float | None = None
-    injection_nominal: float | None = None
-    name: str | None = None
-    status: bool = True
-    metadata: Mapping[str, Any] = FrozenDict()
-
-
-class Delivery(Record):
-    """A consumer, who takes the gas as it is mixed at the junction."""
-
-    junction_id: str
-    energy_max: float | None = None
-    energy_fixed: float | None = None
-    withdrawal_max: float | None = None
-    withdrawal_fixed: float | None = None
-    withdrawal_min: float = 0.0
-    bid_price: float = 0.0
-    mass_bid_price: float = 0.0
-    carbon_price: float = 0.0
-    priority: float = 1.0
-    withdrawal_nominal: float | None = None
-    name: str | None = None
-    status: bool = True
-    metadata: Mapping[str, Any] = FrozenDict()
-
-
-class Transfer(Record):
-    """A link to another network, which either takes gas or supplies it."""
-
-    junction_id: str
-    withdrawal_min: float = 0.0
-    withdrawal_max: float
-    h2_fraction: float = 0.0
-    offer_price: float = 0.0
-    mass_bid_price: float = 0.0
-    withdrawal_nominal: float | None = None
-    name: str | None = None
-    status: bool = True
-    metadata: Mapping[str, Any] = FrozenDict()
-
-
-class Storage(Record):
-    """A store in steady state, which either takes gas or supplies it."""
-
-    junction_id: str
-    injection_max: float
-    withdrawal_max: float
-    h2_fraction: float = 0.0
-    offer_price: float = 0.0
-    mass_bid_price: float = 0.0
-    withdrawal_nominal: float | None = None
-    name: str | None = None
-    status: bool = True
-    metadata: Mapping[str, Any] = FrozenDict()
-
-
-class Case(Record):
-    """A gas network with its market."""
-
-    schema: str | None = None
-    name: str | None = None
-    description: str | None = None
-    source: str | None = None
-    requires_slack: bool = True
-    metadata: Mapping[str, Any] = FrozenDict()
-    gas: Gas = Gas()
-    compression: Compression = Compression()
-    junction: Mapping[str, Junction] = FrozenDict()
-    pipe: Mapping[str, Pipe] = FrozenDict()
-    compressor: Mapping[str, Compressor] = FrozenDict()
-    short_pipe: Mapping[str, ShortPipe] = FrozenDict()
-    valve: Mapping[str, Valve] = FrozenDict()
-    regulator: Mapping[str, Regulator] = FrozenDict()
-    resistor: Mapping[str, Resistor] = FrozenDict()
-    loss_resistor: Mapping[str, LossResistor] = FrozenDict()
-    receipt: Mapping[str, Receipt] = FrozenDict()
-    delivery: Mapping[str, Delivery] = FrozenDict()
-    transfer: Mapping[str, Transfer] = FrozenDict()
-    storage: Mapping[str, Storage] = FrozenDict()
-
+class Document(Record):
     def to_dict(self) -> dict[str, Any]:
-        """The JSON document."""
-        from gasblend.case.parser import case_to_dict
+        """The JSON document, with just the fields that were stated."""
+        stated = thaw(self)
+        document = {"$schema": stated.pop("schema")} if "schema" in stated else {}
+        order = definition(None)["properties"]
+        return document | blank_case() | {key: stated[key] for key in order if key in stated}
 
-        return case_to_dict(self)
+
+def record_class(section: str | None) -> type[Record]:
+    """For a table's rows, a nested object such as ``gas``, or the whole case (None)."""
+    spec = definition(section)
+    title = spec["title"] if section else "Case"
+    if title not in globals():
+        own = {k.lstrip("$"): f for k, f in fields(section).items() if "const" not in f.definition}
+        tables = {} if section else dict.fromkeys(table_names(), FrozenDict())
+        members = {name: _default(f) for name, f in own.items() if not f.required} | tables
+        members |= {"__annotations__": dict.fromkeys(own | tables), "__doc__": spec["description"]}
+        globals()[title] = type(title, (_base(section),), members | {"__module__": __name__})
+    return globals()[title]
+
+
+def _base(section: str | None) -> type[Record]:
+    if section is None or section not in table_names():
+        return Record if section else Document
+    if "fr_junction" in fields(section):
+        return Station if kind_of(section).is_station else Edge
+    return Trader if "junction_id" in fields(section) else Component
+
+
+def _default(field: Field) -> object:
+    if field.type == "object":
+        return record_class(field.section)() if field.section else FrozenDict()
+    is_number = field.type == "number" and field.default is not None
+    return float(field.default) if is_number else field.default
+
+
+for _section in (None, *table_names()):
+    record_class(_section)

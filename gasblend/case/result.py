@@ -16,8 +16,15 @@ if TYPE_CHECKING:
     from gasblend.case.records import Case
 
 Status = Literal["globally_optimal", "locally_optimal", "feasible", "infeasible", "no_solution"]
-State = dict[str, dict[str, dict[str, Any]]]
+Row = dict[str, Any]
+"""The values of one component, by field."""
+State = dict[str, dict[str, Row]]
 """Values by table, id and field, as in the result format."""
+
+
+def blank_state() -> State:
+    """A result with a state always has the tables of the paper's model."""
+    return {table: {} for table in ("junction", "pipe", "compressor", "receipt", "delivery")}
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from typing import Any, Literal
 from gasblend.case.findings import UsageError
 from gasblend.case.resources import data_folder
 
-Kind = Literal["case", "result", "study"]
-CURRENT_VERSION: dict[Kind, str] = {"case": "1.0", "result": "1.0", "study": "1.0"}
+DocumentKind = Literal["case", "result", "study"]
+CURRENT_VERSION: dict[DocumentKind, str] = {"case": "1.0", "result": "1.0", "study": "1.0"}
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def blank_case() -> dict[str, Any]:
     return {"format": "gasblend-case", "version": CURRENT_VERSION["case"]}
 
 
-def schema_text(kind: Kind = "case", version: str | None = None) -> str:
+def schema_text(kind: DocumentKind = "case", version: str | None = None) -> str:
     files = {
         path.stem.removeprefix(f"{kind}-"): path
         for path in sorted(data_folder("schemas").glob(f"{kind}-*.json"))
@@ -50,13 +50,13 @@ def schema_text(kind: Kind = "case", version: str | None = None) -> str:
 
 
 @cache
-def load_schema(kind: Kind = "case", version: str | None = None) -> dict[str, Any]:
+def load_schema(kind: DocumentKind = "case", version: str | None = None) -> dict[str, Any]:
     """The parsed schema. It is shared: do not change it."""
     return json.loads(schema_text(kind, version))
 
 
 @cache
-def table_names(kind: Kind = "case") -> tuple[str, ...]:
+def table_names(kind: DocumentKind = "case") -> tuple[str, ...]:
     """The component tables, in the order they are written."""
     properties = load_schema(kind)["properties"]
     return tuple(name for name, spec in properties.items() if "propertyNames" in spec)
@@ -69,19 +69,19 @@ def edge_tables() -> tuple[str, ...]:
 
 
 @cache
-def attached_tables() -> tuple[str, ...]:
-    """The tables whose components sit on one junction."""
+def trader_tables() -> tuple[str, ...]:
+    """The tables of the suppliers and consumers, each of which sits on one junction."""
     return tuple(table for table in table_names() if "junction_id" in fields(table))
 
 
-def definition(section: str | None, kind: Kind = "case") -> dict[str, Any]:
+def definition(section: str | None, kind: DocumentKind = "case") -> dict[str, Any]:
     """The schema of a table's rows, of a nested object, or of the top level (None)."""
     schema = load_schema(kind)
     return schema if section is None else schema["$defs"][section]
 
 
 @cache
-def fields(section: str | None, kind: Kind = "case") -> dict[str, Field]:
+def fields(section: str | None, kind: DocumentKind = "case") -> dict[str, Field]:
     """The fields of ``definition(section)``, in order. The top level's leave out the tables."""
     parent = definition(section, kind)
     found = {}
@@ -105,7 +105,9 @@ def fields(section: str | None, kind: Kind = "case") -> dict[str, Field]:
     return found
 
 
-def flat_fields(section: str | None, kind: Kind = "case", prefix: str = "") -> dict[str, Field]:
+def flat_fields(
+    section: str | None, kind: DocumentKind = "case", prefix: str = ""
+) -> dict[str, Field]:
     """The fields of a section and of those nested in it, by dotted path."""
     found: dict[str, Field] = {}
     for name, field in fields(section, kind).items():
@@ -121,7 +123,7 @@ def alternatives(section: str) -> tuple[str, ...]:
     return tuple(branch["required"][0] for branch in definition(section).get("oneOf", ()))
 
 
-def field_at(keys: tuple[str | int, ...], kind: Kind = "case") -> Field | None:
+def field_at(keys: tuple[str | int, ...], kind: DocumentKind = "case") -> Field | None:
     """The field that a path such as ``("pipe", "P1", "length")`` ends at, if it is one."""
     section: str | None = None
     if len(keys) > 2 and keys[0] in table_names(kind):

@@ -11,7 +11,7 @@ import jsonschema_rs
 
 from gasblend.case.findings import Finding, Keys, did_you_mean, error, nearest, show
 from gasblend.case.jsontext import JSON_TYPES, all_storable, unstorable_values
-from gasblend.case.schema import Kind, load_schema
+from gasblend.case.schema import DocumentKind, load_schema
 
 if TYPE_CHECKING:
     from jsonschema import ValidationError
@@ -28,7 +28,9 @@ _TYPE_NAMES = {
 _BOUND_WORDS = {"minimum": "at least", "exclusiveMinimum": "above", "maximum": "at most"}
 
 
-def schema_findings(data: Any, kind: Kind = "case", version: str | None = None) -> list[Finding]:
+def schema_findings(
+    data: Any, kind: DocumentKind = "case", version: str | None = None
+) -> list[Finding]:
     """Every way in which the object ``data`` breaks the schema."""
     if accepts(data, kind, version):
         return list(_unchecked_by_schema(data, kind, version))
@@ -40,7 +42,9 @@ def schema_findings(data: Any, kind: Kind = "case", version: str | None = None) 
     return unstorable + [f for f in explain(suspect, kind, version) if f.keys not in reported]
 
 
-def accepts(data: Any, kind: Kind, version: str | None = None, table: str | None = None) -> bool:
+def accepts(
+    data: Any, kind: DocumentKind, version: str | None = None, table: str | None = None
+) -> bool:
     """The compiled validator's verdict on a document, or on one row of ``table``."""
     try:
         return _compiled(kind, version, table).is_valid(data)
@@ -48,7 +52,7 @@ def accepts(data: Any, kind: Kind, version: str | None = None, table: str | None
         return False
 
 
-def explain(data: Any, kind: Kind = "case", version: str | None = None) -> list[Finding]:
+def explain(data: Any, kind: DocumentKind = "case", version: str | None = None) -> list[Finding]:
     from jsonschema import Draft202012Validator
 
     problems = Draft202012Validator(load_schema(kind, version)).iter_errors(data)
@@ -58,7 +62,7 @@ def explain(data: Any, kind: Kind = "case", version: str | None = None) -> list[
 
 
 @cache
-def _compiled(kind: Kind, version: str | None, table: str | None) -> Any:
+def _compiled(kind: DocumentKind, version: str | None, table: str | None) -> Any:
     schema = _with_whole_bounds(load_schema(kind, version))
     if table is not None:
         schema = {"$defs": schema["$defs"], "$ref": f"#/$defs/{table}"}
@@ -73,7 +77,7 @@ def _with_whole_bounds(schema: Any) -> Any:
     return int(schema) if is_whole else schema
 
 
-def _tables(data: dict[str, Any], kind: Kind, version: str | None) -> list[str]:
+def _tables(data: dict[str, Any], kind: DocumentKind, version: str | None) -> list[str]:
     properties = load_schema(kind, version)["properties"]
     return [
         name
@@ -82,7 +86,7 @@ def _tables(data: dict[str, Any], kind: Kind, version: str | None) -> list[str]:
     ]
 
 
-def _unchecked_by_schema(data: Any, kind: Kind, version: str | None) -> Iterator[Finding]:
+def _unchecked_by_schema(data: Any, kind: DocumentKind, version: str | None) -> Iterator[Finding]:
     if kind == "result":  # Its numbers may be null, which NaN passes for.
         if not all_storable([data]):
             yield from unstorable_values(data)
@@ -99,7 +103,9 @@ def _unchecked_by_schema(data: Any, kind: Kind, version: str | None) -> Iterator
             yield from unstorable_values(data[table], (table,))
 
 
-def _without_good_rows(data: dict[str, Any], kind: Kind, version: str | None) -> dict[str, Any]:
+def _without_good_rows(
+    data: dict[str, Any], kind: DocumentKind, version: str | None
+) -> dict[str, Any]:
     """jsonschema takes 200 times as long as the compiled validator, so it sees only suspects."""
     suspect = dict(data)
     for table in _tables(data, kind, version):

@@ -7,12 +7,12 @@ from collections.abc import Callable
 from typing import Any
 
 from gasblend.case.findings import CaseError, error, show
-from gasblend.case.schema import CURRENT_VERSION, Kind
+from gasblend.case.schema import CURRENT_VERSION, DocumentKind
 from gasblend.case.validation import schema_findings
 
 Upgrade = Callable[[dict[str, Any]], dict[str, Any]]
 
-UPGRADES: dict[Kind, dict[str, Upgrade]] = {"case": {}, "result": {}}
+UPGRADES: dict[DocumentKind, dict[str, Upgrade]] = {"case": {}, "result": {}}
 """By the version it starts from, a pure function that returns a document of the next version."""
 
 
@@ -21,7 +21,7 @@ def version_key(version: str) -> tuple[int, ...]:
     return tuple(map(int, version.split(".")))
 
 
-def to_current(data: Any, kind: Kind = "case") -> dict[str, Any]:
+def to_current(data: Any, kind: DocumentKind = "case") -> dict[str, Any]:
     """A valid document of the current version, or CaseError. ``data`` is left as it is."""
     version = _stated_version(data, kind)
     while True:
@@ -33,7 +33,7 @@ def to_current(data: Any, kind: Kind = "case") -> dict[str, Any]:
         version = data["version"]
 
 
-def _stated_version(data: Any, kind: Kind) -> str:
+def _stated_version(data: Any, kind: DocumentKind) -> str:
     marker, current = f"gasblend-{kind}", CURRENT_VERSION[kind]
     if not isinstance(data, dict):
         message = f"A {kind} is a JSON object, in braces; this is {show(data, 30)}."

@@ -18,6 +18,7 @@ from gasblend.cli.progress import status_line
 from gasblend.cli.results import with_inputs
 from gasblend.cli.targets import Target, wrote
 from gasblend.convert.loading import Origin
+from gasblend.options import SolveOptions
 from gasblend.report.api import check_fit, check_wiring
 
 _COLOUR_NAMES = {"h2": "hydrogen", "h2-fraction": "hydrogen", "energy-price": "price"}
@@ -95,7 +96,6 @@ def case_and_result(
 
 def _solved(name: str, reader: CaseReader, options: dict[str, Any]) -> tuple[Case, Result]:
     loaded = reader.read_valid(name, options["free_direction"])
-    from gasblend.solving.options import SolveOptions
     from gasblend.solving.solve import solve_case
 
     with status_line() as progress:

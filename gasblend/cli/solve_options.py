@@ -1,9 +1,48 @@
 """The options of every command that solves, named as the fields of SolveOptions."""
 
+import logging
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import click
+
+
+def _show_log(context: click.Context, _: click.Parameter, is_wanted: bool) -> bool:
+    if is_wanted:
+        logger, handler = logging.getLogger("gasblend"), logging.StreamHandler()
+        logger.setLevel(logging.INFO)
+        logger.addHandler(handler)
+        context.call_on_close(lambda: logger.removeHandler(handler))
+    return is_wanted
+
+
+def _named_values(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> object:
+    values: dict[str, float | str] = {}
+    for name, equals, text in (each.partition("=") for each in texts):
+        if not (name and equals):
+            raise click.BadParameter("Write NAME=VALUE, as in max_iter=500.")
+        values[name := name.strip()] = text.strip()
+        with suppress(ValueError):
+            values[name] = float(text)
+            values[name] = int(text)
+    return values or None
+
+
+def steering_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add ``log`` and ``solver_options`` to a command."""
+    text = "Print each stage, and the solver's own output, to standard error."
+    log = click.option("--log", is_flag=True, callback=_show_log, help=text)
+    option = click.option(
+        "--solver-option",
+        "solver_options",
+        multiple=True,
+        metavar="NAME=VALUE",
+        callback=_named_values,
+        help="Pass an option to the solver; repeat it for more.",
+    )
+    return log(option(command))
+
 
 problem_option = click.option(
     "--problem",
@@ -42,6 +81,7 @@ _OPTIONS = (
         metavar="S",
         help="Stop searching after this many seconds, with the best answer so far.",
     ),
+    steering_options,
 )
 
 

@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from gasblend.case.files import decode, detect_encoding, read_bytes
 from gasblend.case.findings import Finding, Keys
+from gasblend.case.frozen import FrozenDict
 from gasblend.case.jsontext import parse_json
 
 
@@ -21,10 +22,18 @@ class ReadOptions:
     encoding: str | None = None
     decimal: str | None = None
     """"." or ",", for tables in which ``1,234`` could mean either."""
-    defaults: Mapping[str, Any] = field(default_factory=dict)
+    defaults: Mapping[str, object] = FrozenDict()
     """Values by ``table.field`` for the components that lack them."""
     scenario: str | None = None
     """Which nomination to read, where a network comes with several."""
+
+
+class ReadKeywords(TypedDict, total=False):
+    format: str | None
+    encoding: str | None
+    decimal: str | None
+    defaults: Mapping[str, object]
+    scenario: str | None
 
 
 class Source:

@@ -5,7 +5,6 @@ from pathlib import Path
 from gasblend.case.files import write_text
 from gasblend.case.findings import Finding
 from gasblend.case.jsontext import format_json
-from gasblend.case.parser import case_to_dict
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.convert.format import Document, Source
@@ -16,7 +15,7 @@ def read(source: Source) -> Document:
 
 
 def write(case: Case, path: Path) -> list[Finding]:
-    write_text(path, format_json(case_to_dict(case)))
+    write_text(path, format_json(case.to_dict()))
     return []
 
 

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
 
-from gasblend.case.blend import mass_fraction, mixed, sound_speed_squared
 from gasblend.case.findings import did_you_mean, show
 from gasblend.case.records import Gas
 from gasblend.case.schema import Field
+from gasblend.gas.mixture import mass_fraction, mixed, sound_speed_squared
 
 __all__ = ["Conversion", "UnitError", "conversion", "read_quantity"]
 

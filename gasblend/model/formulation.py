@@ -5,30 +5,27 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 from gasblend.case.findings import UsageError, did_you_mean
-from gasblend.model.network import Arc, Consumer, Network, Property
-
-if TYPE_CHECKING:
-    from gasblend.model.workspace import Workspace
-
-DEFAULT_FORMULATION = "inflow"
+from gasblend.model.network import Arc, Consumer, Network
+from gasblend.model.scaled_gas import Expression, Property
+from gasblend.model.workspace import Workspace
 
 
 class Stream(NamedTuple):
     """Moving gas. Each part is a number or a Pyomo expression."""
 
-    mass: Any
-    fraction: Any
-    hydrogen_flow: Any = None
+    mass: Expression
+    fraction: Expression
+    hydrogen_flow: Expression = None
     """Where the formulation has a variable for it."""
 
     @property
-    def hydrogen(self) -> Any:
+    def hydrogen(self) -> Expression:
         return self.mass * self.fraction if self.hydrogen_flow is None else self.hydrogen_flow
 
-    def total(self, quantity: Property) -> Any:
+    def total(self, quantity: Property) -> Expression:
         """The mass flow times a property of its blend."""
         if self.hydrogen_flow is None or quantity.increase is None:
             return self.mass * quantity.at(self.fraction)
@@ -37,10 +34,10 @@ class Stream(NamedTuple):
 
 class Offtake(NamedTuple):
     stream: Stream
-    energy: Any
+    energy: Expression
     """In units of the energy in a unit flow of natural gas."""
 
-    def start(self, network: Network, mass: float, fraction: float) -> tuple[Any, float]:
+    def start(self, network: Network, mass: float, fraction: float) -> tuple[Expression, float]:
         """Whichever of the two is the variable, and its value at this withdrawal and blend."""
         if self.stream.mass.is_variable_type():
             return self.stream.mass, mass
@@ -57,18 +54,20 @@ class Formulation(ABC):
 
     @abstractmethod
     def balances(
-        self, fraction: Any, inflows: Sequence[Stream], outflows: Sequence[Stream]
-    ) -> tuple[Any, Any]:
+        self, fraction: Expression, inflows: Sequence[Stream], outflows: Sequence[Stream]
+    ) -> tuple[Expression, Expression]:
         """The two expressions that are zero at a junction, each a sum over the streams.
 
         Prices come from calling this with numbers, for one more unit of inflow.
         """
 
-    def edge_stream(self, space: Workspace, arc: Arc, flow: Any, fraction: Any) -> Stream:
+    def edge_stream(
+        self, space: Workspace, arc: Arc, flow: Expression, fraction: Expression
+    ) -> Stream:
         """What an edge carries, given its flow and the fraction at the junction it leaves."""
         return Stream(flow, fraction)
 
-    def offtake(self, space: Workspace, consumer: Consumer, fraction: Any) -> Offtake:
+    def offtake(self, space: Workspace, consumer: Consumer, fraction: Expression) -> Offtake:
         """What a consumer takes, within its limits."""
         mass = space.variable("withdrawal", consumer.key, consumer.flow_min, consumer.flow_max)
         return self.limit_energy(space, consumer, Stream(mass, fraction))

@@ -5,28 +5,22 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from gasblend.case.blend import sound_speed
+from gasblend.case.kinds import two_way_tables
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import State
-from gasblend.model.loops import balance_loops
+from gasblend.gas.mixture import sound_speed
+from gasblend.model.algebra import Guess
+from gasblend.model.components.compressor import CompressorLaw
+from gasblend.model.components.regulator import StationLaw
+from gasblend.model.loop_flows import balance_loops
 from gasblend.model.modes import Key, optional_hydrogen
-from gasblend.model.network import Arc, Boost, Friction, Network, Scales, Supply, Throttle
-
-BALANCED_FROM = 100
-"""Smaller networks converge from a rough start too."""
-
-
-class Guess(NamedTuple):
-    """A scaled point: lists by node, and the mass flow of each component that can carry gas."""
-
-    pressures_squared: list[float]
-    fractions: list[float]
-    flows: dict[Key, float]
+from gasblend.model.network import Arc, Network, Supply
+from gasblend.model.scaled_gas import Scales
+from gasblend.policy import POLICY
 
 
 def choose_scales(case: Case) -> Scales:
@@ -41,9 +35,7 @@ def choose_scales(case: Case) -> Scales:
         or (row.energy_fixed or row.energy_max or 0) / energy
         for _, row in in_service(case, "delivery")
     ]
-    demands += [
-        row.withdrawal_max for t in ("transfer", "storage") for _, row in in_service(case, t)
-    ]
+    demands += [row.withdrawal_max for t in two_way_tables() for _, row in in_service(case, t)]
     # A demand far beyond the widest pipe or all supply only stands for "as much as possible".
     widest = max((row.diameter for _, row in in_service(case, "pipe")), default=2.0)
     most = 0.05 * widest**2 * pressure / sound_speed(case.gas, "natural_gas")
@@ -54,12 +46,6 @@ def choose_scales(case: Case) -> Scales:
         most = min(most, sum(math.inf if s is None else s for s in supplies) or most)
     demands = [min(demand, most) for demand in demands if demand > 0]
     return Scales(float(pressure), max(sum(demands) / len(demands), 1e-9) if demands else 1.0)
-
-
-def typical_resistance(arc: Arc) -> float:
-    if not isinstance(arc.law, Friction):
-        return 0.0
-    return arc.law.resistance + (0.02 * arc.law.colebrook.slenderness if arc.law.colebrook else 0)
 
 
 class Guesser:
@@ -99,7 +85,7 @@ class Guesser:
         self._blend(flows, lambda: float(rng.random() < hydrogen) if rng else hydrogen)
         self._push_upstream(list(needs), flows, rng)
         lift = 0.1
-        if rng is None and len(needs) > BALANCED_FROM:
+        if rng is None and len(needs) > POLICY.small:
             lift = self._balance_loops(flows)
         return Guess(self._pressures(flows, lift), self._blend(flows), flows)
 
@@ -110,7 +96,7 @@ class Guesser:
             capacity[node] = sum(supply.flow_max or math.inf for supply in self.supplies[node])
             for arc in self.feeds[node]:
                 room = nodes[arc.tail].pressure_squared_max - nodes[node].pressure_squared_min
-                resistance = typical_resistance(arc)
+                resistance = arc.law.typical_resistance
                 most = math.sqrt(max(room, 1e-6) / resistance) if resistance else math.inf
                 capacity[node] += min(most, capacity[arc.tail], arc.flow_max or math.inf)
         return capacity
@@ -127,7 +113,7 @@ class Guesser:
             need = needs[node]
             carriers: list[tuple[Arc | Supply, float]] = []
             for arc in self.feeds[node]:
-                conductance = (typical_resistance(arc) + 1e-12) ** -0.5
+                conductance = (arc.law.typical_resistance + 1e-12) ** -0.5
                 weight = min(conductance, self.capacity[arc.tail] + 1e-9)
                 carriers.append((arc, weight * rng.uniform(0.2, 1) if rng else weight))
             bulk = sum(weight for _, weight in carriers) or 1.0
@@ -172,7 +158,7 @@ class Guesser:
         """
         arcs = [arc for feeds in self.feeds for arc in feeds]
         estimate = np.array([max(flows[arc.key], 1e-6) for arc in arcs])
-        resistances = np.array([typical_resistance(arc) for arc in arcs])
+        resistances = np.array([arc.law.typical_resistance for arc in arcs])
         if not resistances.any():
             return 0.1
         drop = float(np.median((resistances * estimate**2)[resistances > 0]))
@@ -181,11 +167,9 @@ class Guesser:
         balanced = balance_loops(
             ends,
             np.maximum(resistances, 1e-3 * drop / estimate**2 * (resistances == 0)),
-            np.array([drop * isinstance(arc.law, Boost) for arc in arcs]),
+            np.array([drop * arc.law.raises_pressure for arc in arcs]),
             estimate,
-            np.bincount(np.append(tails, heads), np.append(estimate, -estimate), size).astype(
-                float
-            ),
+            (np.bincount(tails, estimate, size) - np.bincount(heads, estimate, size)).astype(float),
         )
         positive = np.maximum(balanced, 0.02 * estimate).tolist()
         flows.update(zip((arc.key for arc in arcs), positive, strict=True))
@@ -205,12 +189,12 @@ class Guesser:
 
 
 def _outlet(arc: Arc, inlet: float, flow: float, lift: float) -> float:
-    if isinstance(arc.law, Boost):
-        least, most = arc.law.ratio_squared_min * inlet, arc.law.ratio_squared_max * inlet
+    if isinstance(arc.law, CompressorLaw):
+        least, most = arc.law.ratio_min * inlet, arc.law.ratio_max * inlet
         return min(max(inlet + lift, least), most)
-    if isinstance(arc.law, Throttle):
-        return inlet * max(0.95 * arc.law.ratio_squared_max, arc.law.ratio_squared_min)
-    return inlet - typical_resistance(arc) * flow**2
+    if isinstance(arc.law, StationLaw):
+        return inlet * max(0.95 * arc.law.ratio_max, arc.law.ratio_min)
+    return inlet - arc.law.typical_resistance * flow**2
 
 
 def flat_guess(network: Network) -> Guess:

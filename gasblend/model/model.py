@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Collection
-from typing import Any
 
 import pyomo.core as pyo
 
 from gasblend.case.findings import UsageError, did_you_mean
 from gasblend.case.memory import paused_gc
 from gasblend.case.records import Case
+from gasblend.model.algebra import Guess
 from gasblend.model.builder import build_algebra
-from gasblend.model.formulation import DEFAULT_FORMULATION, get_formulation
-from gasblend.model.guess import Guess, Guesser, choose_scales
+from gasblend.model.formulation import get_formulation
+from gasblend.model.guess import Guesser, choose_scales
 from gasblend.model.modes import Configuration, Key
-from gasblend.model.network import Boost, Scales
 from gasblend.model.parameters import Place, changed_numbers, number_at, substitute
 from gasblend.model.prepare import prepare
 from gasblend.model.problems import get_problem
+from gasblend.model.scaled_gas import Expression, Scales
 from gasblend.model.workspace import Workspace
+from gasblend.options import DEFAULT_FORMULATION
 
 
 class Model:
@@ -63,37 +63,37 @@ class Model:
         is_in_force = objective.active and objective.parent_block() is self.pyomo
         return is_in_force and objective.expr is expression and objective.sense == pyo.maximize
 
-    def pressure_squared(self, junction: str) -> Any:
+    def pressure_squared(self, junction: str) -> Expression:
         """In Pa²."""
         scaled = self.algebra.pressures_squared[self._node(junction)]
         return self.network.scales.pressure**2 * scaled
 
-    def pressure(self, junction: str) -> Any:
+    def pressure(self, junction: str) -> Expression:
         scaled = self.algebra.pressures_squared[self._node(junction)]
         return self.network.scales.pressure * pyo.sqrt(scaled)
 
-    def h2_fraction(self, junction: str) -> Any:
+    def h2_fraction(self, junction: str) -> Expression:
         return self.algebra.fractions[self._node(junction)]
 
-    def flow(self, edge: str, table: str = "pipe") -> Any:
+    def flow(self, edge: str, table: str = "pipe") -> Expression:
         stream = self.algebra.streams.get(self._key(table, edge))
         if stream is None:
             return 0.0
         sign = next(arc.mode.sign for arc in self.network.arcs if arc.key == (table, edge))
         return sign * self.network.scales.flow * stream.mass
 
-    def power(self, compressor: str) -> Any:
+    def power(self, compressor: str) -> Expression:
         return self.algebra.powers.get(self._key("compressor", compressor), 0.0)
 
-    def injection(self, receipt: str) -> Any:
+    def injection(self, receipt: str) -> Expression:
         scaled = self.algebra.injections.get(self._key("receipt", receipt), 0.0)
         return self.network.scales.flow * scaled
 
-    def withdrawal(self, delivery: str) -> Any:
+    def withdrawal(self, delivery: str) -> Expression:
         offtake = self.algebra.offtakes.get(self._key("delivery", delivery))
         return 0.0 if offtake is None else self.network.scales.flow * offtake.stream.mass
 
-    def energy(self, delivery: str) -> Any:
+    def energy(self, delivery: str) -> Expression:
         offtake = self.algebra.offtakes.get(self._key("delivery", delivery))
         unit = self.network.scales.flow * self.network.blend.calorific_value.natural_gas
         return 0.0 if offtake is None else unit * offtake.energy
@@ -120,24 +120,8 @@ class Model:
     def start_at(self, guess: Guess | None = None) -> None:
         """Set every variable of the formulation; by default to half the demand."""
         guess = guess or Guesser(self.network).guess(0.5, 0.5)
-        algebra, flows = self.algebra, defaultdict(float, guess.flows)
-        values = algebra.space.pressure_values(guess.pressures_squared)
-        values += [(algebra.fractions[node], guess.fractions[node]) for node in self.network.order]
-        values += [(variable, flows[key]) for key, variable in algebra.injections.items()]
-        for arc in self.network.arcs:
-            if not arc.is_idle:
-                values.append((self.pyomo.flow[arc.key], flows[arc.key]))
-            if isinstance(arc.law, Boost):
-                ratio = guess.pressures_squared[arc.head] / guess.pressures_squared[arc.tail]
-                values.append((self.pyomo.c_ratio_squared[arc.key], ratio))
-        for consumer in self.network.consumers:
-            if not consumer.is_idle:
-                amount, fraction = flows[consumer.key], guess.fractions[consumer.node]
-                values.append(algebra.offtakes[consumer.key].start(self.network, amount, fraction))
-        for variable, value in values:
-            if not variable.fixed:
-                variable.set_value(value, skip_validation=True)
-        algebra.space.start_auxiliaries()
+        blends = {node: self.algebra.fractions[node] for node in self.network.order}
+        self.algebra.start_at(guess, blends, guess.flows)
 
     def _key(self, table: str, name: str) -> Key:
         rows = getattr(self.case, table)

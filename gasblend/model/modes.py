@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from enum import Enum
-from typing import Any
 
+from gasblend.case.directions import flow_range
+from gasblend.case.kinds import two_way_tables
 from gasblend.case.parser import in_service
-from gasblend.case.records import Case
+from gasblend.case.records import Case, Component, Edge, Station, Storage, Transfer
 from gasblend.case.schema import edge_tables
 
 Key = tuple[str, str]
 """A component: its table and its id."""
-
-TWO_WAY_TABLES = ("transfer", "storage")
 
 
 class Mode(Enum):
@@ -43,24 +42,15 @@ A receipt that is CLOSED is withheld from the market.
 """
 
 
-def flow_range(table: str, row: Any) -> tuple[float, float]:
-    """The signed mass flows that an open edge, a transfer or a store allows."""
-    if table == "transfer":
-        return row.withdrawal_min, row.withdrawal_max
-    if table == "storage":
-        return -row.injection_max, row.withdrawal_max
-    low = -float("inf") if row.flow_min is None else row.flow_min
-    high = float("inf") if row.flow_max is None else row.flow_max
-    return (low if row.is_bidirectional else max(low, 0.0)), high
-
-
-def allowed_modes(table: str, row: Any) -> tuple[Mode, ...]:
+def allowed_modes(row: Component) -> tuple[Mode, ...]:
+    if not isinstance(row, Edge | Transfer | Storage):
+        return (Mode.FORWARD,)
     state = getattr(row, "state", "open")
     if state == "closed":
         return (Mode.CLOSED,)
-    low, high = flow_range(table, row)
+    low, high = flow_range(row)
     forward, backward = [Mode.FORWARD], [Mode.REVERSE]
-    if table in ("compressor", "regulator"):
+    if isinstance(row, Station):
         if state == "bypass":
             forward, backward = [Mode.BYPASS], [Mode.REVERSE_BYPASS]
         elif not getattr(row, "compresses_reverse", False):
@@ -81,10 +71,10 @@ def of_edges_and_trades(configuration: Configuration) -> dict[Key, Mode]:
 def choices(case: Case) -> dict[Key, tuple[Mode, ...]]:
     """The components that allow more than one mode."""
     found = {}
-    for table in (*edge_tables(), *TWO_WAY_TABLES):
+    for table in (*edge_tables(), *two_way_tables()):
         for name, row in in_service(case, table):
             if table != "pipe" or row.is_bidirectional:
-                modes = allowed_modes(table, row)
+                modes = allowed_modes(row)
                 if len(modes) > 1:
                     found[table, name] = modes
     return found

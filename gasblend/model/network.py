@@ -1,4 +1,4 @@
-"""The plain parameters that a formulation is given.
+"""A network as the plain numbers that a formulation is given.
 
 Flows are in units of ``Scales.flow`` and pressures, mostly squared, in units of
 ``Scales.pressure``. A missing upper limit is None. In a model that is reused for a sweep, any
@@ -7,98 +7,11 @@ float may be a Pyomo parameter instead: compute with them, but branch only on th
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from gasblend.case.records import Gas
+from gasblend.model.law import Law
 from gasblend.model.modes import Key, Mode
-
-
-class Scales(NamedTuple):
-    pressure: float
-    flow: float
-
-
-class Property(NamedTuple):
-    """A property that is linear in the mass fraction of hydrogen."""
-
-    natural_gas: float
-    increase: float | None
-    """From natural gas to hydrogen; None if they are alike."""
-
-    def at(self, fraction: Any) -> Any:
-        if self.increase is None:
-            return self.natural_gas
-        return self.natural_gas + self.increase * fraction
-
-
-class Blend(NamedTuple):
-    calorific_value: Property
-    sound_speed_squared: Property
-    """Relative to that of the natural gas."""
-    viscosity: Property
-    """Relative to that of the natural gas."""
-    heat_capacity_ratio: Property
-    specific_gravity: Property
-    gas_constant: Property
-    heat_capacity: Property
-    """At constant pressure. Like the gas constant, it is in units of the gas constant of air."""
-    co2_per_hydrogen: float
-    real_gas: Gas | None
-    """For the compressibility factor; None where it is 1."""
-
-
-class Compression(NamedTuple):
-    power_law: str
-    work: float
-    """Watts per unit flow, before the terms that depend on the blend and the ratio."""
-    price: float
-    """In $/J."""
-
-
-class Colebrook(NamedTuple):
-    reynolds: float
-    """Per unit flow of natural gas."""
-    roughness: float
-    """Relative to the diameter."""
-    slenderness: float
-    """The resistance that a friction factor of 1 would add."""
-
-
-class Friction(NamedTuple):
-    """A pipe or a resistor: squared pressure falls by ``resistance`` times squared flow."""
-
-    resistance: float
-    laminar: float | None = None
-    """The coefficient of a further loss, in proportion to the flow."""
-    colebrook: Colebrook | None = None
-    lift: float | None = None
-    """The exponent s of the gravity term, for ideal natural gas."""
-    is_steep: bool = False
-    content: tuple[float, float] | None = None
-    """For a pipe at rest on a slope, the range of the blends that may stand in it."""
-
-
-class Lossless(NamedTuple):
-    is_redundant: bool = False
-    """Other edges already hold both ends at one pressure."""
-
-
-class Boost(NamedTuple):
-    ratio_squared_min: float
-    ratio_squared_max: float
-    power_max: float | None
-
-
-class Throttle(NamedTuple):
-    ratio_squared_min: float
-    ratio_squared_max: float
-
-
-class FixedLoss(NamedTuple):
-    drop: float
-
-
-Law = Friction | Lossless | Boost | Throttle | FixedLoss
+from gasblend.model.scaled_gas import Blend, Compression, Scales
 
 
 class Arc(NamedTuple):
@@ -115,6 +28,10 @@ class Arc(NamedTuple):
     """No gas can flow in it, but it still ties the pressures at its ends."""
 
     @property
+    def is_obliged(self) -> bool:
+        return self.flow_min > 0
+
+    @property
     def ends(self) -> tuple[int, int]:
         return self.tail, self.head
 
@@ -127,6 +44,14 @@ class Supply(NamedTuple):
     flow_min: float
     flow_max: float | None
     is_idle: bool = False
+
+    @property
+    def is_obliged(self) -> bool:
+        return self.flow_min > 0
+
+    @property
+    def energy_max(self) -> None:
+        return None
 
 
 class Consumer(NamedTuple):
@@ -142,6 +67,11 @@ class Consumer(NamedTuple):
     carbon_price: float
     priority: float
     is_idle: bool = False
+
+    @property
+    def is_obliged(self) -> bool:
+        """It must carry gas."""
+        return self.flow_min > 0 or self.energy_min > 0
 
 
 class Node(NamedTuple):

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
+from gasblend.model.law import Law
 from gasblend.model.network import Network
 
 Place = tuple[int, ...]
-"""The positions that lead to a number, through the network's tuples and lists."""
+"""The positions that lead to a number, through the network's tuples, lists and laws."""
+
+
+def _parts(value: Sequence[object] | Law) -> Sequence[object]:
+    return tuple(vars(value).values()) if isinstance(value, Law) else value
 
 
 def changed_numbers(old: Any, new: Any, place: Place = ()) -> dict[Place, float] | None:
@@ -18,10 +24,10 @@ def changed_numbers(old: Any, new: Any, place: Place = ()) -> dict[Place, float]
         return None
     if old == new:
         return {}
-    if not isinstance(old, tuple | list) or len(old) != len(new):
+    if not isinstance(old, tuple | list | Law) or len(_parts(old)) != len(_parts(new)):
         return None
     changes: dict[Place, float] = {}
-    for position, (before, after) in enumerate(zip(old, new, strict=True)):
+    for position, (before, after) in enumerate(zip(_parts(old), _parts(new), strict=True)):
         if before != after:
             found = changed_numbers(before, after, (*place, position))
             if found is None:
@@ -30,10 +36,10 @@ def changed_numbers(old: Any, new: Any, place: Place = ()) -> dict[Place, float]
     return changes
 
 
-def number_at(network: Network, place: Place) -> Any:
+def number_at(network: Network, place: Place) -> float:
     value: Any = network
     for position in place:
-        value = value[position]
+        value = _parts(value)[position]
     return value
 
 
@@ -44,7 +50,7 @@ def substitute(value: Any, replacements: dict[Place, Any]) -> Any:
     below: dict[int, dict[Place, Any]] = {}
     for place, replacement in replacements.items():
         below.setdefault(place[0], {})[place[1:]] = replacement
-    items = list(value)
+    items = list(_parts(value))
     for position, inner in below.items():
         items[position] = substitute(items[position], inner)
     return items if isinstance(value, list) else type(value)(*items)

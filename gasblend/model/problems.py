@@ -1,53 +1,51 @@
 """What is maximised, whatever the formulation."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 from gasblend.case.findings import UsageError, did_you_mean
+from gasblend.model.algebra import Algebra
+from gasblend.model.formulation import Offtake
+from gasblend.model.modes import Key
 from gasblend.model.network import Network
+from gasblend.model.scaled_gas import Expression
+from gasblend.model.workspace import Workspace
 
-if TYPE_CHECKING:
-    from gasblend.model.builder import Algebra
+
+class Trades(NamedTuple):
+    """What an objective depends on, in a Pyomo model or in its relaxation."""
+
+    injections: Mapping[Key, Expression]
+    offtakes: Mapping[Key, Offtake]
+    powers: Iterable[Expression]
+    """In watts."""
 
 
 class Problem(NamedTuple):
-    objective: Callable[[Algebra], Any]
+    terms: Callable[[Network, Trades], Iterable[Expression]]
     worth: Callable[[Network], float]
     """About what a kilogram adds to the objective, for scaling it."""
     has_prices: bool = False
 
+    def objective(self, algebra: Algebra) -> Expression:
+        trades = Trades(algebra.injections, algebra.offtakes, algebra.powers.values())
+        return sum(self.terms(algebra.space.network, trades))
 
-def market_parts(algebra: Algebra) -> dict[str, Any]:
+
+def _surplus(network: Network, trades: Trades) -> Iterator[Expression]:
     """In $/s."""
-    network, is_zero = algebra.space.network, algebra.space.is_zero
-    unit = network.scales.flow
-    energy_unit = unit * network.blend.calorific_value.natural_gas
-    revenue, credit = [], []
-    for consumer in network.consumers:
-        if not consumer.is_idle:
-            stream, energy = algebra.offtakes[consumer.key]
-            if not is_zero(consumer.energy_price):
-                revenue.append(consumer.energy_price * energy_unit * energy)
-            if not is_zero(consumer.mass_price):
-                revenue.append(consumer.mass_price * unit * stream.mass)
-            if not is_zero(consumer.carbon_price):
-                worth = consumer.carbon_price * network.blend.co2_per_hydrogen * unit
-                credit.append(worth * stream.hydrogen)
-    supplies = [supply for supply in network.supplies if not supply.is_idle]
-    return {
-        "revenue": sum(revenue),
-        "carbon_credit": sum(credit),
-        "supply_cost": sum(each.price * unit * algebra.injections[each.key] for each in supplies),
-        "compression_cost": network.compression.price * sum(algebra.powers.values()),
-    }
-
-
-def _surplus(algebra: Algebra) -> Any:
-    parts = market_parts(algebra)
-    costs = parts["supply_cost"] + parts["compression_cost"]
-    return parts["revenue"] + parts["carbon_credit"] - costs
+    unit, blend = network.scales.flow, network.blend
+    for consumer in (each for each in network.consumers if not each.is_idle):
+        stream, energy = trades.offtakes[consumer.key]
+        if not Workspace.is_zero(consumer.energy_price):
+            yield consumer.energy_price * unit * blend.calorific_value.natural_gas * energy
+        if not Workspace.is_zero(consumer.mass_price):
+            yield consumer.mass_price * unit * stream.mass
+        if not Workspace.is_zero(consumer.carbon_price):
+            yield consumer.carbon_price * blend.co2_per_hydrogen * unit * stream.hydrogen
+    for supply in (each for each in network.supplies if not each.is_idle):
+        yield -supply.price * unit * trades.injections[supply.key]
+    yield from (-network.compression.price * power for power in trades.powers)
 
 
 def _typical_price(network: Network) -> float:
@@ -60,13 +58,9 @@ def _typical_price(network: Network) -> float:
     return network.compression.price * network.compression.work / network.scales.flow or 1.0
 
 
-def _weighted_withdrawal(algebra: Algebra) -> Any:
-    network = algebra.space.network
-    return sum(
-        consumer.priority * network.scales.flow * algebra.offtakes[consumer.key].stream.mass
-        for consumer in network.consumers
-        if not consumer.is_idle
-    )
+def _weighted_withdrawal(network: Network, trades: Trades) -> Iterator[Expression]:
+    for consumer in (each for each in network.consumers if not each.is_idle):
+        yield consumer.priority * network.scales.flow * trades.offtakes[consumer.key].stream.mass
 
 
 def _highest_priority(network: Network) -> float:
@@ -76,7 +70,7 @@ def _highest_priority(network: Network) -> float:
 PROBLEMS = {
     "market": Problem(_surplus, _typical_price, has_prices=True),
     "load-shedding": Problem(_weighted_withdrawal, _highest_priority),
-    "feasibility": Problem(lambda algebra: 0.0, lambda network: 1.0),
+    "feasibility": Problem(lambda network, trades: (), lambda network: 1.0),
 }
 
 

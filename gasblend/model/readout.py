@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import pyomo.core as pyo
 
-from gasblend.case.result import State
+from gasblend.case.kinds import kind_of
+from gasblend.case.result import Row, State, blank_state
+from gasblend.case.schema import fields
+from gasblend.model.components.regulator import StationLaw
 from gasblend.model.model import Model
 from gasblend.model.modes import Key, Mode
-from gasblend.model.network import Boost, Throttle
 
 NO_FLOW = 1e-7
 """Scaled flows below this are what an interior-point solver leaves of zero."""
-RATIO_FIELD = {"compressor": "c_ratio", "regulator": "reduction_factor"}
 
 
 def read_state(model: Model) -> State:
@@ -33,10 +33,8 @@ def read_state(model: Model) -> State:
             has_flow[node] = True
         return scaled * network.scales.flow
 
-    rows = _edge_rows(model, pressures, fractions, amount) | _terminal_rows(
-        model, fractions, amount
-    )
-    state: State = {"junction": {}, "pipe": {}, "compressor": {}, "receipt": {}, "delivery": {}}
+    rows = _edge_rows(model, pressures, fractions, amount) | _trader_rows(model, fractions, amount)
+    state = blank_state()
     for node, pressure, fraction, flows in zip(
         network.nodes, pressures, fractions, has_flow, strict=True
     ):
@@ -52,39 +50,44 @@ def read_state(model: Model) -> State:
 
 def _edge_rows(
     model: Model, pressures: list[float], fractions: list[float], amount: Callable[..., float]
-) -> dict[Key, dict[str, Any]]:
+) -> dict[Key, Row]:
     rows = {}
     for arc in model.network.arcs:
         scaled = 0.0 if arc.is_idle else model.algebra.streams[arc.key].mass.value
         flow = amount(scaled, arc.tail, arc.head)
         row = edge_row(arc.key[0], arc.mode, flow, fractions[arc.tail])
-        if isinstance(arc.law, Boost):
-            row["c_ratio"] = math.sqrt(model.pyomo.c_ratio_squared[arc.key].value)
-            row["power"] = pyo.value(model.algebra.powers[arc.key]) if flow else 0.0
-        elif isinstance(arc.law, Throttle):
-            row["reduction_factor"] = pressures[arc.head] / pressures[arc.tail]
+        if isinstance(arc.law, StationLaw):
+            ratio, variable = (
+                pressures[arc.head] / pressures[arc.tail],
+                model.algebra.ratios.get(arc.key),
+            )
+            row[str(kind_of(arc.key[0]).ratio)] = (
+                math.sqrt(variable[1].value) if variable else ratio
+            )
+        if flow and arc.key in model.algebra.powers:
+            row["power"] = pyo.value(model.algebra.powers[arc.key])
         rows[arc.key] = row
     return rows | {key: edge_row(key[0], Mode.CLOSED, 0.0, 0.0) for key in model.network.closed}
 
 
-def edge_row(table: str, mode: Mode, flow: float, fraction: float) -> dict[str, Any]:
-    row: dict[str, Any] = {"flow": 0.0, "h2_fraction": None}
+def edge_row(table: str, mode: Mode, flow: float, fraction: float) -> Row:
+    row: Row = {"flow": 0.0, "h2_fraction": None}
     if flow:
         row = {"flow": mode.sign * flow, "h2_fraction": fraction}
-    if table in RATIO_FIELD:
-        row[RATIO_FIELD[table]] = None if mode is Mode.CLOSED else 1.0
-    if table == "compressor":
+    if ratio := kind_of(table).ratio:
+        row[ratio] = None if mode is Mode.CLOSED else 1.0
+    if "power" in fields(table, "result"):
         row["power"] = 0.0
-    if table in RATIO_FIELD or table == "valve":
+    if kind_of(table).has_state:
         row["state"] = "closed" if mode is Mode.CLOSED else "bypass" if mode.is_bypass else "open"
     return row
 
 
-def _terminal_rows(
+def _trader_rows(
     model: Model, fractions: list[float], amount: Callable[..., float]
-) -> dict[Key, dict[str, Any]]:
+) -> dict[Key, Row]:
     network, algebra = model.network, model.algebra
-    rows: dict[Key, dict[str, Any]] = {}
+    rows: dict[Key, Row] = {}
     for supply in network.supplies:
         flow = 0.0 if supply.is_idle else amount(algebra.injections[supply.key].value, supply.node)
         is_receipt = supply.key[0] == "receipt"

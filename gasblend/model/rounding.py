@@ -8,24 +8,27 @@ from collections.abc import Mapping
 
 import networkx as nx
 
+from gasblend.case.kinds import kind_of, two_way_tables
 from gasblend.case.parser import in_service
 from gasblend.case.result import State
-from gasblend.case.schema import attached_tables, edge_tables
-from gasblend.model.guess import Guess
-from gasblend.model.modes import TWO_WAY_TABLES, Key, Mode, allowed_modes
-from gasblend.model.network import Arc, Boost, Consumer, Friction, Supply, Throttle
-from gasblend.model.readout import NO_FLOW, RATIO_FIELD, edge_row
-from gasblend.model.signed import SignedModel
+from gasblend.case.schema import edge_tables, trader_tables
+from gasblend.model.algebra import Guess
+from gasblend.model.components.pipe import Weymouth
+from gasblend.model.components.regulator import StationLaw
+from gasblend.model.modes import Key, Mode, allowed_modes
+from gasblend.model.network import Arc, Consumer, Supply
+from gasblend.model.readout import NO_FLOW, edge_row
+from gasblend.model.smooth import SmoothModel
 
 TRICKLE = 1e-3
 """What the barrier leaves of a trade that does not pay, as a share of a typical delivery."""
 
 
-def dispatch_at(model: SignedModel, point: Guess, modes: Mapping[Key, Mode]) -> State:
+def dispatch_at(model: SmoothModel, point: Guess, modes: Mapping[Key, Mode]) -> State:
     """As much of a result's state as a simulation needs."""
     network, (pressure, unit) = model.network, model.network.scales
     pressures = [pressure * math.sqrt(square) for square in point.pressures_squared]
-    state: State = {table: {} for table in (*edge_tables(), *attached_tables())}
+    state: State = {table: {} for table in (*edge_tables(), *trader_tables())}
     state["junction"] = {
         n.id: {"pressure": p} for n, p in zip(network.nodes, pressures, strict=True)
     }
@@ -35,21 +38,21 @@ def dispatch_at(model: SignedModel, point: Guess, modes: Mapping[Key, Mode]) -> 
             if (arc := _open_arc(model, key, modes)) is None:
                 state[table][name] = edge_row(table, Mode.CLOSED, 0.0, 0.0)
                 continue
-            if table in RATIO_FIELD and abs(flow) < TRICKLE * model.flow_sizes[arc.tail]:
+            if kind_of(table).is_station and abs(flow) < TRICKLE * model.flow_sizes[arc.tail]:
                 flow = 0.0
             row = state[table][name] = edge_row(table, arc.mode, arc.mode.sign * unit * flow, 0.0)
-            if isinstance(arc.law, Boost | Throttle):
+            if isinstance(arc.law, StationLaw):
                 square = point.pressures_squared[arc.head] / point.pressures_squared[arc.tail]
-                square = min(max(square, arc.law.ratio_squared_min), arc.law.ratio_squared_max)
-                row[RATIO_FIELD[table]] = math.sqrt(square)
+                square = min(max(square, arc.law.ratio_min), arc.law.ratio_max)
+                row[str(kind_of(table).ratio)] = math.sqrt(square)
     traders: list[Supply | Consumer] = [*network.supplies, *network.consumers]
     for trader in traders:
         amount = point.flows.get(trader.key, 0.0)
-        cap = trader.flow_max or getattr(trader, "energy_max", None) or math.inf
+        cap = trader.flow_max or trader.energy_max or math.inf
         is_trickle = abs(amount) < TRICKLE * min(cap, model.flow_sizes[trader.node])
         field = "injection" if trader.key[0] == "receipt" else "withdrawal"
         row = state[trader.key[0]][trader.key[1]] = {field: 0.0 if is_trickle else unit * amount}
-        if getattr(trader, "energy_max", None):
+        if trader.energy_max:
             row["energy"] = row[field] * network.blend.calorific_value.at(
                 point.fractions[trader.node]
             )
@@ -57,15 +60,13 @@ def dispatch_at(model: SignedModel, point: Guess, modes: Mapping[Key, Mode]) -> 
 
 
 def round_to_configuration(
-    model: SignedModel, flows: Mapping[Key, float], modes: Mapping[Key, Mode]
+    model: SmoothModel, flows: Mapping[Key, float], modes: Mapping[Key, Mode]
 ) -> dict[Key, Mode]:
     """Each edge points the way of its signed flow."""
     configuration = dict.fromkeys(model.withheld, Mode.CLOSED)
     for trader in model.network.consumers:
-        if trader.key[0] in TWO_WAY_TABLES:
-            allowed = allowed_modes(
-                trader.key[0], getattr(model.case, trader.key[0])[trader.key[1]]
-            )
+        if trader.key[0] in two_way_tables():
+            allowed = allowed_modes(getattr(model.case, trader.key[0])[trader.key[1]])
             configuration[trader.key] = modes.get(trader.key, allowed[0])
     moving: list[Arc] = []
     standing: list[list[Arc]] = []
@@ -85,14 +86,14 @@ def round_to_configuration(
     return configuration | dict.fromkeys(_sloping_in_loops(moving, standing), Mode.AT_REST)
 
 
-def _open_arc(model: SignedModel, key: Key, modes: Mapping[Key, Mode]) -> Arc | None:
+def _open_arc(model: SmoothModel, key: Key, modes: Mapping[Key, Mode]) -> Arc | None:
     passage, mode = model.passages.get(key), modes.get(key)
     if passage is None or mode is Mode.CLOSED or (passage.may_close and mode is None):
         return None
     return next((arc for arc in passage.arcs if arc.mode is mode), passage.arcs[0])
 
 
-def _outwards(model: SignedModel, moving: list[Arc], standing: list[list[Arc]]) -> dict[Key, Mode]:
+def _outwards(model: SmoothModel, moving: list[Arc], standing: list[list[Arc]]) -> dict[Key, Mode]:
     """Still edges point away from where gas flows, so that their consumers can be reached."""
     leaving: dict[int, list[Arc]] = {}
     for arc in (arc for ways in standing for arc in ways):
@@ -112,7 +113,7 @@ def _outwards(model: SignedModel, moving: list[Arc], standing: list[list[Arc]]) 
 def _sloping_in_loops(moving: list[Arc], standing: list[list[Arc]]) -> list[Key]:
     """The still pipes whose gas must have just the weight that the pressures round them leave."""
     still = [ways[0] for ways in standing]
-    sloping = [a for a in still if isinstance(a.law, Friction) and a.law.lift and not a.flow_min]
+    sloping = [a for a in still if isinstance(a.law, Weymouth) and a.law.lift and not a.flow_min]
     if not sloping:
         return []
     # All that moves counts as one place, as its pressures have other demands to meet.

@@ -13,15 +13,16 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from gasblend.model.graphs import label_parts
-from gasblend.model.loops import Vector
+from gasblend.arrays import Vector
+from gasblend.model.components.pipe import Weymouth
 from gasblend.model.modes import Key, Mode
-from gasblend.model.network import Arc, Friction
+from gasblend.model.network import Arc
 from gasblend.model.prepare import list_components
-from gasblend.model.reach import tied_arcs
+from gasblend.model.presolve import tied_arcs
 from gasblend.model.readout import NO_FLOW
 from gasblend.model.rounding import round_to_configuration
-from gasblend.model.signed import SignedModel
+from gasblend.model.smooth import SmoothModel
+from gasblend.topology.graphs import label_parts
 
 ROUNDS = 8
 """Each may turn or close an edge, and so tie or free others."""
@@ -30,7 +31,7 @@ RELUCTANCE = 1e-8
 
 
 def without_shorted_flows(
-    model: SignedModel, flows: Mapping[Key, float], modes: Mapping[Key, Mode]
+    model: SmoothModel, flows: Mapping[Key, float], modes: Mapping[Key, Mode]
 ) -> tuple[dict[Key, float], dict[Key, Mode]]:
     """The signed flows, with the same balance at every junction, and the modes.
 
@@ -42,7 +43,7 @@ def without_shorted_flows(
         network = list_components(model.case, model.network.scales, configuration)
         arcs = [arc for arc in tied_arcs(network) if arc.key in flows]
         amounts = np.array([arc.mode.sign * flows[arc.key] for arc in arcs])
-        is_pipe = np.array([isinstance(arc.law, Friction) for arc in arcs], dtype=bool)
+        is_pipe = np.array([isinstance(arc.law, Weymouth) for arc in arcs], dtype=bool)
         if not (amounts[is_pipe] > NO_FLOW).any():
             break
         step = _detour(size, arcs, amounts, is_pipe)

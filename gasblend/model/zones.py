@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from gasblend.model.graphs import Link, reached
 from gasblend.model.network import Node, Supply
+from gasblend.topology.graphs import Link, between, dead_ends
 
 
 class Zone(NamedTuple):
@@ -22,21 +22,8 @@ class Zone(NamedTuple):
 
 def live_nodes(size: int, steps: Sequence[Link], sources: list[int], sinks: list[int]) -> set[int]:
     """The nodes that gas can pass on its way, by these steps, from a source to a sink."""
-    live = reached(size, steps, sources) & reached(size, [(b, a) for a, b in steps], sinks)
-    neighbours: dict[int, set[int]] = {node: set() for node in live}
-    for here, there in steps:
-        if here in live and there in live:
-            neighbours[here].add(there)
-            neighbours[there].add(here)
-    ends, trading = list(live), {*sources, *sinks}
-    while ends:
-        end = ends.pop()
-        if end in live and len(neighbours[end]) <= 1 and end not in trading:
-            live.remove(end)
-            for other in neighbours[end]:
-                neighbours[other].remove(end)
-                ends.append(other)
-    return live
+    live = between(size, steps, sources, sinks)
+    return live - dead_ends(size, (s for s in steps if live.issuperset(s)), {*sources, *sinks})
 
 
 def blend_zones(

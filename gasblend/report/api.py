@@ -11,9 +11,9 @@ from gasblend.case.files import StrPath, write_text
 from gasblend.case.findings import CaseError, Finding, UsageError, error, has_errors
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.physics.verification import digest_mismatch, verify
+from gasblend.case.tables import live_tables
 from gasblend.topology.references import check_references, junctions_out_of_service
-from gasblend.topology.tables import live_tables
+from gasblend.verification.verify import digest_mismatch, verify
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

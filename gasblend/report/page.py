@@ -145,7 +145,7 @@ def _places(scene: Scene) -> dict[Key | None, int]:
     """The number on the map of each component: junctions come first, and then edges."""
     places: dict[Key | None, int] = {}
     for number, node in enumerate(scene.nodes):
-        places.update(dict.fromkeys([("junction", node.name), *node.terminals], number))
+        places.update(dict.fromkeys([("junction", node.name), *node.traders], number))
     for number, edge in enumerate(scene.edges, len(scene.nodes)):
         places[edge.table, edge.name] = number
     return places
@@ -174,7 +174,7 @@ def _map(case: Case, result: Result, scene: Scene, color: str) -> dict[str, Any]
                 *_pair(n.point),
                 n.role,
                 n.rings,
-                [(t[0], row[t]) for t in n.terminals],
+                [(t[0], row[t]) for t in n.traders],
             ]
             for n in scene.nodes
         ],

@@ -323,7 +323,7 @@ def _node_lines(node: Node, value: str, result: Result | None) -> list[str]:
 
 
 def _terminals(node: Node, result: Result | None) -> Iterator[str]:
-    for table, name in node.terminals[:3]:
+    for table, name in node.traders[:3]:
         text, row = (
             shortened(name, LONGEST_ID),
             result.state.get(table, {}).get(name) if result else None,
@@ -335,8 +335,8 @@ def _terminals(node: Node, result: Result | None) -> Iterator[str]:
         else:
             given = row["injection"] if table == "receipt" else -row["withdrawal"]
             yield f"{text} {'takes' if given < 0 else 'gives'} {figure(abs(given), 3)} kg/s"
-    if len(node.terminals) > 3:
-        yield f"and {len(node.terminals) - 3:,} more"
+    if len(node.traders) > 3:
+        yield f"and {len(node.traders) - 3:,} more"
 
 
 def _edge_lines(edge: Edge, result: Result | None) -> list[str]:

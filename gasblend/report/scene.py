@@ -11,7 +11,7 @@ from gasblend.case.display import path_keys
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.case.schema import attached_tables, edge_tables
+from gasblend.case.schema import edge_tables, trader_tables
 from gasblend.report.layout import lay_out
 from gasblend.report.symbols import RINGS, ROLES, STROKES, UNITS
 
@@ -22,7 +22,7 @@ class Node(NamedTuple):
     role: str
     rings: list[str]
     """Keys of RINGS, for the limits that it reaches or breaks."""
-    terminals: list[tuple[str, str]]
+    traders: list[tuple[str, str]]
     """The tables and ids of the suppliers and consumers here."""
 
 
@@ -67,10 +67,10 @@ class Scene:
 def scene_of(case: Case, result: Result | None, layout: str = "auto") -> Scene:
     """The case need not be valid: what refers to an unknown junction is left out."""
     placed = lay_out(case, layout)
-    terminals, roles = defaultdict(list), defaultdict(set)
-    for table in attached_tables():
+    traders, roles = defaultdict(list), defaultdict(set)
+    for table in trader_tables():
         for name, unit in in_service(case, table):
-            terminals[unit.junction_id].append((table, name))
+            traders[unit.junction_id].append((table, name))
             roles[unit.junction_id].add(_role(table, unit))
     rings = _rings(result) if result else {}
     nodes = [
@@ -79,7 +79,7 @@ def scene_of(case: Case, result: Result | None, layout: str = "auto") -> Scene:
             point,
             next((role for role in ROLES if role in roles[name]), "junction"),
             rings.get(name, []),
-            terminals[name],
+            traders[name],
         )
         for name, point in zip(case.junction, placed.points.tolist(), strict=True)
     ]

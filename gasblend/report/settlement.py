@@ -8,13 +8,13 @@ from typing import Any
 
 import pandas as pd
 
-from gasblend.case.blend import mixed
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.physics.accounts import market_parts
-from gasblend.physics.equations import flow_scale
-from gasblend.physics.limits import TOLERANCE
+from gasblend.gas.mixture import mixed
+from gasblend.verification.accounts import market_parts
+from gasblend.verification.check import flow_scale
+from gasblend.verification.readings import TOLERANCE
 
 CONSUMER_COLUMNS = {
     "junction": None,

@@ -5,6 +5,8 @@ from __future__ import annotations
 import cmath
 from typing import NamedTuple
 
+from gasblend.case.schema import edge_tables
+
 INKS = {
     "text": "#1f2933",
     "muted": "#616e7c",
@@ -45,6 +47,12 @@ UNITS = {
     "regulator": Symbol("Regulator", _mirrored(-0.9 + 0.4j, -0.2, 0.9 + 0.9j)),
     "resistor": Symbol("Resistor", _mirrored(-0.9 + 0.45j, 0.9 + 0.45j)),
     "loss_resistor": Symbol("Loss resistor", _mirrored(-0.35 + 0.85j, 0.35 + 0.85j)),
+}
+# A kind of edge without a shape of its own gets a lozenge; the two kinds of pipe are plain lines.
+UNITS |= {
+    table: Symbol(table.replace("_", " ").capitalize(), _mirrored(-0.9, 0.7j, 0.9))
+    for table in edge_tables()
+    if table not in (*UNITS, "pipe", "short_pipe")
 }
 STROKES = {"idle": "No flow", "closed": "Closed", "out": "Out of service"}
 RINGS = {

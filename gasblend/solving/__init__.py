@@ -1,1 +1,1 @@
-"""Solving a case: back ends, the search among local optima, and prices."""
+"""A whole solve: the search, then the proof or the diagnosis."""

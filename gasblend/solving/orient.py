@@ -11,12 +11,12 @@ from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import edge_tables
+from gasblend.checks.checker import check_case
 from gasblend.model.modes import Key, Mode, allowed_modes
-from gasblend.solving.answer import answer
-from gasblend.solving.backend import Budget
-from gasblend.solving.local import find_local
-from gasblend.solving.options import SolveOptions
-from gasblend.topology.checker import check_case
+from gasblend.nlp.backend import Budget
+from gasblend.options import SolveOptions
+from gasblend.search.answer import answer
+from gasblend.search.local import find_local
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def orient_case(case: Case, options: SolveOptions) -> Orientation:
         freed, options = with_free_directions(case), replace(options, free_direction=True)
         if has_errors(findings := check_case(freed)):
             raise CaseError(findings)
-    budget = Budget(options.time_limit, options.progress)
+    budget = Budget(options)
     engine, attempts = find_local(freed, options, budget, as_drawn=case)
     result = answer(engine, attempts)
     if not result.solved:
@@ -48,7 +48,7 @@ def orient_case(case: Case, options: SolveOptions) -> Orientation:
         (table, name): engine.model.configuration.get((table, name), allowed[0])
         for table in edge_tables()
         for name, edge in in_service(freed, table)
-        if len(allowed := allowed_modes(table, edge)) > 1 or edge.is_bidirectional
+        if len(allowed := allowed_modes(edge)) > 1 or edge.is_bidirectional
     }
     # Between two flowing junctions, either direction would put a pipe at rest out of balance.
     resting = [key for key, mode in modes.items() if mode is Mode.AT_REST]

@@ -6,21 +6,20 @@ from dataclasses import replace
 
 from gasblend.case.directions import with_free_directions
 from gasblend.case.findings import UsageError
-from gasblend.case.parser import case_digest
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.model.formulation import DEFAULT_FORMULATION
+from gasblend.diagnosis.binding_directions import remarks_on_directions
+from gasblend.digest import case_digest
 from gasblend.model.model import Model
-from gasblend.physics.remarks import remarks_on_dispatch
-from gasblend.solving.answer import answer, provenance
-from gasblend.solving.backend import Budget
-from gasblend.solving.binding_directions import remarks_on_directions
-from gasblend.solving.engine import Engine
-from gasblend.solving.local import find_local
-from gasblend.solving.options import SolveOptions
-from gasblend.solving.proof.settle import is_hopeless, settle, with_notice
-from gasblend.solving.search import Found
-from gasblend.solving.setpoints import at_setpoints
+from gasblend.nlp.backend import Budget
+from gasblend.nlp.engine import Engine
+from gasblend.options import DEFAULT_FORMULATION, SolveOptions
+from gasblend.search.answer import answer, provenance
+from gasblend.search.local import find_local
+from gasblend.search.multistart import Found
+from gasblend.search.tie_break import at_setpoints
+from gasblend.solving.certify import certify, is_hopeless, with_notice
+from gasblend.verification.remarks import remarks_on_dispatch
 
 UNPROVED = ("locally_optimal", "feasible")
 RELAXED_FORMULATION = "polyhedral"
@@ -37,13 +36,13 @@ def solve_case(source: Case | Model, options: SolveOptions) -> Result:
     is_relaxed = options.formulation == RELAXED_FORMULATION
     if is_relaxed:
         options = replace(options, formulation=DEFAULT_FORMULATION, bound=True)
-    budget = Budget(options.time_limit, options.progress)
+    budget = Budget(options)
     engine, attempts = at_setpoints(_search(source, case, options, budget), budget)
     searched = budget.elapsed
-    budget.tell("verifying and pricing")
+    budget.begin("verifying and pricing")
     result = answer(engine, attempts)
     answered = budget.elapsed
-    engine, result, versions = settle(source, engine, result, options, budget)
+    engine, result, versions = certify(source, engine, result, options, budget)
     if budget.is_spent and result.status != "globally_optimal":
         notice = f"The time limit of {options.time_limit:g} s ended the search."
         result = with_notice(result, notice)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
-from gasblend.api import CaseLike, checked, options_of
+from gasblend.api import CaseLike, checked
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.solving.options import SolveOptions
+from gasblend.options import SolveKeywords, SolveOptions, options_of, takes
 from gasblend.solving.solve import solve_case
 from gasblend.study.workers import Lost, Task, Workers, open_workers
 
@@ -23,8 +23,13 @@ class LostResults(RuntimeError):
         self.results = results
 
 
+@takes(SolveOptions)
 def solve_many(
-    sources: Iterable[CaseLike], *, jobs: int = 1, scheduler: Any = None, **options: Any
+    sources: Iterable[CaseLike],
+    *,
+    jobs: int = 1,
+    scheduler: Any = None,
+    **options: Unpack[SolveKeywords],
 ) -> list[Result]:
     """The result of ``solve`` for each case. An invalid one raises CaseError before any is solved.
 

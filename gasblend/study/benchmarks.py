@@ -6,13 +6,12 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
-from gasblend.api import options_of
 from gasblend.case.files import StrPath
 from gasblend.case.findings import UsageError
 from gasblend.case.result import Result
-from gasblend.solving.options import SolveOptions
+from gasblend.options import SolveKeywords, SolveOptions, options_of, takes
 from gasblend.study.batch import solve_each
 from gasblend.study.suite import Entry, Expected, read_suite
 from gasblend.study.sweeps import Progress
@@ -58,6 +57,7 @@ class Outcome:
         return [cells.get(name, getattr(self, name, None)) for name in COLUMNS]
 
 
+@takes(SolveOptions)
 def bench(
     *sources: StrPath,
     formulations: Sequence[str] = (),
@@ -67,7 +67,7 @@ def bench(
     scheduler: Any = None,
     progress: Callable[[Progress], None] | None = None,
     scenarios: StrPath | None = None,
-    **options: Any,
+    **options: Unpack[SolveKeywords],
 ) -> list[Outcome]:
     """Solve folders of cases, by default the bundled ones, under each formulation and solver.
 

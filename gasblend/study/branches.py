@@ -12,17 +12,16 @@ from gasblend.model.guess import guess_from_state
 from gasblend.model.model import Model
 from gasblend.model.modes import Configuration, Mode, of_edges_and_trades
 from gasblend.model.readout import read_state
-from gasblend.solving.answer import answer
-from gasblend.solving.backend import Attempt, Budget, Style
-from gasblend.solving.engine import DEFAULT_SOLVER, Engine
-from gasblend.solving.local import find_local
-from gasblend.solving.options import SolveOptions
-from gasblend.solving.search import SAME_OBJECTIVE
+from gasblend.nlp.backend import Attempt, Budget, Style
+from gasblend.nlp.engine import Engine
+from gasblend.options import DEFAULT_SOLVER, SolveOptions
+from gasblend.policy import POLICY
+from gasblend.search.answer import answer
+from gasblend.search.local import find_local
+from gasblend.search.multistart import SAME_OBJECTIVE
 
 Seed = dict[str, Any]
 """A local optimum as JSON data, which another process can take up."""
-
-MOST_BRANCHES = 4
 
 
 @dataclass(eq=False)
@@ -119,7 +118,7 @@ class Follower:
         return engine
 
     def _budget(self) -> Budget:
-        return Budget(self.options.time_limit, self.options.progress)
+        return Budget(self.options)
 
 
 def distinct(branches: Iterable[Branch]) -> list[Branch]:
@@ -127,4 +126,4 @@ def distinct(branches: Iterable[Branch]) -> list[Branch]:
     for branch in branches:
         if not any(other.has_objective(branch.objective) for other in kept):
             kept.append(branch)
-    return sorted(kept, key=lambda branch: -branch.objective)[:MOST_BRANCHES]
+    return sorted(kept, key=lambda branch: -branch.objective)[: POLICY.branches]

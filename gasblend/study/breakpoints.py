@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from gasblend.case.display import path_keys
 from gasblend.case.findings import list_some
+from gasblend.case.limits import LIMIT_TYPES
 from gasblend.case.records import Case
 
 SOLVED = "solved"
@@ -26,20 +27,6 @@ _WORDS = {
     "withdrawal_min": ("{ids} stop[s|] taking gas", "{ids} start[s|] taking gas"),
     "is_reversed": ("{ids} run[s|] backwards", "{ids} no longer run[s|] backwards"),
     "is_idle": ("{ids} stop[s|] carrying gas", "{ids} start[s|] carrying gas"),
-}
-_LIMITS = {
-    "injection_max": "supply limit",
-    "h2_max": "hydrogen limit",
-    "h2_min": "minimum hydrogen",
-    "p_max": "maximum pressure",
-    "p_min": "minimum pressure",
-    "c_ratio_max": "maximum ratio",
-    "c_ratio_min": "minimum ratio",
-    "power_max": "power limit",
-    "flow_max": "maximum flow",
-    "flow_min": "minimum flow",
-    "injection_min": "minimum supply",
-    "withdrawal_min": "minimum withdrawal",
 }
 _RESTING = {"c_ratio_min": 1, "injection_min": 0, "withdrawal_min": 0}
 """Only at these values does a minimum mean that the component does nothing."""
@@ -131,9 +118,9 @@ def _phrases(case: Case, paths: Iterable[str], side: int) -> Iterator[tuple[int,
         if has_words:
             rank, text = list(_WORDS).index(field), _WORDS[field][side]
         else:
-            rank = len(_WORDS) + [*_LIMITS, field].index(field)
+            rank = len(_WORDS) + list(LIMIT_TYPES).index(field)
             verb = "leave[s|]" if side else "reach[es|]"
-            text = f"{{ids}} {verb} [its|their] {_LIMITS.get(field, field)}"
+            text = f"{{ids}} {verb} [its|their] {LIMIT_TYPES[field].words}"
         ids = list_some(names, 4)
         place = f" in {ids}" if len(case.compressor) > 1 else ""
         text = _inflected(text, is_plural=len(names) > 1)

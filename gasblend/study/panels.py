@@ -3,30 +3,21 @@
 from __future__ import annotations
 
 import math
+import re
 import textwrap
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from gasblend.case.display import display_unit, path_keys
 from gasblend.case.files import StrPath, atomic_path
 from gasblend.case.findings import CaseError, UsageError, error
-from gasblend.case.schema import Kind, field_at
+from gasblend.case.schema import DocumentKind, field_at
 from gasblend.study.axes import is_factor
 from gasblend.study.plan import matching
-from gasblend.study.table import Sweep, is_sweep_table, marks_in, number, read_sweep
-
-__all__ = [
-    "Panel",
-    "check_figure_path",
-    "check_panels",
-    "is_sweep_table",
-    "plot_sweep",
-    "plot_sweep_file",
-]
 
 Panel = str | Sequence[str]
 """A column, or several that share a panel. In a name, ``*`` stands for any text."""
@@ -43,6 +34,7 @@ MOST_PANELS, MOST_SERIES, MOST_LINES, MOST_MARKS = 24, 6, 8, 16
 # The palette of Okabe and Ito, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 DASHES = ("-", "--", "-.", ":")
+_MARK = re.compile(r"(?:^| \| )at (-?[0-9.]+(?:e[+-]?[0-9]+)?): ")
 _TITLES = {
     "h2_fraction": "Hydrogen by mass",
     "h2_mole_fraction": "Hydrogen by mole",
@@ -72,11 +64,18 @@ class Curve(NamedTuple):
     marks: list[tuple[float, str]]
 
 
-def plot_sweep_file(
-    table_path: StrPath, output_path: StrPath, columns: Sequence[str] | None = None
-) -> None:
-    """Draw a table that a sweep wrote, with a panel for each of ``columns``."""
-    plot_sweep(read_sweep(table_path), output_path, columns)
+class Tabulated(Protocol):
+    """The table of a sweep."""
+
+    @property
+    def columns(self) -> tuple[str, ...]: ...
+    @property
+    def rows(self) -> list[list[Any]]: ...
+    @property
+    def varied(self) -> tuple[str, ...]: ...
+    @property
+    def provenance(self) -> dict[str, Any]: ...
+    def column(self, name: str) -> list[Any]: ...
 
 
 def check_figure_path(path: StrPath) -> None:
@@ -85,7 +84,10 @@ def check_figure_path(path: StrPath) -> None:
 
 
 def plot_sweep(
-    sweep: Sweep, path: StrPath, columns: Sequence[Panel] | None = None, title: str | None = None
+    sweep: Tabulated,
+    path: StrPath,
+    columns: Sequence[Panel] | None = None,
+    title: str | None = None,
 ) -> None:
     import matplotlib
     from matplotlib.figure import Figure
@@ -130,7 +132,7 @@ def _columns(panel: Panel, results: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(name for each in patterns for name in matching(each, results)))
 
 
-def _panels(sweep: Sweep, patterns: Sequence[Panel] | None) -> list[list[str]]:
+def _panels(sweep: Tabulated, patterns: Sequence[Panel] | None) -> list[list[str]]:
     """The columns of each panel: those of one pattern that share a field."""
     results = sweep.columns[len(sweep.varied) + 1 :]
     found: list[list[str]] = []
@@ -146,7 +148,7 @@ def _panels(sweep: Sweep, patterns: Sequence[Panel] | None) -> list[list[str]]:
     return found
 
 
-def _by_field(sweep: Sweep, names: Sequence[str]) -> list[list[str]]:
+def _by_field(sweep: Tabulated, names: Sequence[str]) -> list[list[str]]:
     positions = {name: position for position, name in enumerate(sweep.columns)}
     groups = defaultdict(list)
     for name in names:
@@ -156,7 +158,7 @@ def _by_field(sweep: Sweep, names: Sequence[str]) -> list[list[str]]:
     return list(groups.values())
 
 
-def _curves(sweep: Sweep) -> tuple[list[str], list[Curve]]:
+def _curves(sweep: Tabulated) -> tuple[list[str], list[Curve]]:
     """The fields along the longest axis, and a curve for each value of the others."""
     values = {name: list(map(number, sweep.column(name))) for name in sweep.varied}
     if any(None in column for column in values.values()):
@@ -183,7 +185,9 @@ def _curves(sweep: Sweep) -> tuple[list[str], list[Curve]]:
     ]
 
 
-def _draw(axes: Any, sweep: Sweep, names: list[str], curves: list[Curve], has_key: bool) -> None:
+def _draw(
+    axes: Any, sweep: Tabulated, names: list[str], curves: list[Curve], has_key: bool
+) -> None:
     unit, factor = _unit(names[0], "result")
     if names[0] == "objective" and sweep.provenance.get("problem") == "load-shedding":
         unit = "kg/s"
@@ -225,7 +229,7 @@ def _draw(axes: Any, sweep: Sweep, names: list[str], curves: list[Curve], has_ke
 
 
 def _series(
-    sweep: Sweep, names: list[str], curves: list[Curve], factor: float
+    sweep: Tabulated, names: list[str], curves: list[Curve], factor: float
 ) -> dict[str, list[list[float]]]:
     """The values on each curve, by label. Columns that coincide share a label."""
     positions = {name: position for position, name in enumerate(sweep.columns)}
@@ -284,7 +288,7 @@ def _axis_label(names: list[str]) -> str:
     return label + f" [{unit}]" * bool(unit) + "".join(f", with {name}" for name in names[1:])
 
 
-def _unit(name: str, kind: Kind) -> tuple[str, float]:
+def _unit(name: str, kind: DocumentKind) -> tuple[str, float]:
     field = field_at(path_keys(name), kind)
     return display_unit(field) if field else ("", 1.0)
 
@@ -300,3 +304,19 @@ def _wrapped(text: str, inches: float) -> list[str]:
 
 def _printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
+
+
+def marks_in(cell: Any) -> list[tuple[float, str]]:
+    """The values and the words of the breakpoints in a cell of the ``breakpoints`` column."""
+    parts = _MARK.split(" ".join(cell.split()))[1:] if isinstance(cell, str) else []
+    pairs = ((number(value), words) for value, words in zip(parts[::2], parts[1::2], strict=True))
+    return [(value, words) for value, words in pairs if value is not None]
+
+
+def number(cell: Any) -> float | None:
+    """A spreadsheet program may have saved the table again, with decimal commas."""
+    try:
+        value = float(cell.replace(",", ".") if isinstance(cell, str) else cell)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return value if abs(value) < 1e300 else None

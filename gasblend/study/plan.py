@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gasblend.case.directions import with_free_directions
 from gasblend.case.edit import edit, with_wildcards
@@ -13,11 +13,9 @@ from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import fields, table_names
+from gasblend.checks.checker import check_case
+from gasblend.options import SolveOptions
 from gasblend.study.axes import Values, fields_of, is_factor, value_at
-from gasblend.topology.checker import check_case
-
-if TYPE_CHECKING:
-    from gasblend.solving.options import SolveOptions
 
 Row = list[Any]
 """The status, the objective, the results, the largest residual, the binding limits, a message."""

@@ -4,30 +4,30 @@ from __future__ import annotations
 
 import itertools
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 from gasblend._version import __version__
-from gasblend.api import CaseLike, load, options_of, warn
+from gasblend.api import CaseLike, load, warn
 from gasblend.case.directions import with_free_directions
 from gasblend.case.files import StrPath
 from gasblend.case.findings import CaseError, Finding, UsageError, has_errors
-from gasblend.case.parser import case_digest, case_to_dict
 from gasblend.case.records import Case
+from gasblend.checks.checker import check_case
+from gasblend.checks.constants import check_changes
 from gasblend.convert.tables.workbook import MAX_SHEET_COLUMNS
+from gasblend.digest import case_digest
 from gasblend.model.formulation import get_formulation
-from gasblend.solving.options import SolveOptions
+from gasblend.options import SolveKeywords, SolveOptions, options_of, takes
 from gasblend.study.axes import Grid, Vary, read_grid
 from gasblend.study.journal import Journal, partial_path
 from gasblend.study.plan import Plan, result_columns
 from gasblend.study.schedule import Schedule
 from gasblend.study.table import LAST_COLUMNS, Sweep, check_table_path
 from gasblend.study.workers import Lost, Workers, open_workers
-from gasblend.topology.checker import check_case
-from gasblend.topology.constants import check_changes
 
 MOST_CELLS = 200_000_000
 SAMPLED_POINTS = 50
@@ -39,6 +39,7 @@ class Progress(NamedTuple):
     remark: str = ""
 
 
+@takes(SolveOptions)
 def sweep(
     source: CaseLike,
     vary: Vary,
@@ -49,7 +50,7 @@ def sweep(
     jobs: int = 1,
     scheduler: Any = None,
     progress: Callable[[Progress], None] | None = None,
-    **options: Any,
+    **options: Unpack[SolveKeywords],
 ) -> Sweep:
     """Solve a case at every point of a grid, and find where the binding limits change.
 
@@ -66,7 +67,7 @@ def sweep(
 
 
 def plan_for(
-    case: Case, grid: Grid, columns: Iterable[str] | None, options: dict[str, Any]
+    case: Case, grid: Grid, columns: Iterable[str] | None, options: Mapping[str, object]
 ) -> Plan:
     """Refuses a case with errors that the varied fields do not mend."""
     keys = result_columns(case, columns)
@@ -109,11 +110,11 @@ def run_sweep(
 ) -> Sweep:
     if search_every is not None and search_every < 1:
         raise UsageError(f"search_every must be at least 1, not {search_every}.")
-    options = {name: value for name, value in vars(plan.options).items() if name != "progress"}
+    options = {k: v for k, v in vars(plan.options).items() if k not in ("progress", "log")}
     keeper = None
     if output is not None:
         _check_output(Path(output), plan)
-        identity = [case_to_dict(plan.case), grid.axes, plan.columns, options, search_every]
+        identity = [plan.case.to_dict(), grid.axes, plan.columns, options, search_every]
         keeper = Keeper(Path(output), [__version__, *identity])
 
     def tell(remark: str = "") -> None:

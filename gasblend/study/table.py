@@ -18,6 +18,7 @@ from gasblend.convert.loading import Origin
 from gasblend.convert.tables.csvfile import read_csv
 from gasblend.convert.tables.plain import TABLE_SUFFIXES, write_table
 from gasblend.convert.tables.sheet import HEADER_ROWS
+from gasblend.study.panels import plot_sweep
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
 FORMAT = "gasblend-sweep"
 LAST_COLUMNS = ("max_residual", "binding", "breakpoints", "message")
 _HEADER = re.compile(r'[,;\t|][ "]*status[ "]*[,;\t|][ "]*objective\b', re.I)
-_MARK = re.compile(r"(?:^| \| )at (-?[0-9.]+(?:e[+-]?[0-9]+)?): ")
 
 
 @dataclass(frozen=True)
@@ -72,8 +72,6 @@ class Sweep:
 
     def plot(self, path: StrPath, columns: Sequence[str] | None = None) -> None:
         """Draw a panel for each of ``columns``, which may hold ``*``, as .png, .svg or .pdf."""
-        from gasblend.study.panels import plot_sweep
-
         plot_sweep(self, path, columns)
 
 
@@ -105,22 +103,6 @@ def _document(
 ) -> dict[str, Any]:
     records = [dict(zip(columns, row, strict=True)) for row in rows]
     return {"format": kind, "version": "1.0", **extras, "rows": records}
-
-
-def marks_in(cell: Any) -> list[tuple[float, str]]:
-    """The values and the words of the breakpoints in a cell of the ``breakpoints`` column."""
-    parts = _MARK.split(" ".join(cell.split()))[1:] if isinstance(cell, str) else []
-    pairs = ((number(value), words) for value, words in zip(parts[::2], parts[1::2], strict=True))
-    return [(value, words) for value, words in pairs if value is not None]
-
-
-def number(cell: Any) -> float | None:
-    """A spreadsheet program may have saved the table again, with decimal commas."""
-    try:
-        value = float(cell.replace(",", ".") if isinstance(cell, str) else cell)
-    except (TypeError, ValueError, OverflowError):
-        return None
-    return value if abs(value) < 1e300 else None
 
 
 def is_sweep_table(path: StrPath) -> bool:

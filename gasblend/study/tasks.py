@@ -12,10 +12,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from gasblend.policy import POLICY
 from gasblend.study.axes import Values
-from gasblend.study.branches import MOST_BRANCHES, Seed
+from gasblend.study.branches import Seed
+from gasblend.study.continuation import Continuation
 from gasblend.study.plan import Plan
-from gasblend.study.track import Track
 
 SEGMENTS, SHORTEST_SEGMENT, LONGEST_SEGMENT = 8, 10, 125
 LONG_LINE = 200
@@ -45,13 +46,13 @@ def segments_of(anchors: list[int]) -> list[tuple[int, int]]:
 
 
 def search_anchor(plan: Plan, point: Values) -> dict[str, Any]:
-    track = Track(plan, [point])
+    track = Continuation(plan, [point])
     track.search(0)
     return {"seeds": _seeds(track, 0), "row": track.row(0)}
 
 
 def relay(plan: Plan, points: list[Values], seeds: list[list[Seed]]) -> list[list[Seed]]:
-    track = Track(plan, points, answers=False)
+    track = Continuation(plan, points, answers=False)
     for index, found in enumerate(seeds):
         track.plant(index, found)
     return [_seeds(track, index) for index in range(len(points))]
@@ -61,7 +62,7 @@ def fill_segment(
     plan: Plan, points: list[Values], pace: Pace, ends: list[dict[str, Any]]
 ) -> dict[str, Any]:
     """The rows of the points, both ends included, and the changes between them."""
-    track = Track(plan, points, pace.stride)
+    track = Continuation(plan, points, pace.stride)
     for index, end in zip((0, len(points) - 1), ends, strict=True):
         stop = track.stops[index]
         stop.was_searched, stop.message = True, end["row"][-1]
@@ -74,5 +75,5 @@ def fill_segment(
     return {"rows": [track.row(index) for index in range(len(points))], "changes": changes}
 
 
-def _seeds(track: Track, index: int) -> list[Seed]:
-    return [branch.seed() for branch in track.stops[index].branches[:MOST_BRANCHES]]
+def _seeds(track: Continuation, index: int) -> list[Seed]:
+    return [branch.seed() for branch in track.stops[index].branches[: POLICY.branches]]

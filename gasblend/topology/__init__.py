@@ -1,1 +1,1 @@
-"""Checks of a case that need no solver."""
+"""The network as a graph, and the checks of its slacks, directions and supplies."""

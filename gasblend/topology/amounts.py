@@ -12,14 +12,15 @@ from functools import partial
 from math import inf
 
 from gasblend.case.findings import Finding, error
-from gasblend.topology.network import Adjacency, Network, reach
-from gasblend.topology.parties import Party, calorific_value, name_parties
+from gasblend.topology.graphs import Adjacency, reach
+from gasblend.topology.network import Network
+from gasblend.topology.traders import Trader, calorific_value, name_traders
 
 # Published nominations balance only to their printed digits.
 _TOLERANCE = 1e-5
 _STEPS = 10**12
 
-Amounts = list[tuple[Party, float]]
+Amounts = list[tuple[Trader, float]]
 
 
 def check_amounts(network: Network) -> Iterator[Finding]:
@@ -42,7 +43,7 @@ def check_amounts(network: Network) -> Iterator[Finding]:
 def _demand(network: Network) -> Iterator[Finding]:
     if _is_plentiful(network):
         return
-    obliged = [party for party in network.obliged_consumers if network.fed[party.node]]
+    obliged = [trader for trader in network.obliged_consumers if network.fed[trader.node]]
     if not obliged:
         return
     heat = partial(calorific_value, network.case)
@@ -54,7 +55,7 @@ def _demand(network: Network) -> Iterator[Finding]:
         for p in obliged
     ]
     contents: list[tuple[str, Callable[[float], float]]] = [("kg/s", lambda fraction: 1.0)]
-    if any(party.least_energy for party in obliged):
+    if any(trader.least_energy for trader in obliged):
         contents.insert(0, ("MJ/s", heat))
     if leanest < richest:
         contents.append(("kg/s of natural gas", lambda fraction: 1 - fraction))
@@ -66,12 +67,14 @@ def _demand(network: Network) -> Iterator[Finding]:
             for ends in set(blends)
         }
         needs = [
-            (party, need)
-            for party, (per_kg, per_mj) in zip(obliged, map(rates.__getitem__, blends), strict=True)
-            if (need := max(party.least * per_kg, party.least_energy * per_mj))
+            (trader, need)
+            for trader, (per_kg, per_mj) in zip(
+                obliged, map(rates.__getitem__, blends), strict=True
+            )
+            if (need := max(trader.least * per_kg, trader.least_energy * per_mj))
         ]
-        shares = [(party, content(party.row.h2_fraction)) for party in network.suppliers]
-        offers = [(party, party.most * share) for party, share in shares if share]
+        shares = [(trader, content(trader.row.h2_fraction)) for trader in network.suppliers]
+        offers = [(trader, trader.most * share) for trader, share in shares if share]
         if found := list(_shortfalls(network.after, network.before, needs, offers)):
             yield from (_demand_finding(*shortfall, unit) for shortfall in found)
             return
@@ -101,7 +104,7 @@ def _total(amounts: Amounts) -> float:
 
 
 def _names(amounts: Amounts) -> str:
-    return name_parties(party for party, _ in amounts)
+    return name_traders(trader for trader, _ in amounts)
 
 
 def _shortfalls(
@@ -109,7 +112,7 @@ def _shortfalls(
 ) -> Iterator[tuple[Amounts, Amounts]]:
     """Sets of needs that exceed all the offers that reach them, each with those offers."""
     total = _total(needs)
-    if ample := [party.node for party, value in offers if value >= total]:
+    if ample := [trader.node for trader, value in offers if value >= total]:
         covered = reach(onward, ample) if needs else bytearray()
         needs = [need for need in needs if not covered[need[0].node]]
     if not needs:
@@ -118,10 +121,10 @@ def _shortfalls(
         # Most often, what can be gathered at the largest offer reaches every need, and is enough.
         hub = max(offers, key=lambda offer: offer[1])[0].node
         behind, beyond = reach(back, [hub]), reach(onward, [hub])
-        gathered = sum(value for party, value in offers if behind[party.node])
+        gathered = sum(value for trader, value in offers if behind[trader.node])
         if gathered * (1 + _TOLERANCE) >= _total(needs) and all(beyond[p.node] for p, _ in needs):
             return
-    region = reach(back, (party.node for party, _ in needs))
+    region = reach(back, (trader.node for trader, _ in needs))
     yield from _minimum_cut(onward, region, needs, [o for o in offers if region[o[0].node]])
 
 
@@ -130,15 +133,15 @@ def _minimum_cut(
 ) -> Iterator[tuple[Amounts, Amounts]]:
     import networkx as nx
 
-    zone_of, links = _zones(onward, region, {party.node for party, _ in offers})
+    zone_of, links = _zones(onward, region, {trader.node for trader, _ in offers})
     # Whole numbers keep the flow algorithm exact; the rounding favours the case.
     total = _total(needs)
     capacity: dict[tuple[object, object], int] = defaultdict(int)
-    for party, value in offers:
+    for trader, value in offers:
         share = min(value / total, 1) * (1 + _TOLERANCE)
-        capacity["supply", zone_of[party.node]] += int(share * _STEPS) + (value > 0)
-    for party, value in needs:
-        capacity[zone_of[party.node], "demand"] += int(value / total * _STEPS)
+        capacity["supply", zone_of[trader.node]] += int(share * _STEPS) + (value > 0)
+    for trader, value in needs:
+        capacity[zone_of[trader.node], "demand"] += int(value / total * _STEPS)
     graph = nx.DiGraph()
     graph.add_edges_from(links)
     graph.add_node("supply")

@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from gasblend.case.findings import Finding, Keys, error, list_some, warning
+from gasblend.case.kinds import kind_of
 from gasblend.case.schema import edge_tables
-from gasblend.topology.network import Edge, Network, strong_parts, unmarked
-from gasblend.topology.parties import Party, name_parties
+from gasblend.topology.graphs import label_parts
+from gasblend.topology.network import Edge, Network, unmarked
+from gasblend.topology.traders import Trader, name_traders
 
 _MOST_DEAD_ENDS = 10
 _ROOT = -1
@@ -26,29 +28,29 @@ def check_directions(network: Network) -> Iterator[Finding]:
     if 0 in network.fed:
         starved = network.starved(network.fed)
         for group, mends in _by_mend(network, starved, network.fed, upstream=False):
-            message = f"No receipt reaches {name_parties(group)}{_at(network, group)}."
+            message = f"No receipt reaches {name_traders(group)}{_at(network, group)}."
             advice = _advice(mends) or " Add a receipt there, or an edge that leads to it."
             yield error("unreachable-delivery", _keys(group, mends), message + advice)
-        explained.update(party.node for party in starved)
+        explained.update(trader.node for trader in starved)
     stranded = [p for p in network.suppliers if p.must_trade and not network.drained[p.node]]
     for group, mends in _by_mend(network, stranded, network.drained, upstream=True):
         message = (
-            f"Gas must enter by {name_parties(group)}{_at(network, group)}, but can reach no "
+            f"Gas must enter by {name_traders(group)}{_at(network, group)}, but can reach no "
             f"consumer.{_advice(mends)} {'Or set' if mends else 'Set'} {group[0].least_field} to 0."
         )
         keys = _keys(group, mends, group[0].least_field)
         yield error("stranded-receipt", keys, message)
-    explained.update(party.node for party in stranded)
+    explained.update(trader.node for trader in stranded)
     if 0 in network.fed or 0 in network.drained:
         yield from _forced_flows(network)
         yield from _dead_ends(network, explained)
 
 
-def _at(network: Network, group: list[Party]) -> str:
-    return f" (at {network.name_nodes({party.node for party in group})})"
+def _at(network: Network, group: list[Trader]) -> str:
+    return f" (at {network.name_nodes({trader.node for trader in group})})"
 
 
-def _keys(group: list[Party], mends: list[_Mend], field: str = "junction_id") -> Keys:
+def _keys(group: list[Trader], mends: list[_Mend], field: str = "junction_id") -> Keys:
     return mends[0].keys if mends else (group[0].table, group[0].name, field)
 
 
@@ -62,23 +64,23 @@ def _advice(mends: list[_Mend]) -> str:
 
 
 def _by_mend(
-    network: Network, parties: list[Party], served: bytearray, upstream: bool
-) -> Iterator[tuple[list[Party], list[_Mend]]]:
+    network: Network, traders: list[Trader], served: bytearray, upstream: bool
+) -> Iterator[tuple[list[Trader], list[_Mend]]]:
     """Parties outside ``served``, grouped by where they join it, with the changes to make."""
-    if not parties:
+    if not traders:
         return
     steps = _cheapest_steps(network, served, upstream)
-    groups: dict[int, tuple[list[Party], list[_Mend]]] = defaultdict(lambda: ([], []))
+    groups: dict[int, tuple[list[Trader], list[_Mend]]] = defaultdict(lambda: ([], []))
     entry_of: dict[int, int] = {}
-    for party in parties:
-        path, node = [], party.node
+    for trader in traders:
+        path, node = [], trader.node
         while node in steps and node not in entry_of:
             path.append(node)
             node = steps[node][0]
         entry = entry_of.get(node, path[-1] if path else _ROOT)
         entry_of.update(dict.fromkeys(path, entry))
         members, mends = groups[entry]
-        members.append(party)
+        members.append(trader)
         mends.extend(mend for step in reversed(path) if (mend := steps[step][1]))
     yield from groups.values()
 
@@ -106,7 +108,7 @@ def _cheapest_steps(
             offer(edge.tail, edge.head, 1, None)
             if edge.one_way:
                 # A station's direction is seldom a slip of the pen.
-                cost = change * (3 if edge.table in ("compressor", "regulator") else 2)
+                cost = change * (3 if kind_of(edge.table).is_station else 2)
                 offer(edge.head, edge.tail, cost, _Mend(edge.direction_keys, edge.label, True))
             else:
                 offer(edge.head, edge.tail, 1, None)
@@ -126,7 +128,7 @@ def _forced_flows(network: Network) -> Iterator[Finding]:
     cut_off = [e for e in network.edges if not (fed[e.tail] and drained[e.head])]
     if not any(edge.least_flow for edge in cut_off):
         return
-    part_of = strong_parts((n, m) for n, others in enumerate(network.after) for m in others)
+    part_of = label_parts(len(fed), network.links(), "strong")
     for edge in cut_off:
         # Within one part, the gas may go round in a circle.
         if edge.least_flow and part_of[edge.tail] != part_of[edge.head]:
@@ -158,10 +160,10 @@ def _dead_ends(network: Network, explained: set[int]) -> Iterator[Finding]:
         inside = edge.head if fed[edge.tail] else edge.tail
         if inside in group_of and group_of.get(edge.tail) != group_of.get(edge.head):
             borders[group_of[inside]].append(edge)
-    idle: dict[int, list[Party]] = defaultdict(list)
-    for party in network.suppliers:
-        if party.node in group_of and party.may_trade:
-            idle[group_of[party.node]].append(party)
+    idle: dict[int, list[Trader]] = defaultdict(list)
+    for trader in network.suppliers:
+        if trader.node in group_of and trader.may_trade:
+            idle[group_of[trader.node]].append(trader)
     numbers = sorted(borders if explained else {*borders, *idle})
     for number in numbers[:_MOST_DEAD_ENDS]:
         yield _dead_end(network, groups[number], borders[number], idle[number])
@@ -170,7 +172,7 @@ def _dead_ends(network: Network, explained: set[int]) -> Iterator[Finding]:
         yield warning("dead-end", ("junction", network.ids[rest[0]]), message)
 
 
-def _dead_end(network: Network, nodes: list[int], edges: list[Edge], idle: list[Party]) -> Finding:
+def _dead_end(network: Network, nodes: list[int], edges: list[Edge], idle: list[Trader]) -> Finding:
     cause = (
         "no consumer lies beyond"
         if any(network.fed[n] for n in nodes)
@@ -178,7 +180,7 @@ def _dead_end(network: Network, nodes: list[int], edges: list[Edge], idle: list[
     )
     message = f"No gas can pass through {network.name_nodes(nodes)}: {cause}."
     if idle:
-        message += f" That leaves {name_parties(idle)} idle."
+        message += f" That leaves {name_traders(idle)} idle."
     if not edges:
         message += " If that is not meant, add the missing edge."
         return warning("dead-end", ("junction", network.ids[nodes[0]]), message)

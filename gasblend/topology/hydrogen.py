@@ -11,8 +11,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from gasblend.case.findings import Finding, error, note, warning
-from gasblend.topology.network import Network, reach
-from gasblend.topology.parties import name_parties
+from gasblend.topology.graphs import dead_ends, reach
+from gasblend.topology.network import Network
+from gasblend.topology.traders import name_traders
 
 _TOLERANCE = 1e-9
 
@@ -40,25 +41,18 @@ def check_hydrogen(network: Network) -> Iterator[Finding]:
 def _undiluted(network: Network) -> Iterator[Finding]:
     """Sources in a two-way dead end, where no other gas passes that could keep the blend limit."""
     ceilings = network.tables["junction"].column("h2_max")
-    suppliers = [party for party in network.suppliers if party.may_trade]
-    rich = [party for party in suppliers if party.row.h2_fraction > ceilings[party.node]]
-    lean = {party.node for party in suppliers if party.row.h2_fraction <= ceilings[party.node]}
-    busy = lean | {party.node for party in network.consumers if party.may_trade}
-    neighbours = [{*a, *b} for a, b in zip(network.after, network.before, strict=True)]
-    idle = [node for node, near in enumerate(neighbours) if len(near) < 2 and node not in busy]
-    for node in idle:
-        for other in neighbours[node]:
-            neighbours[other].discard(node)
-            if len(neighbours[other]) == 1 and other not in busy:
-                idle.append(other)
-    dead_ends = set(idle)
-    for party in rich:
-        if party.node in dead_ends and network.before[party.node]:
+    suppliers = [trader for trader in network.suppliers if trader.may_trade]
+    rich = [trader for trader in suppliers if trader.row.h2_fraction > ceilings[trader.node]]
+    lean = {trader.node for trader in suppliers if trader.row.h2_fraction <= ceilings[trader.node]}
+    busy = lean | {trader.node for trader in network.consumers if trader.may_trade}
+    idle = dead_ends(len(network.ids), network.links(), busy)
+    for trader in rich:
+        if trader.node in idle and network.before[trader.node]:
             message = (
-                f"No other gas passes {network.ids[party.node]}, a dead end, so nothing dilutes "
-                f"this supply to the h2_max there and {party.name} can inject nothing."
+                f"No other gas passes {network.ids[trader.node]}, a dead end, so nothing dilutes "
+                f"this supply to the h2_max there and {trader.name} can inject nothing."
             )
-            yield note("undiluted-hydrogen", (party.table, party.name, "junction_id"), message)
+            yield note("undiluted-hydrogen", (trader.table, trader.name, "junction_id"), message)
 
 
 def _widest(network: Network, supplies: list[tuple[int, float]], caps: Sequence[float]) -> Best:
@@ -112,8 +106,8 @@ def _too_rich(network: Network, leanest: Best) -> Iterator[Finding]:
     drained = reach(network.before, network.outlets, blocked)
     starved = [p for p in network.obliged_consumers if p.node in leanest and not fed[p.node]]
     stranded = network.stranded(drained)
-    upstream = reach(network.before, (party.node for party in starved))
-    downstream = reach(network.after, (party.node for party in stranded))
+    upstream = reach(network.before, (trader.node for trader in starved))
+    downstream = reach(network.after, (trader.node for trader in stranded))
     groups = defaultdict(list)
     for node in blocked:
         groups[leanest[node], upstream[node], downstream[node]].append(node)
@@ -127,7 +121,7 @@ def _too_rich(network: Network, leanest: Best) -> Iterator[Finding]:
         if limiter is not None:
             advice = f" Raise h2_max, or lower h2_min at {network.ids[limiter]}, on the way."
         if victims := starved * starves + stranded * strands:
-            message += f" Yet gas must flow for {name_parties(victims)}."
+            message += f" Yet gas must flow for {name_traders(victims)}."
             yield error("blend-too-rich", keys, message + advice)
         else:
             yield warning("blend-too-rich", keys, message + advice)

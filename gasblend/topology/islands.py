@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from operator import add
 
 from gasblend.case.findings import Finding, Keys, error, list_some
-from gasblend.topology.network import Network, reach, unmarked
+from gasblend.topology.graphs import reach
+from gasblend.topology.network import Network, unmarked
 
 
 def check_islands(network: Network) -> Iterator[Finding]:
@@ -21,7 +22,7 @@ def check_islands(network: Network) -> Iterator[Finding]:
         return
     islands = network.groups(loose)
     causes = _causes(network, islands) if slacks else {}
-    inlets = {party.node for party in network.suppliers}
+    inlets = {trader.node for trader in network.suppliers}
     for number, island in enumerate(islands):
         best = next((node for node in island if node in inlets), island[0])
         keys: Keys = ("junction", network.ids[best], "slack_pressure")

@@ -11,8 +11,10 @@ from itertools import compress
 from operator import lt
 
 from gasblend.case.findings import Finding, error, list_some, warning
-from gasblend.topology.network import Edge, Network, reach, strong_parts
-from gasblend.topology.parties import Party, name_parties
+from gasblend.case.kinds import kind_of
+from gasblend.topology.graphs import adjacency_of, label_parts, reach
+from gasblend.topology.network import Edge, Network
+from gasblend.topology.traders import Trader, name_traders
 
 
 def check_loops(network: Network) -> Iterator[Finding]:
@@ -20,16 +22,11 @@ def check_loops(network: Network) -> Iterator[Finding]:
     if not loops:
         return
     stagnant = {edge[:2] for loop in loops for edge in loop if _has_friction(edge)}
-    after: list[list[int]] = [[] for _ in network.ids]
-    before: list[list[int]] = [[] for _ in network.ids]
-    for edge in network.edges:
-        if edge[:2] not in stagnant:
-            for tail, head in [(edge.tail, edge.head), (edge.head, edge.tail)][: 2 - edge.one_way]:
-                after[tail].append(head)
-                before[head].append(tail)
-    fed = reach(after, (party.node for party in network.suppliers))
-    drained = reach(before, network.outlets)
-    starved = [party for party in network.starved(fed) if network.fed[party.node]]
+    links = [link for edge in network.edges if edge[:2] not in stagnant for link in edge.ways]
+    size = len(network.ids)
+    fed = reach(adjacency_of(size, links), (trader.node for trader in network.suppliers))
+    drained = reach(adjacency_of(size, ((head, tail) for tail, head in links)), network.outlets)
+    starved = [trader for trader in network.starved(fed) if network.fed[trader.node]]
     stranded = network.stranded(drained)
     # Each victim is put down to the first loop that is in its way.
     starved_by = _blame(loops, network.after, fed, starved)
@@ -44,7 +41,7 @@ def _loops(network: Network) -> list[list[Edge]]:
     if not suspects:
         return []
     edges = [e for e in network.edges if e.one_way and e.tail in suspects and _never_raises(e)]
-    part_of = strong_parts((edge.tail, edge.head) for edge in edges)
+    part_of = label_parts(len(network.ids), [(edge.tail, edge.head) for edge in edges], "strong")
     loops = defaultdict(list)
     for edge in edges:
         if part_of[edge.tail] == part_of[edge.head]:
@@ -74,19 +71,19 @@ def _behind_cycles(network: Network) -> set[int]:
 
 
 def _never_raises(edge: Edge) -> bool:
-    if edge.table == "compressor":
+    if kind_of(edge.table).raises_pressure:
         return edge.row.state == "bypass"
     # What may close holds back any difference, and an idle loss resistor holds back its p_loss.
     return getattr(edge.row, "state", None) != "free" and not getattr(edge.row, "p_loss", 0)
 
 
 def _has_friction(edge: Edge) -> bool:
-    return edge.table == "pipe" or getattr(edge.row, "drag", 0) > 0
+    return hasattr(edge.row, "diameter") and getattr(edge.row, "drag", 1) > 0
 
 
 def _blame(
-    loops: list[list[Edge]], adjacency: list[list[int]], served: bytearray, victims: list[Party]
-) -> dict[int, list[Party]]:
+    loops: list[list[Edge]], adjacency: list[list[int]], served: bytearray, victims: list[Trader]
+) -> dict[int, list[Trader]]:
     culprit: dict[int, int] = {}
     for number, loop in enumerate(loops if victims else ()):
         queue = [edge.head for edge in loop if not served[edge.head]]
@@ -95,12 +92,12 @@ def _blame(
                 culprit[node] = number
                 queue += adjacency[node]
     blamed = defaultdict(list)
-    for party in victims:
-        blamed[culprit[party.node]].append(party)
+    for trader in victims:
+        blamed[culprit[trader.node]].append(trader)
     return blamed
 
 
-def _finding(network: Network, loop: list[Edge], fed: bytearray, victims: list[Party]) -> Finding:
+def _finding(network: Network, loop: list[Edge], fed: bytearray, victims: list[Trader]) -> Finding:
     pipes = list(filter(_has_friction, loop))
     # The likely slip is the pipe that leads back to where the gas comes in.
     turn = max(pipes, key=lambda edge: (fed[edge.head] - fed[edge.tail], edge.tail - edge.head))
@@ -111,7 +108,7 @@ def _finding(network: Network, loop: list[Edge], fed: bytearray, victims: list[P
     )
     forced = [edge.label for edge in pipes if edge.least_flow]
     if victims:
-        message += f" That cuts off {name_parties(victims)}."
+        message += f" That cuts off {name_traders(victims)}."
     if forced:
         message += f" Yet a flow limit forces gas through {list_some(forced)}."
     message += f" Turn round {turn.label} or another of them, or allow both directions."

@@ -1,24 +1,22 @@
 """The network in service, with its junctions numbered.
 
 Building a networkx graph of a large case takes longer than reading its file. So plain lists
-answer whether anything is wrong, and networkx is given the parts where something is.
+answer whether anything is wrong, and a library is given the parts where something is.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from gasblend.case.findings import Keys, list_some
 from gasblend.case.records import Case
 from gasblend.case.schema import edge_tables
-from gasblend.topology import parties
-from gasblend.topology.parties import Party
-from gasblend.topology.tables import Table, Tables
-
-T = TypeVar("T")
-Adjacency = Sequence[Sequence[int]]
+from gasblend.case.tables import Table, Tables
+from gasblend.topology import traders
+from gasblend.topology.graphs import Link, connected_parts, reach
+from gasblend.topology.traders import Trader
 
 
 class Edge(NamedTuple):
@@ -34,6 +32,10 @@ class Edge(NamedTuple):
     @property
     def label(self) -> str:
         return f"{self.table} {self.name}"
+
+    @property
+    def ways(self) -> list[Link]:
+        return [(self.tail, self.head), (self.head, self.tail)][: 2 - self.one_way]
 
     @property
     def direction_keys(self) -> Keys:
@@ -131,19 +133,19 @@ class Network:
                 yield Cut(ends, (table, name, "state"), f"{table} {name} is closed")
 
     @cached_property
-    def suppliers(self) -> list[Party]:
-        return list(parties.suppliers(self.tables, self.nodes))
+    def suppliers(self) -> list[Trader]:
+        return list(traders.suppliers(self.tables, self.nodes))
 
     @cached_property
-    def consumers(self) -> list[Party]:
-        return [*parties.deliveries(self.tables, self.nodes), *self._other_consumers]
+    def consumers(self) -> list[Trader]:
+        return [*traders.deliveries(self.tables, self.nodes), *self._other_consumers]
 
     @cached_property
-    def _other_consumers(self) -> list[Party]:
-        return list(parties.other_consumers(self.tables, self.nodes))
+    def _other_consumers(self) -> list[Trader]:
+        return list(traders.other_consumers(self.tables, self.nodes))
 
     @cached_property
-    def obliged_consumers(self) -> list[Party]:
+    def obliged_consumers(self) -> list[Trader]:
         """The consumers that must get gas."""
         obliging = ("energy_fixed", "withdrawal_fixed", "withdrawal_min")
         none_stated = self.tables["delivery"].stated.isdisjoint(obliging)
@@ -156,7 +158,11 @@ class Network:
         """The nodes with a consumer."""
         nodes: set[Any] = set(map(self.nodes.get, self.tables["delivery"].column("junction_id")))
         nodes.discard(None)
-        return nodes.union(party.node for party in self._other_consumers)
+        return nodes.union(trader.node for trader in self._other_consumers)
+
+    def links(self) -> list[Link]:
+        """Each way that gas may take."""
+        return [(tail, head) for tail, heads in enumerate(self.after) for head in heads]
 
     def downstream(self, starts: Iterable[int]) -> bytearray:
         """By node, whether gas from one of ``starts`` can reach it."""
@@ -172,25 +178,25 @@ class Network:
     @cached_property
     def fed(self) -> bytearray:
         """By node, whether a supplier reaches it, even one that has nothing to offer just now."""
-        return self.downstream(party.node for party in self.suppliers)
+        return self.downstream(trader.node for trader in self.suppliers)
 
     @cached_property
     def drained(self) -> bytearray:
         """By node, whether it reaches a consumer."""
         return reach(self.before, self.outlets)
 
-    def starved(self, fed: bytearray) -> list[Party]:
+    def starved(self, fed: bytearray) -> list[Trader]:
         """The consumers that ask for gas, outside the nodes marked in ``fed``."""
         return [
-            party
-            for party in self.consumers
-            if party.may_trade and not fed[party.node]
-            if party.table == "delivery" or party.must_trade
+            trader
+            for trader in self.consumers
+            if trader.may_trade and not fed[trader.node]
+            if trader.table == "delivery" or trader.must_trade
         ]
 
-    def stranded(self, drained: bytearray) -> list[Party]:
+    def stranded(self, drained: bytearray) -> list[Trader]:
         """The suppliers that must inject and reach a consumer, but not by ``drained``."""
-        obliged = (party for party in self.suppliers if party.must_trade)
+        obliged = (trader for trader in self.suppliers if trader.must_trade)
         return [p for p in obliged if self.drained[p.node] and not drained[p.node]]
 
     def name_nodes(self, nodes: Iterable[int]) -> str:
@@ -198,48 +204,8 @@ class Network:
 
     def groups(self, nodes: Iterable[int]) -> list[list[int]]:
         """``nodes`` in the sets that edges join, whichever way those point; in the case's order."""
-        neighbours = {node: self.after[node] + self.before[node] for node in nodes}
-        return sorted(map(sorted, connected_parts(neighbours)))
-
-
-def reach(adjacency: Adjacency, starts: Iterable[int], avoid: Iterable[int] = ()) -> bytearray:
-    """By node, whether a path leads to it from one of ``starts`` without touching ``avoid``."""
-    seen, closed = bytearray(len(adjacency)), set(avoid)
-    queue = list(set(starts) - closed)
-    for node in (*queue, *closed):
-        seen[node] = 1
-    for node in queue:
-        for other in adjacency[node]:
-            if not seen[other]:
-                seen[other] = 1
-                queue.append(other)
-    for node in closed:
-        seen[node] = 0
-    return seen
-
-
-def connected_parts(neighbours: Mapping[T, Iterable[T]]) -> Iterator[list[T]]:
-    """The keys, in the sets that are linked. A neighbour that is no key is passed over."""
-    unseen = set(neighbours)
-    for first in neighbours:
-        if first in unseen:
-            unseen.remove(first)
-            part = [first]
-            for node in part:
-                fresh = [other for other in dict.fromkeys(neighbours[node]) if other in unseen]
-                unseen.difference_update(fresh)
-                part += fresh
-            yield part
-
-
-def strong_parts(arcs: Iterable[tuple[int, int]]) -> dict[int, int]:
-    """By node, a number that it shares with the nodes that it both reaches and is reached by."""
-    import networkx as nx
-
-    graph = nx.DiGraph()
-    graph.add_edges_from(arcs)  # Given to the constructor, they would make it import pandas.
-    parts = nx.strongly_connected_components(graph)
-    return {node: number for number, part in enumerate(parts) for node in part}
+        chosen = set(nodes)
+        return connected_parts(sorted(chosen), ((a, b) for a in chosen for b in self.after[a]))
 
 
 def unmarked(marks: bytearray) -> list[int]:

@@ -11,7 +11,7 @@ from operator import attrgetter, eq
 from gasblend.case.findings import Finding, did_you_mean, error, list_some, nearest, show
 from gasblend.case.records import Case
 from gasblend.case.schema import edge_tables, fields, table_names
-from gasblend.topology.tables import Tables
+from gasblend.case.tables import Tables
 
 _FEW_JUNCTIONS = 100
 _MOST_SEARCHES = 2000

@@ -1,9 +1,9 @@
 import pytest
 
 from gasblend import CaseError, load, save
-from gasblend.case.compressibility import mole_fraction
 from gasblend.case.findings import UsageError
-from gasblend.case.market import with_market
+from gasblend.gas.compressibility import mole_fraction
+from gasblend.market import with_market
 
 LIMITS = {"p_min": 3e6, "p_max": 6e6}
 NOMINATED = {

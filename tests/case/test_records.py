@@ -8,9 +8,10 @@ import weakref
 import pytest
 
 import gasblend
-from gasblend.case.parser import case_digest, case_to_dict, parse_case
+from gasblend.case.parser import parse_case
 from gasblend.case.records import Junction
-from gasblend.topology.tables import live_tables
+from gasblend.case.tables import live_tables
+from gasblend.digest import case_digest
 from tests.case.documents import AWKWARD_IDS, full_case, full_result
 
 
@@ -19,7 +20,7 @@ def test_document_comes_back_as_it_was_written(tmp_path):
     data["junction"] |= {name: {"p_min": 0, "p_max": 6e6} for name in AWKWARD_IDS[1:]}
     data["valve"] = {}
     # As text, so that 1 and 1.0, and the order of rows, count too.
-    assert json.dumps(case_to_dict(parse_case(data))) == json.dumps(data)
+    assert json.dumps(parse_case(data).to_dict()) == json.dumps(data)
     gasblend.save(parse_case(data), tmp_path / "a.json")
     assert json.loads((tmp_path / "a.json").read_text("utf-8")) == data
     gasblend.save(gasblend.load(tmp_path / "a.json"), tmp_path / "b.json")
@@ -30,17 +31,17 @@ def test_defaults_are_read_but_not_written(data):
     case = parse_case(data)
     assert case.compressor["C1"].c_ratio_min == 1
     assert case.valve == {}
-    assert case_to_dict(case) == data
+    assert case.to_dict() == data
 
 
 def test_case_shares_nothing_with_its_documents():
     data = json.loads(json.dumps(full_case()))
     case = parse_case(data)
-    for document in (data, case_to_dict(case)):
+    for document in (data, case.to_dict()):
         document["pipe"]["007"]["length"] = 2
         document["pipe"]["007"]["metadata"]["list"].clear()
         document["metadata"]["list"].clear()
-    assert case_to_dict(case) == full_case()
+    assert case.to_dict() == full_case()
 
 
 @pytest.mark.parametrize(
@@ -59,7 +60,7 @@ def test_case_is_immutable_also_after_pickling(change):
     for each in (case, pickle.loads(pickle.dumps(case)), copy.deepcopy(case)):
         with pytest.raises(TypeError, match="in place"):
             change(each)
-        assert case_to_dict(each) == full_case()
+        assert each.to_dict() == full_case()
         assert hash(each) == hash(case)
 
 

@@ -6,8 +6,9 @@ import re
 import pytest
 
 import gasblend
-from gasblend.solving import ipopt
-from gasblend.solving.proof import branching, prover
+from gasblend.nlp import ipopt
+from gasblend.relaxation import branching
+from gasblend.solving import prover
 from tests.solving.cases import LIMITS, ends, line, pipe
 
 

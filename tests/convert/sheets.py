@@ -8,7 +8,6 @@ import openpyxl
 import pytest
 
 import gasblend
-from gasblend.case.parser import case_to_dict
 
 needs_office = pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
 
@@ -98,7 +97,7 @@ def as_folder(folder, sheets, separator=",", decimal=".", encoding="utf-8", **di
 
 
 def data_of(path, **options):
-    return case_to_dict(gasblend.load(path, **options))
+    return gasblend.load(path, **options).to_dict()
 
 
 def errors_of(path, **options):

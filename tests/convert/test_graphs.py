@@ -7,7 +7,7 @@ import pytest
 
 import gasblend
 from gasblend.case.findings import CaseError, UsageError
-from gasblend.case.parser import case_to_dict, parse_case
+from gasblend.case.parser import parse_case
 from gasblend.case.resources import bundled_cases
 from gasblend.case.schema import table_names
 from gasblend.convert.graphs.interop import from_networkx, to_networkx
@@ -37,7 +37,7 @@ def case():
 
 
 def assert_same(found, expected):
-    assert case_to_dict(found) == case_to_dict(expected)
+    assert found.to_dict() == expected.to_dict()
     for table in table_names():
         assert list(getattr(found, table)) == list(getattr(expected, table))
 
@@ -89,7 +89,7 @@ def test_awkward_cases_come_back_equal(seed, path):
 @pytest.mark.parametrize("seed", range(15))
 def test_awkward_cases_survive_networkx(seed, path):
     def as_floats(case):
-        return json.loads(json.dumps(case_to_dict(case)), parse_int=float)
+        return json.loads(json.dumps(case.to_dict()), parse_int=float)
 
     case = random_case(seed)
     found = edited(case, path)
@@ -111,7 +111,7 @@ def test_nearly_empty_cases_come_back_equal(stated, path):
 
 
 def test_ids_that_look_made_up_stay_apart(case, path):
-    data = case_to_dict(case)
+    data = case.to_dict()
     pipe = data["pipe"]["P1"]
     data["pipe"] = dict.fromkeys(["7", "007", "e0", "0", "pipe:7", "compressor:C1"], pipe)
     data["compressor"]["7"] = {"fr_junction": "J6", "to_junction": "J2", "c_ratio_max": 1.2}
@@ -168,7 +168,7 @@ def test_edited_values_show(case, path):
 
 @pytest.mark.parametrize("junction", ["J1", "J2", "J5"])
 def test_a_deleted_node_takes_its_components_and_nothing_else(case, path, junction):
-    expected = case_to_dict(case)
+    expected = case.to_dict()
     del expected["junction"][junction]
     for table in ("pipe", "compressor", "receipt", "delivery"):
         expected[table] = {k: v for k, v in expected[table].items() if junction not in v.values()}

@@ -9,7 +9,6 @@ import pytest
 
 import gasblend
 from gasblend.case.findings import CaseError
-from gasblend.case.parser import case_to_dict
 from gasblend.convert.format import ReadOptions
 from gasblend.convert.graphs import assemble
 from gasblend.convert.graphs.interop import from_networkx, to_networkx
@@ -305,7 +304,7 @@ def test_a_file_saved_in_the_manner_of_yed_keeps_its_ids(written, read):
     text = text.replace("</node>", '<data key="d9"/></node>')
     loaded = read(text)
     assert loaded.findings == []
-    assert case_to_dict(loaded.case) == case_to_dict(gasblend.load("eight-node"))
+    assert loaded.case.to_dict() == gasblend.load("eight-node").to_dict()
     moved = read(text.replace('x="-15.00"', 'x="-300"'))
     assert [finding.code for finding in moved.findings] == ["drawing-ignored"]
 

@@ -5,7 +5,6 @@ import random
 import pytest
 
 from gasblend import CaseError, edit, load, save, solve, validate
-from gasblend.case.parser import case_to_dict
 from gasblend.case.schema import table_names
 from tests.convert.test_imports_samples import MATGAS, NET, SCN, put, read, refusal
 
@@ -178,7 +177,7 @@ def test_every_matgas_file_reads_back_from_an_export(shared, tmp_path, suffix):
 def test_any_id_comes_back(tmp_path, suffix):
     rng = random.Random(1)
     ids = {"".join(rng.choices("019 ü~%';]=\\\n", k=rng.randint(1, 3))) for _ in range(200)}
-    data = case_to_dict(read(changed(tmp_path))[0])
+    data = read(changed(tmp_path))[0].to_dict()
     for key in sorted(ids - data["junction"].keys()):
         data["junction"][key] = {"p_min": 0, "p_max": 6e6}
         data["pipe"][key] = data["pipe"]["1"] | {"to_junction": key}

@@ -6,7 +6,7 @@ import pytest
 
 import gasblend
 from gasblend.case.findings import CaseWarning
-from gasblend.case.parser import case_to_dict, parse_case
+from gasblend.case.parser import parse_case
 from gasblend.case.resources import bundled_cases
 from gasblend.convert.tables.starter import starter_case
 from tests.convert.random_cases import AWKWARD_TEXT, random_case
@@ -25,11 +25,11 @@ both_formats = pytest.mark.parametrize("name", ["case.xlsx", "case"])
 
 
 def assert_survives_twice(case, path):
-    original = case_to_dict(case)
+    original = case.to_dict()
     for _ in range(2):
         assert gasblend.save(case, path) == []
         case = gasblend.load(path)
-        assert case_to_dict(case) == original
+        assert case.to_dict() == original
         assert list(case.junction) == list(original.get("junction", ()))
 
 
@@ -98,7 +98,7 @@ def test_folder_saved_by_a_german_excel(tmp_path):
             )
     assert "1,308" in (tmp_path / "case/gas.csv").read_text()
     with pytest.warns(CaseWarning, match="Windows-1252"):
-        assert data_of(tmp_path / "case") == case_to_dict(case)
+        assert data_of(tmp_path / "case") == case.to_dict()
 
 
 @needs_office
@@ -118,8 +118,8 @@ def test_workbooks_saved_by_libreoffice(tmp_path, suffix):
 
     starter, awkward, eight, formulas, broken = resave(paths, suffix, tmp_path / "saved")
 
-    assert data_of(starter) == case_to_dict(cases[0])
-    assert data_of(awkward) == case_to_dict(cases[1])
+    assert data_of(starter) == cases[0].to_dict()
+    assert data_of(awkward) == cases[1].to_dict()
     assert data_of(formulas) == MEANT
     assert [(f.code, f.place) for f in errors_of(broken)] == [
         ("error-cell", "sheet junction, cell E3")

@@ -4,10 +4,10 @@ import pytest
 
 import gasblend
 from gasblend.model.formulation import _REGISTRY
-from gasblend.solving.backend import Budget
-from gasblend.solving.engine import Engine
-from gasblend.solving.oracle import Oracle, Reduction
-from gasblend.solving.program import Program
+from gasblend.nlp.backend import Budget
+from gasblend.nlp.derivatives import Derivatives, Reduction
+from gasblend.nlp.engine import Engine
+from gasblend.nlp.program import Program
 from tests.solving.cases import line, pipe
 
 FORMULATIONS = ["inflow", "paper", "hydrogen-flow"]
@@ -103,7 +103,7 @@ def test_the_assembled_derivatives_are_those_of_the_pyomo_model(formulation):
     model.pyomo.own = pyo.Constraint(expr=model.h2_fraction("J1") * model.h2_fraction("J3") <= 1)
     program = Program(model.pyomo, model.objective_scale)
     reduction = Reduction(program, model.algebra.space.substitutions)
-    derivatives = Oracle(program, reduction).derivatives
+    derivatives = Derivatives(program, reduction).derivatives
     rng = np.random.default_rng(0)
     x, direction = rng.uniform(0.3, 0.9, reduction.size), rng.standard_normal(reduction.size)
     y = rng.standard_normal(len(reduction.kept_rows))

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import gasblend
-from gasblend.case.compressibility import BLEND_FIT, compressibility
+from gasblend import simulate
 from gasblend.case.records import Gas, NaturalGas
-from gasblend.physics.simulation.simulate import simulate
+from gasblend.gas.compressibility import BLEND_FIT, compressibility
 from tests.physics.test_simulation_references import assert_same_state
 from tools import fit_compressibility as fitting
 

@@ -5,8 +5,8 @@ import math
 import pytest
 
 import gasblend
-from gasblend.physics.gas import add_gas_quality
-from gasblend.physics.simulation.simulate import simulate
+from gasblend import simulate
+from gasblend.gas.quality import add_gas_quality
 from tests.solving.cases import RESISTANCE, document, ends, pipe
 
 

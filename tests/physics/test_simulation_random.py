@@ -5,7 +5,7 @@ import random
 import pytest
 
 import gasblend
-from gasblend.physics.simulation.simulate import simulate
+from gasblend import simulate
 from tests.physics.test_simulation import near
 from tests.solving.cases import document, ends
 

@@ -6,7 +6,7 @@ import math
 import pytest
 
 import gasblend
-from gasblend.physics.simulation.simulate import simulate
+from gasblend import simulate
 from tests.physics.test_simulation import near, network
 from tests.solving.cases import pipe
 

@@ -5,8 +5,7 @@ import pytest
 
 import gasblend
 from gasblend.case.result import Result
-from gasblend.physics import batches
-from gasblend.physics.limits import binding_limits
+from gasblend.verification.readings import binding_limits
 from tests.solving.cases import RESISTANCE, line
 
 STATE_FIELDS = {"pressure", "h2_fraction", "flow", "c_ratio", "power", "injection", "withdrawal"}
@@ -16,11 +15,6 @@ STATE_FIELDS |= {"energy", "co2_avoided", "carbon_premium", "ng_price", "h2_pric
 @pytest.fixture(scope="module")
 def solved():
     return gasblend.solve("single-pipe").to_dict()
-
-
-@pytest.fixture(autouse=True, params=[1, 10**9], ids=["on arrays", "on numbers"])
-def _either_way(request, monkeypatch):
-    monkeypatch.setattr(batches, "FEWEST_FOR_ARRAYS", request.param)
 
 
 def codes(document, case="single-pipe"):

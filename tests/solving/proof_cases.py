@@ -8,10 +8,10 @@ import gasblend
 from gasblend.case.findings import has_errors
 from gasblend.model.model import Model
 from gasblend.model.modes import choices
-from gasblend.solving.answer import answer
-from gasblend.solving.backend import Budget
-from gasblend.solving.engine import Engine
-from gasblend.solving.search import search
+from gasblend.nlp.backend import Budget
+from gasblend.nlp.engine import Engine
+from gasblend.search.answer import answer
+from gasblend.search.multistart import search
 from tests.solving.cases import document, ends
 
 KINDS = ["pipe"] * 7 + ["compressor"] * 2

@@ -10,9 +10,9 @@ import pytest
 
 import gasblend
 from gasblend.case.findings import UsageError
-from gasblend.solving.backend import Budget
-from gasblend.solving.proof.branching import Tree
-from gasblend.solving.proof.relaxation import Relaxation
+from gasblend.nlp.backend import Budget
+from gasblend.relaxation.branching import Tree
+from gasblend.relaxation.tightening import Relaxation
 from tests.solving.cases import CAPACITY, LIMITS, ends, line, pipe
 from tests.solving.proof_cases import random_case, verified_solutions
 from tests.solving.test_references import single_pipe_at

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from gasblend.model.relaxation.arrays import Arrays, Box, Rows
-from gasblend.model.relaxation.curves import Exponential, GeometricMean, Power, Stretch
-from gasblend.model.relaxation.envelopes import polyhedron
-from gasblend.model.relaxation.intervals import propagate
-from gasblend.model.relaxation.lifted import Lifted, UnrelaxableError
-from gasblend.solving.proof.linear import LinearProgram
+from gasblend.relaxation.arrays import Arrays, Box, Rows
+from gasblend.relaxation.curves import Exponential, GeometricMean, Power, Stretch
+from gasblend.relaxation.envelopes import polyhedron
+from gasblend.relaxation.highs import LinearProgram
+from gasblend.relaxation.intervals import propagate
+from gasblend.relaxation.lifted import Lifted, UnrelaxableError
 
 CURVES = [
     (Power(2), 0, 5),

@@ -4,9 +4,9 @@ import pytest
 
 import gasblend
 from gasblend.model.model import Model
-from gasblend.solving.backend import Budget
-from gasblend.solving.engine import Engine
-from gasblend.solving.search import search
+from gasblend.nlp.backend import Budget
+from gasblend.nlp.engine import Engine
+from gasblend.search.multistart import search
 from tools.networks import SHAPES, generate
 
 

@@ -9,7 +9,7 @@ from functools import cache
 import pytest
 
 import gasblend
-from gasblend.solving.backend import Budget
+from gasblend.nlp.backend import Budget
 from tests.solving.cases import CAPACITY, LIMITS, RESISTANCE, document, ends, line, pipe
 from tests.solving.proof_cases import random_case, verified_solutions
 from tests.solving.test_prices import worth_of_supply

@@ -2,8 +2,8 @@ import pytest
 
 import gasblend
 from gasblend.case.resources import bundled_cases
-from gasblend.study.panels import is_sweep_table, plot_sweep_file
 from gasblend.study.sweeps import sweep
+from gasblend.study.table import is_sweep_table, read_sweep
 from tests.solving.cases import line
 
 AWKWARD = r"_$\frac$<b>"
@@ -23,7 +23,7 @@ def table():
 def test_every_table_is_recognised_and_drawn(tmp_path, table, suffix, figure, start):
     table.save(tmp_path / f"t{suffix}")
     assert is_sweep_table(tmp_path / f"t{suffix}")
-    plot_sweep_file(tmp_path / f"t{suffix}", tmp_path / figure, ["delivery.*.energy"])
+    read_sweep(tmp_path / f"t{suffix}").plot(tmp_path / figure, ["delivery.*.energy"])
     assert (tmp_path / figure).read_bytes().startswith(start)
 
 
@@ -41,7 +41,7 @@ def test_a_table_that_a_spreadsheet_saved_again_draws_the_same(tmp_path):
     (tmp_path / "b.csv").write_text(again, encoding="utf-16")
     for name in "ab":
         assert is_sweep_table(tmp_path / f"{name}.csv")
-        plot_sweep_file(tmp_path / f"{name}.csv", tmp_path / f"{name}.png")
+        read_sweep(tmp_path / f"{name}.csv").plot(tmp_path / f"{name}.png")
     assert (tmp_path / "a.png").read_bytes() == (tmp_path / "b.png").read_bytes()
 
 
@@ -49,7 +49,7 @@ def test_a_grid_has_a_curve_for_each_line(tmp_path):
     rows = [f"{p},{x},a,{x * p}" for p in (30e5, 40e5) for x in (1, 2, 3)]
     header = "junction.B.p_min,delivery.D.energy_max,status,objective"
     (tmp_path / "t.csv").write_text("\n".join([header, *rows]))
-    plot_sweep_file(tmp_path / "t.csv", tmp_path / "t.svg")
+    read_sweep(tmp_path / "t.csv").plot(tmp_path / "t.svg")
     text = (tmp_path / "t.svg").read_text()
     assert "junction.B.p_min = 40 bar" in text
     assert "delivery.D.energy_max [MW]" in text
@@ -67,5 +67,5 @@ def test_refusals(tmp_path, table):
     ):
         (tmp_path / "t.csv").write_text(f"x,status,objective\n{body}")
         with pytest.raises(gasblend.CaseError, match=words):
-            plot_sweep_file(tmp_path / "t.csv", tmp_path / "f.png")
+            read_sweep(tmp_path / "t.csv").plot(tmp_path / "f.png")
     assert not (tmp_path / "f.png").exists()

@@ -4,7 +4,7 @@ import json
 import pytest
 
 import gasblend
-from gasblend.solving.engine import Engine
+from gasblend.nlp.engine import Engine
 from gasblend.study import branches
 from gasblend.study.sweeps import sweep
 from gasblend.study.table import read_sweep

@@ -9,7 +9,7 @@ import networkx as nx
 import pytest
 
 import gasblend
-from gasblend.case.schema import attached_tables, edge_tables, fields
+from gasblend.case.schema import edge_tables, fields, trader_tables
 from tests.topology.networks import EDGE_FIELDS, by_mass, network
 
 NAMES = "ABCDEFG"
@@ -112,7 +112,7 @@ def test_any_case_that_meets_the_schema_gets_findings_that_point_into_it(seed):
         data["transfer"] = {"T": {"junction_id": rng.choice(NAMES), "withdrawal_max": 1}}
         data["storage"] = {"T": {"junction_id": "B", "withdrawal_max": 1, "injection_max": 1}}
         case = gasblend.load(data)
-        tables = [t for t in ("junction", *edge_tables(), *attached_tables()) if data.get(t)]
+        tables = [t for t in ("junction", *edge_tables(), *trader_tables()) if data.get(t)]
         for _ in range(12):
             table = rng.choice(tables)
             field = rng.choice(list(fields(table).values()))

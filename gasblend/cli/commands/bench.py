@@ -13,7 +13,12 @@ from gasblend.api import save
 from gasblend.case.files import writable_now
 from gasblend.cli.output import Exit, format_table, print_findings, print_json, printable, say
 from gasblend.cli.progress import progress_bar
-from gasblend.cli.solve_options import problem_option, proof_options, worker_options
+from gasblend.cli.solve_options import (
+    problem_option,
+    proof_options,
+    steering_options,
+    worker_options,
+)
 from gasblend.cli.targets import Target, check_target, force_option, spare_case, takes_stdout, wrote
 
 if TYPE_CHECKING:
@@ -64,6 +69,7 @@ _SHOWN = {
 @problem_option
 @click.option("--starts", type=click.IntRange(min=1), help="Local solves for each case.")
 @click.option("--free-direction", is_flag=True, help="Let gas flow either way in passive edges.")
+@steering_options
 @proof_options
 @click.option("--time-limit", type=float, metavar="S", help="Seconds for each case.")
 @click.option(

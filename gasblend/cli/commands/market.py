@@ -8,16 +8,16 @@ from typing import Any
 import click
 
 from gasblend.api import save
-from gasblend.case.blend import mass_fraction, mole_fraction
 from gasblend.case.findings import Finding, warning
-from gasblend.case.market import BID_PRICE, GAS_PRICE, HYDROGEN_PRICE, with_market
 from gasblend.case.parser import in_service
 from gasblend.case.records import Gas
 from gasblend.case.schema import fields
+from gasblend.checks.checker import check_case
 from gasblend.cli.inputs import CaseReader, case_options
 from gasblend.cli.targets import case_target, check_target, wrote
 from gasblend.convert.units import UnitError, read_quantity
-from gasblend.topology.checker import check_case
+from gasblend.gas.mixture import mass_fraction, mole_fraction
+from gasblend.market import BID_PRICE, GAS_PRICE, HYDROGEN_PRICE, with_market
 
 # The field whose units each price takes, and the share of hydrogen in the gas that it is for.
 _PRICES = {

@@ -12,6 +12,7 @@ from gasblend.cli.output import Exit, print_findings, printable, say
 from gasblend.cli.progress import status_line
 from gasblend.cli.solve_options import solve_options
 from gasblend.cli.targets import case_target, check_target, takes_stdout, wrote
+from gasblend.options import SolveOptions
 
 
 @click.command("orient", short_help="Fix the directions and valve states of the best dispatch.")
@@ -29,7 +30,6 @@ def command(
     check_target(output, name)
     loaded = reader.read(name)
     print_findings(loaded.findings, most=3)
-    from gasblend.solving.options import SolveOptions
     from gasblend.solving.orient import orient_case
 
     with loaded.origin.marking(), status_line() as progress:

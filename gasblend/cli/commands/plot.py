@@ -50,7 +50,7 @@ def command(
     """
     from gasblend.report.colouring import colouring
     from gasblend.report.picture import check_picture_path, draw, save_picture
-    from gasblend.study.panels import is_sweep_table, plot_sweep_file
+    from gasblend.study.table import is_sweep_table, read_sweep
 
     check_picture_path(output)
     check_target(output, name, result_path)
@@ -58,7 +58,7 @@ def command(
         refuse_unused(
             ["result_path", "color", "layout", "unsolved", "changes", *options], "on a sweep"
         )
-        plot_sweep_file(name, output, columns or None)
+        read_sweep(name).plot(output, columns or None)
         return finish(output)
     refuse_unused(["columns"], "on a case, only on the table of a sweep")
     if unsolved:

@@ -7,13 +7,13 @@ import click
 
 from gasblend.api import with_checks
 from gasblend.case.findings import CaseError, has_errors
+from gasblend.case.tables import live_tables
 from gasblend.cli.inputs import CaseReader, case_options, read_result
 from gasblend.cli.output import print_findings
 from gasblend.cli.results import check_output, deliver, result_options
 from gasblend.cli.targets import check_target
 from gasblend.convert.loading import Origin
-from gasblend.physics.simulation.checks import check_dispatch, check_simulation
-from gasblend.topology.tables import live_tables
+from gasblend.simulation.preconditions import check_dispatch, check_simulation
 
 
 @click.command("simulate", short_help="Find the pressures, flows and blends at given set points.")
@@ -49,7 +49,7 @@ def command(
     if has_errors(findings):
         raise CaseError(findings)
     print_findings(findings, most=3)
-    from gasblend.physics.simulation.simulate import simulate_checked
+    from gasblend.simulation.simulate import simulate_checked
 
     with loaded.origin.marking():
         result = simulate_checked(loaded.case, dispatch)

@@ -9,6 +9,7 @@ from gasblend.cli.inputs import CaseReader, case_options
 from gasblend.cli.progress import status_line
 from gasblend.cli.results import check_output, deliver, result_options
 from gasblend.cli.solve_options import proof_options, solve_options
+from gasblend.options import SolveOptions
 
 
 @click.command("solve")
@@ -35,7 +36,6 @@ def command(
     """Find the best dispatch of a case, and its prices."""
     check_output(name, output, output_format, force)
     loaded = reader.read_valid(name, options["free_direction"])
-    from gasblend.solving.options import SolveOptions
     from gasblend.solving.solve import solve_case
 
     with status_line() as progress:

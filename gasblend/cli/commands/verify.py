@@ -9,8 +9,8 @@ from gasblend.case.findings import CaseError
 from gasblend.cli.inputs import CaseReader, case_options, read_result
 from gasblend.cli.output import Exit, print_findings, print_json, say
 from gasblend.convert.loading import Origin
-from gasblend.physics.limits import TOLERANCE
-from gasblend.physics.verification import digest_mismatch, verify
+from gasblend.verification.readings import TOLERANCE
+from gasblend.verification.verify import digest_mismatch, verify
 
 
 @click.command("verify", short_help="Check a result against the equations and limits.")

@@ -21,8 +21,9 @@ from gasblend.case.findings import (
     show,
     warning,
 )
+from gasblend.case.kinds import station_tables
 from gasblend.case.parser import parse_case
-from gasblend.case.schema import alternatives, attached_tables, fields, table_names
+from gasblend.case.schema import alternatives, fields, table_names, trader_tables
 from gasblend.case.validation import schema_findings
 from gasblend.convert.changes import apply_defaults
 from gasblend.convert.format import Document, ReadOptions, section_at
@@ -45,7 +46,6 @@ from gasblend.convert.scalars import to_id
 MAX_ATTRIBUTE_NAMES = 100_000
 MAX_DEFAULTED_VALUES = 50_000_000
 _MOST_EXPLAINED = 1000
-_ONE_WAY_TABLES = ("compressor", "regulator")
 
 Entry = tuple[str | None, Row, Node | Edge, int]
 """A component's id if it has one, its row, where it stands, and its slot there."""
@@ -143,7 +143,7 @@ class _Assembly:
 
     def _table(self, table: str, entries: list[Entry]) -> dict[str, Row]:
         if table != "junction":
-            key = "order" if table in attached_tables() else ORDER
+            key = "order" if table in trader_tables() else ORDER
             entries.sort(key=lambda entry: _rank(entry[1].pop(key, None)))
         taken = {entry[0] for entry in entries}
         made: dict[str, Iterator[int]] = {}
@@ -173,7 +173,7 @@ class _Assembly:
         ]
         passive = []
         for table, name, row, edge in undirected:
-            if table in _ONE_WAY_TABLES:
+            if table in station_tables():
                 message = (
                     f"A {table} needs a direction, but this edge is undirected. Make the graph "
                     "directed, or name its inlet in the attribute fr_junction."

@@ -13,11 +13,11 @@ from typing import Any, Literal
 from gasblend.case.findings import show
 from gasblend.case.schema import (
     Field,
-    attached_tables,
     edge_tables,
     fields,
     flat_fields,
     table_names,
+    trader_tables,
 )
 from gasblend.convert.graphs.network import (
     METADATA_PREFIX,
@@ -68,7 +68,7 @@ def column_of(table: str | None, attribute: str, *, has_result: bool) -> Column:
     if table in edge_tables() and fold(name) == ORDER:
         return Column("order", ORDER)
     match = _SLOT.fullmatch(name) if table == "junction" else None
-    if match is None or match[1].lower() not in attached_tables():
+    if match is None or match[1].lower() not in trader_tables():
         return _column(table, attribute, "", has_result)
     slot = (match[1].lower(), int(match[2] or 1))
     if fold(match[3]) in ("id", "order"):
@@ -127,7 +127,7 @@ def _elsewhere(table: str | None) -> list[str]:
     if table != "junction":
         return []
     shared = fields("junction")
-    return [f"{t}.{name}" for t in attached_tables() for name in fields(t) if name not in shared]
+    return [f"{t}.{name}" for t in trader_tables() for name in fields(t) if name not in shared]
 
 
 @cache

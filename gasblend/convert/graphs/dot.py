@@ -12,7 +12,7 @@ from gasblend.case.files import write_text
 from gasblend.case.findings import Finding, note, show
 from gasblend.case.records import Case
 from gasblend.case.result import Result, State
-from gasblend.case.schema import attached_tables
+from gasblend.case.schema import trader_tables
 from gasblend.convert.graphs.drawing import screen_positions
 from gasblend.convert.graphs.flatten import case_graph
 from gasblend.convert.graphs.network import ID, TABLE, Attributes, Edge, Graph, Node
@@ -64,7 +64,7 @@ def _lines(graph: Graph, attached: dict[str, list[str]]) -> Iterator[str]:
 def _attached(case: Case, state: State) -> dict[str, list[str]]:
     """By junction, a line of its label for each receipt, delivery and the like."""
     lines = defaultdict(list)
-    for table in attached_tables():
+    for table in trader_tables():
         for name, row in getattr(case, table).items():
             values = state.get(table, {}).get(name, {})
             flow = values.get("injection", values.get("withdrawal"))

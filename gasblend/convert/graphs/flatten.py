@@ -12,10 +12,9 @@ from typing import Any
 from gasblend.case.findings import CaseError
 from gasblend.case.frozen import thaw
 from gasblend.case.memory import paused_gc
-from gasblend.case.parser import case_to_dict
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.case.schema import attached_tables, edge_tables, fields, table_names
+from gasblend.case.schema import edge_tables, fields, table_names, trader_tables
 from gasblend.convert.graphs.network import (
     BACKUP,
     EMPTY,
@@ -77,7 +76,7 @@ def case_graph(case: Case, result: Result | None = None, *, nested: bool = False
             name: Node(name, {ID: name} | rows.attributes("junction", name, row))
             for name, row in case.junction.items()
         }
-        for table in attached_tables():
+        for table in trader_tables():
             taken: Counter[str] = Counter()
             for order, (name, row) in enumerate(getattr(case, table).items(), 1):
                 taken[row.junction_id] += 1
@@ -105,7 +104,7 @@ def settings(case: Case, result: Result | None = None, *, nested: bool = False) 
             else:
                 found[prefix + name] = value
 
-    add(None, case_to_dict(case.replace(**dict.fromkeys(table_names()))), "")
+    add(None, case.replace(**dict.fromkeys(table_names())).to_dict(), "")
     if empty:
         found[EMPTY] = " ".join(empty)
     summary = replace(result, state={}).to_dict() if result else {}

@@ -19,9 +19,9 @@ from gasblend.case.findings import (
     show,
     warning,
 )
-from gasblend.case.schema import attached_tables, blank_case, edge_tables
+from gasblend.case.schema import blank_case, edge_tables, trader_tables
 from gasblend.convert.format import Document
-from gasblend.topology.network import connected_parts
+from gasblend.topology.graphs import connected_parts
 
 Fields = dict[str, Any]
 _UNREAD = {
@@ -83,15 +83,15 @@ class Draft:
 
     def parts(self) -> list[list[str]]:
         """The junctions in service, grouped by the edges that can carry gas between them."""
-        junctions = self.table("junction")
-        neighbours: dict[str, list[str]] = {k: [] for k, r in junctions.items() if is_live(r)}
-        for edge in (row for table in edge_tables() for row in self.table(table).values()):
-            start, end = edge["fr_junction"], edge["to_junction"]
-            is_open = is_live(edge) and edge.get("state") != "closed"
-            if is_open and start in neighbours and end in neighbours:
-                neighbours[start].append(end)
-                neighbours[end].append(start)
-        return list(connected_parts(neighbours))
+        edges = (row for table in edge_tables() for row in self.table(table).values())
+        return connected_parts(
+            (key for key, row in self.table("junction").items() if is_live(row)),
+            (
+                (e["fr_junction"], e["to_junction"])
+                for e in edges
+                if is_live(e) and e.get("state") != "closed"
+            ),
+        )
 
     def has_slack(self, part: list[str]) -> bool:
         return any("slack_pressure" in self.data["junction"][junction] for junction in part)
@@ -99,7 +99,7 @@ class Draft:
     def switch_off_attached(self) -> None:
         """What touches a junction that is out of service is out of service too."""
         off = {key for key, row in self.table("junction").items() if not is_live(row)}
-        for table in (*edge_tables(), *attached_tables()) if off else ():
+        for table in (*edge_tables(), *trader_tables()) if off else ():
             for key, row in self.table(table).items():
                 ends = (row.get(end) for end in ("fr_junction", "to_junction", "junction_id"))
                 if is_live(row) and not off.isdisjoint(ends):
@@ -110,7 +110,7 @@ class Draft:
         """Where supply just misses demand, let the largest receipt make it up."""
         part_of = {junction: n for n, part in enumerate(self.parts()) for junction in part}
         members: dict[int, dict[str, dict[str, Fields]]] = defaultdict(lambda: defaultdict(dict))
-        for table in attached_tables():
+        for table in trader_tables():
             for key, row in self.table(table).items():
                 if is_live(row) and row["junction_id"] in part_of:
                     members[part_of[row["junction_id"]]][table][key] = row

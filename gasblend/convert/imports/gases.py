@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from gasblend.case import blend
+from gasblend.gas import constants
 
-GAS_CONSTANT = blend.MOLAR_GAS_CONSTANT
-AIR_MOLAR_MASS = blend.AIR_MOLAR_MASS
+GAS_CONSTANT = constants.MOLAR_GAS_CONSTANT
+AIR_MOLAR_MASS = constants.AIR_MOLAR_MASS
 METHANE_MOLAR_MASS = 0.016043
 ATMOSPHERE = 101325.0
 ZERO_CELSIUS = 273.15
@@ -24,7 +24,7 @@ def sound_speed(temperature: float, molar_mass: float, constant: float = GAS_CON
 
 def gas_section(temperature: float, natural_gas: dict[str, Any], **laws: str) -> dict[str, Any]:
     """Hydrogen gets its sound speed at the same temperature, which keeps mole fractions right."""
-    hydrogen = {"sound_speed": sound_speed(temperature, blend.HYDROGEN_MOLAR_MASS)}
+    hydrogen = {"sound_speed": sound_speed(temperature, constants.HYDROGEN_MOLAR_MASS)}
     return {"temperature": temperature, **laws, "natural_gas": natural_gas, "hydrogen": hydrogen}
 
 

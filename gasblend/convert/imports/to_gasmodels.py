@@ -9,10 +9,9 @@ from collections.abc import Iterable
 from typing import Any
 from urllib.parse import quote
 
-from gasblend.case.blend import sound_speed
-from gasblend.case.findings import CaseError, Finding, has_errors, list_some, note, warning
+from gasblend.case.findings import CaseError, Finding, error, has_errors, list_some, note, warning
 from gasblend.case.records import Case
-from gasblend.case.schema import edge_tables
+from gasblend.case.schema import edge_tables, table_names
 from gasblend.convert.imports.draft import Fields, stated
 from gasblend.convert.imports.matgas_tables import (
     COLUMNS,
@@ -22,6 +21,7 @@ from gasblend.convert.imports.matgas_tables import (
     STEEPEST_LEVEL,
     UNLIMITED_FLOW,
 )
+from gasblend.gas.mixture import sound_speed
 from gasblend.topology.references import check_references
 
 _WHOLE = re.compile(r"0|[1-9][0-9]{0,17}")
@@ -41,6 +41,8 @@ _LOST_BY_TABLE = {
 def export(case: Case) -> tuple[Fields, dict[str, list[Fields]], list[Finding]]:
     """The scalars and tables in SI units, and findings that name what was lost."""
     findings = check_references(case)
+    for table in (each for each in table_names() if getattr(case, each) and each not in COLUMNS):
+        findings.append(error("unsupported-component", (table,), f"GasModels has no {table}."))
     if has_errors(findings):
         raise CaseError(findings)
     writer = _Writer(case)

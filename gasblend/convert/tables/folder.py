@@ -14,7 +14,7 @@ from gasblend.case.findings import CaseError, Finding, UsageError, error, list_s
 from gasblend.case.memory import paused_gc
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.case.schema import Kind, table_names
+from gasblend.case.schema import DocumentKind, table_names
 from gasblend.convert.format import Document, Source
 from gasblend.convert.tables.csvfile import csv_bytes, read_csv
 from gasblend.convert.tables.headers import is_skipped, plain_name
@@ -98,7 +98,9 @@ def _refuse_if_interrupted(folder: Path) -> None:
         raise CaseError(error("unreadable-file", (), message))
 
 
-def _write_folder(path: Path, tables: list[Table], kind: Kind, names: Iterable[str]) -> None:
+def _write_folder(
+    path: Path, tables: list[Table], kind: DocumentKind, names: Iterable[str]
+) -> None:
     folder = Path(os.path.realpath(path))
     try:
         exists = folder.exists()
@@ -120,7 +122,7 @@ def _write_folder(path: Path, tables: list[Table], kind: Kind, names: Iterable[s
         raise _unwritable(path, problem.strerror or str(problem)) from problem
 
 
-def _replaceable(folder: Path, kind: Kind, names: Iterable[str]) -> list[Path]:
+def _replaceable(folder: Path, kind: DocumentKind, names: Iterable[str]) -> list[Path]:
     """The files that would be read with the new ones; CaseError unless they are our own."""
     _refuse_if_interrupted(folder)
     wanted = set(map(plain_name, names))

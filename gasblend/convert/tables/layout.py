@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gasblend.case.parser import case_to_dict
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import Field, alternatives, fields, flat_fields, table_names
@@ -51,7 +50,7 @@ def cell_text(value: Any) -> str:
 
 def case_tables(case: Case) -> list[Table]:
     """Every table, even those without rows, and then the settings."""
-    data = case_to_dict(case)
+    data = case.to_dict()
     tables = [_components(table, data.get(table, {})) for table in table_names()]
     for name, known in setting_sheets().items():
         if name == "metadata":

@@ -1,0 +1,62 @@
+"""One record for each limit. Checks, verification, remedies and breakpoints all read these."""
+
+from functools import cache
+from typing import NamedTuple
+
+from gasblend.case.schema import fields
+
+LOWER, EQUAL, UPPER = -1, 0, 1
+
+
+class LimitType(NamedTuple):
+    field: str
+    quantity: str
+    """What it holds. The model and the verifier each compute a quantity of this name."""
+    side: int
+    words: str
+
+
+LIMIT_TYPES = {
+    each.field: each
+    for each in (  # A sweep tells of changes in this order.
+        LimitType("injection_max", "injection", UPPER, "supply limit"),
+        LimitType("h2_max", "h2_fraction", UPPER, "hydrogen limit"),
+        LimitType("h2_min", "h2_fraction", LOWER, "minimum hydrogen"),
+        LimitType("p_max", "pressure", UPPER, "maximum pressure"),
+        LimitType("p_min", "pressure", LOWER, "minimum pressure"),
+        LimitType("c_ratio_max", "ratio", UPPER, "maximum ratio"),
+        LimitType("c_ratio_min", "ratio", LOWER, "minimum ratio"),
+        LimitType("power_max", "power", UPPER, "power limit"),
+        LimitType("flow_max", "flow", UPPER, "maximum flow"),
+        LimitType("flow_min", "flow", LOWER, "minimum flow"),
+        LimitType("injection_min", "injection", LOWER, "minimum supply"),
+        LimitType("withdrawal_min", "withdrawal", LOWER, "minimum withdrawal"),
+        LimitType("withdrawal_max", "withdrawal", UPPER, "maximum withdrawal"),
+        LimitType("withdrawal_fixed", "withdrawal", EQUAL, "fixed withdrawal"),
+        LimitType("energy_max", "energy", UPPER, "maximum energy"),
+        LimitType("energy_fixed", "energy", EQUAL, "fixed energy"),
+        LimitType("slack_pressure", "held_pressure", EQUAL, "slack pressure"),
+        LimitType("inlet_p_min", "inlet_pressure", LOWER, "minimum inlet pressure"),
+        LimitType("outlet_p_max", "outlet_pressure", UPPER, "maximum outlet pressure"),
+        LimitType("reduction_factor_min", "ratio", LOWER, "minimum reduction factor"),
+        LimitType("reduction_factor_max", "ratio", UPPER, "maximum reduction factor"),
+    )
+}
+
+
+@cache
+def limits_of(table: str) -> tuple[LimitType, ...]:
+    """In the schema's order. A field that is named like a limit must have a record."""
+    names = (n for n in fields(table) if n in LIMIT_TYPES or n.endswith(("_min", "_max", "_fixed")))
+    return tuple(LIMIT_TYPES[name] for name in names)
+
+
+@cache
+def ranges_of(table: str) -> tuple[tuple[str, str], ...]:
+    """Each lower limit, with each limit on its quantity that may not be below it."""
+    return tuple(
+        (low.field, high.field)
+        for low in limits_of(table)
+        for high in limits_of(table)
+        if low.quantity == high.quantity and low.side == LOWER != high.side
+    )

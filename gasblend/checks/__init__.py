@@ -1,0 +1,1 @@
+"""The checks of a case that need no solver. Those of its graph are in ``topology``."""

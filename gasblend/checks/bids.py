@@ -1,0 +1,48 @@
+"""Suppliers and consumers that share a junction, so that no pipe limits their trade."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from gasblend.case.findings import Finding, error
+from gasblend.topology.network import Network
+from gasblend.topology.traders import Trader, calorific_value
+
+_UNLIMITED = 1e12
+
+
+def check_market(network: Network) -> Iterator[Finding]:
+    shared = [trader for trader in network.suppliers if trader.node in network.outlets]
+    if not shared:
+        return
+    endless = defaultdict(list)
+    for trader in shared:
+        if trader.most >= _UNLIMITED:
+            endless[trader.node].append(trader)
+    for buyer in network.consumers if endless else ():
+        if min(buyer.most, buyer.most_energy) >= _UNLIMITED and not buyer.least_energy:
+            sellers = [seller for seller in endless[buyer.node] if seller.row is not buyer.row]
+            if seller := next((s for s in sellers if _is_profitable(network, s, buyer)), None):
+                yield _unbounded(network, seller, buyer)
+
+
+def _is_profitable(network: Network, seller: Trader, buyer: Trader) -> bool:
+    case, fraction = network.case, seller.row.h2_fraction
+    junction = case.junction[buyer.row.junction_id]
+    value = buyer.row.mass_bid_price
+    if buyer.table == "delivery":
+        avoided = fraction * calorific_value(case, 1) / calorific_value(case, 0)
+        value += buyer.row.bid_price * calorific_value(case, fraction)
+        value += buyer.row.carbon_price * avoided * case.gas.natural_gas.co2_factor
+    return junction.h2_min <= fraction <= junction.h2_max and value > seller.row.offer_price
+
+
+def _unbounded(network: Network, seller: Trader, buyer: Trader) -> Finding:
+    field = "withdrawal_max" if getattr(buyer.row, "energy_max", None) is None else "energy_max"
+    message = (
+        f"At {network.ids[buyer.node]}, {buyer.table} {buyer.name} bids more than {seller.table} "
+        f"{seller.name} asks, and neither has a real limit, so the market has no optimum. "
+        "Give one of them a limit."
+    )
+    return error("unbounded-market", (buyer.table, buyer.name, field), message)

@@ -1,0 +1,68 @@
+"""All the checks of a parsed case, in turn."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from gasblend.case.findings import Finding, error, has_errors
+from gasblend.case.frozen import remembered
+from gasblend.case.memory import paused_gc
+from gasblend.case.records import Case
+from gasblend.case.schema import trader_tables
+from gasblend.case.tables import live_tables
+from gasblend.checks.bids import check_market
+from gasblend.checks.constants import check_constants
+from gasblend.checks.setpoints import check_setpoints
+from gasblend.checks.suspect_units import check_units
+from gasblend.checks.values import check_limits
+from gasblend.topology.amounts import check_amounts
+from gasblend.topology.directions import check_directions
+from gasblend.topology.hydrogen import check_hydrogen
+from gasblend.topology.islands import check_islands
+from gasblend.topology.loops import check_loops
+from gasblend.topology.network import Network
+from gasblend.topology.references import check_references, junctions_out_of_service, self_loops
+
+_ORDER = {"error": 0, "warning": 1, "note": 2}
+
+
+def check_case(case: Case) -> list[Finding]:
+    """Every finding about a case that has met the schema, errors first.
+
+    A check is left out where an earlier error would make it report mere consequences.
+    """
+    return list(_sorted_findings(case))
+
+
+@remembered
+def _sorted_findings(case: Case) -> list[Finding]:
+    with paused_gc():
+        return sorted(_findings(case), key=lambda finding: _ORDER[finding.severity])
+
+
+def _findings(case: Case) -> Iterator[Finding]:
+    tables = live_tables(case)
+    wiring = [*check_references(case), *self_loops(tables)]
+    if not tables["junction"].ids:
+        lack = "Every junction is out of service" if case.junction else "The case has no junctions"
+        wiring.insert(0, error("no-junctions", ("junction",), f"{lack}. It needs at least one."))
+    limits = list(check_limits(case, tables))
+    yield from wiring
+    yield from junctions_out_of_service(case, tables)
+    yield from limits
+    yield from check_units(case, tables)
+    yield from check_constants(case, tables)
+    yield from check_setpoints(case, tables)
+    if wiring:
+        return
+    network = Network(case, tables)
+    yield from check_islands(network)
+    yield from check_directions(network)
+    yield from check_loops(network)
+    yield from check_market(network)
+    if any(f.keys[0] in trader_tables() or f.keys[-1] == "h2_min" for f in limits):
+        return
+    blends = list(check_hydrogen(network))
+    yield from blends
+    if not has_errors(blends):
+        yield from check_amounts(network)

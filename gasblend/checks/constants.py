@@ -1,0 +1,131 @@
+"""Constants that have no effect, or less than their names suggest."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator
+
+from gasblend.case.findings import Finding, Keys, note, warning
+from gasblend.case.records import Case, Gas
+from gasblend.case.tables import Tables, likewise, live_tables
+from gasblend.gas.constants import AIR_MOLAR_MASS, HYDROGEN_MOLAR_MASS, MOLAR_GAS_CONSTANT
+from gasblend.gas.mixture import mole_fraction, sound_speed
+
+_GASES = ("natural_gas", "hydrogen")
+_SAME_SPEED = 0.01
+"""Sound speeds are quoted to three digits; this much is about 6 K."""
+
+
+def check_constants(case: Case, tables: Tables) -> Iterator[Finding]:
+    gas = case.gas
+    for keys, reason in _idle_in_pipes(gas, tables).items():
+        section = gas if len(keys) == 2 else getattr(gas, str(keys[1]))
+        if getattr(section, str(keys[-1])) != getattr(type(section), str(keys[-1])):
+            yield note("no-effect", keys, reason)
+    for name in _GASES:
+        pure = getattr(gas, name)
+        if "sound_speed" not in vars(pure) and pure.specific_gravity != type(pure).specific_gravity:
+            yield _gravity_alone(gas, name)
+    implied = sound_speed(gas, "hydrogen") ** 2 * HYDROGEN_MOLAR_MASS / MOLAR_GAS_CONSTANT
+    if abs(math.sqrt(implied / gas.temperature) - 1) > _SAME_SPEED:
+        yield _other_temperature(gas, implied, _stated_speeds(gas))
+    units = tables["compressor"].having("compresses_reverse")
+    if one_way := [n for n, row in units if row.compresses_reverse and not row.is_bidirectional]:
+        message = f"This has no effect unless is_bidirectional is true.{likewise(one_way)}"
+        yield note("no-effect", ("compressor", one_way[0], "compresses_reverse"), message)
+
+
+def check_changes(before: Case, after: Case, paths: Collection[str]) -> Iterator[Finding]:
+    """Warnings about the changes at these paths, in the order in which they were made."""
+    if not any(path.startswith(("gas.", "compression.")) for path in paths):
+        return
+    tables, gas = live_tables(after), after.gas
+    for keys, reason in (_idle_in_pipes(gas, tables) | _idle_in_stations(tables)).items():
+        if ".".join(map(str, keys)) in paths:
+            yield warning("no-effect", keys, reason)
+    kept = [name for name in _GASES if f"gas.{name}.sound_speed" not in paths]
+    for name in kept:
+        if f"gas.{name}.specific_gravity" in paths:
+            yield _gravity_alone(gas, name)
+    stale = [name for name in _stated_speeds(gas) if name in kept]
+    if stale and gas.temperature != before.gas.temperature:
+        yield _other_temperature(gas, before.gas.temperature, stale)
+    yield from _moved_blend_limits(before.gas, gas, tables, list(paths))
+
+
+def _idle_in_pipes(gas: Gas, tables: Tables) -> dict[Keys, str]:
+    idle: dict[Keys, str] = {}
+    is_rough = bool(tables["pipe"].values("roughness"))
+    if not is_rough:
+        idle["gas", "friction_law"] = "This has no effect, since no pipe has a roughness."
+    for name in _GASES:
+        if gas.friction_law == "nikuradse" or not is_rough:
+            idle["gas", name, "viscosity"] = (
+                "This has an effect only in pipes with a roughness, under a gas.friction_law of "
+                "colebrook or nikuradse_laminar."
+            )
+        if gas.equation_of_state != "linear":
+            idle["gas", name, "compressibility_slope"] = (
+                f"This has no effect while the gas is {gas.equation_of_state}. To use it, give "
+                "--set gas.equation_of_state=linear."
+            )
+    return idle
+
+
+def _idle_in_stations(tables: Tables) -> dict[Keys, str]:
+    if tables["compressor"].ids:
+        return {}
+    paths: list[Keys] = [("gas", name, "heat_capacity_ratio") for name in _GASES]
+    paths += [("compression", "power_law"), ("compression", "energy_price")]
+    return dict.fromkeys(paths, "This has no effect, since no compressor is in service.")
+
+
+def _stated_speeds(gas: Gas) -> list[str]:
+    return [name for name in _GASES if "sound_speed" in vars(getattr(gas, name))]
+
+
+def _gravity_alone(gas: Gas, name: str) -> Finding:
+    molar_mass = AIR_MOLAR_MASS * getattr(gas, name).specific_gravity
+    speed = math.sqrt(MOLAR_GAS_CONSTANT * gas.temperature / molar_mass)
+    message = (
+        "The specific gravity enters only compressor power and the cnga and blend equations of "
+        "state. Pressures, mole fractions and the Wobbe index follow the sound speed, which is "
+        f"{sound_speed(gas, name):.4g} m/s. For a gas of this gravity, set "
+        f"gas.{name}.sound_speed={speed:.4g}."
+    )
+    return warning("sound-speed-differs", ("gas", name, "specific_gravity"), message)
+
+
+def _other_temperature(gas: Gas, meant: float, names: list[str]) -> Finding:
+    factor = math.sqrt(gas.temperature / meant)
+    settings = (f"gas.{name}.sound_speed={factor * sound_speed(gas, name):.5g}" for name in names)
+    message = (
+        f"A stated sound speed does not follow the temperature. What suits {meant:.4g} K "
+        f"describes another gas at {gas.temperature:.4g} K. For the same gas, set "
+        f"{' and '.join(settings)}."
+    )
+    return warning("sound-speed-differs", ("gas", "temperature"), message)
+
+
+def _moved_blend_limits(
+    before: Gas, after: Gas, tables: Tables, paths: list[str]
+) -> Iterator[Finding]:
+    """Limits are kept by mass, though most were meant by mole."""
+    last = max((i for i, path in enumerate(paths) if path.startswith("gas.")), default=0)
+    for field in ("h2_min", "h2_max"):
+        later = {path for path in paths[last:] if path.endswith(field)}
+        limits = {
+            name: getattr(row, field)
+            for name, row in tables["junction"].having(field)
+            if 0 < getattr(row, field) < 1
+            and later.isdisjoint((f"junction.*.{field}", f"junction.{name}.{field}"))
+        }
+        for name, limit in list(limits.items())[:1]:
+            old, new = (100 * mole_fraction(gas, limit) for gas in (before, after))
+            if f"{old:.3g}" != f"{new:.3g}":
+                message = (
+                    f"This limit is kept by mass, so the change of gas takes it from {old:.3g} to "
+                    f"{new:.3g} mol %. To keep it by mole, set it again after the gas."
+                )
+                keys = ("junction", name, field)
+                yield warning("blend-limit-moved", keys, message + likewise(list(limits)))

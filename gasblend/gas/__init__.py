@@ -1,0 +1,1 @@
+"""The properties of the gas: mixtures, equations of state and quality."""

@@ -1,0 +1,125 @@
+"""Putting a blending market on a network that came with flows but no prices."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal
+
+from gasblend.case.edit import require_case
+from gasblend.case.findings import CaseError, UsageError, did_you_mean, error, show
+from gasblend.case.parser import parse_case
+from gasblend.case.records import Case, Delivery, Gas
+from gasblend.gas.mixture import mass_fraction
+
+GAS_PRICE = 0.2
+BID_PRICE = 0.019
+HYDROGEN_PRICE = 0.8
+_AMOUNTS = ("energy_fixed", "withdrawal_max", "withdrawal_fixed", "withdrawal_min")
+
+
+def with_market(
+    case: Case,
+    *,
+    gas_price: float = GAS_PRICE,
+    bid_price: float = BID_PRICE,
+    carbon_price: float | None = None,
+    hydrogen: Mapping[str, float | None] | Iterable[str] = (),
+    hydrogen_price: float = HYDROGEN_PRICE,
+    blend_limit: float | None = None,
+    blend_basis: Literal["mass", "mole"] = "mass",
+    supply_factor: float = 1.0,
+) -> Case:
+    """A copy of ``case`` in which supply and demand respond to prices.
+
+    Every delivery bids ``bid_price`` ($/MJ) for up to the energy of its stated amount, and
+    ``carbon_price`` ($/kg) for avoided CO2. Every receipt offers from nothing up to
+    ``supply_factor`` times its ``injection_max``, at ``gas_price`` and ``hydrogen_price`` ($/kg)
+    for its two parts. ``hydrogen`` names the junctions that get a source, each with its most in
+    kg/s or None. ``blend_limit`` becomes ``h2_max`` at every junction. Transfers and stores stay
+    as they are, and so do the set points of a simulation.
+    """
+    require_case(case, "with_market")
+    if not isinstance(hydrogen, Mapping):
+        hydrogen = dict.fromkeys([hydrogen] if isinstance(hydrogen, str) else hydrogen)
+    prices = {
+        "gas": gas_price,
+        "bid": bid_price,
+        "carbon": carbon_price,
+        "hydrogen": hydrogen_price,
+    }
+    amounts = {f"most hydrogen at {junction}": most for junction, most in hydrogen.items()}
+    _check_terms(prices, amounts | {"supply factor": supply_factor})
+    data = case.to_dict()
+    for receipt in data.get("receipt", {}).values():
+        share = receipt.get("h2_fraction", 0)
+        receipt["offer_price"] = (1 - share) * gas_price + share * hydrogen_price
+        if (least := receipt.pop("injection_min", 0)) == receipt.get("injection_max"):
+            receipt.setdefault("injection_nominal", least)
+        if "injection_max" in receipt:
+            receipt["injection_max"] *= supply_factor
+    for key, row in data.get("delivery", {}).items():
+        _make_responsive(row, case.delivery[key], case.gas.natural_gas.calorific_value)
+        row["bid_price"] = bid_price
+        if carbon_price is not None:
+            row["carbon_price"] = carbon_price
+    if blend_limit is not None:
+        limit = _mass_fraction(case.gas, blend_limit, blend_basis)
+        for junction in data.get("junction", {}).values():
+            junction["h2_max"] = limit
+    _add_sources(data, {str(key): most for key, most in hydrogen.items()}, hydrogen_price)
+    return parse_case(data)
+
+
+def _check_terms(prices: Mapping[str, float | None], amounts: Mapping[str, float | None]) -> None:
+    for name, price in prices.items():
+        if price is not None and not math.isfinite(price):
+            raise UsageError(f"The {name} price must be a finite number, not {price:g}.")
+    for name, amount in amounts.items():
+        if amount is not None and not 0 <= amount < math.inf:
+            raise UsageError(f"The {name} must be a finite number, 0 or more, not {amount:g}.")
+
+
+def _make_responsive(row: dict[str, Any], delivery: Delivery, calorific_value: float) -> None:
+    mass = row.get("withdrawal_fixed", delivery.withdrawal_max)
+    if mass is not None:
+        row["energy_max"] = mass * calorific_value
+        row.setdefault("withdrawal_nominal", mass)
+    elif delivery.energy_fixed is not None:
+        row["energy_max"] = delivery.energy_fixed
+    for name in (*_AMOUNTS, "mass_bid_price"):
+        row.pop(name, None)
+
+
+def _mass_fraction(gas: Gas, fraction: float, basis: str) -> float:
+    if basis not in ("mass", "mole"):
+        raise UsageError(f"A blend limit is by mass or by mole, not by {basis!r}.")
+    if not 0 <= fraction <= 1:
+        advice = f" For {fraction:g} %, write {fraction / 100:g}." if 1 < fraction <= 100 else ""
+        raise UsageError(f"The blend limit must be from 0 to 1, not {fraction:g}.{advice}")
+    return fraction if basis == "mass" else mass_fraction(gas, fraction)
+
+
+def _add_sources(data: dict[str, Any], sources: dict[str, float | None], price: float) -> None:
+    junctions = data.get("junction", {})
+    findings = []
+    for junction, most in sources.items():
+        if junction not in junctions:
+            advice = did_you_mean(junction, junctions)
+            message = f"There is no junction {show(junction)} for a hydrogen source.{advice}"
+            findings.append(error("unknown-junction", (), message))
+            continue
+        source = {"junction_id": junction, "h2_fraction": 1, "offer_price": price}
+        source |= {"injection_nominal": 0} | ({} if most is None else {"injection_max": most})
+        receipts = data.setdefault("receipt", {})
+        key = f"H2_{junction}"
+        # A source that an earlier market put here is replaced; any other receipt stays.
+        while key in receipts and not _is_source_at(receipts[key], junction):
+            key += "_"
+        receipts[key] = source
+    if findings:
+        raise CaseError(findings)
+
+
+def _is_source_at(receipt: dict[str, Any], junction: str) -> bool:
+    return receipt["junction_id"] == junction and receipt.get("h2_fraction") == 1

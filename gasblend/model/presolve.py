@@ -1,0 +1,211 @@
+"""Presolve: where gas can go in one configuration, and which blends can arrive there.
+
+Flows that can only be zero and equations that repeat others leave an interior-point solver with
+no interior and a singular system, so they are found here, before the model is built.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import replace
+from typing import TypeVar
+
+from gasblend.model.components.pipe import Weymouth
+from gasblend.model.components.regulator import StationLaw
+from gasblend.model.components.short_pipe import Lossless
+from gasblend.model.modes import Mode
+from gasblend.model.network import Arc, Consumer, Mixing, Network, Supply
+from gasblend.topology.graphs import Groups, adjacency_of, label_parts, reach
+
+Range = tuple[float, float]
+Component = TypeVar("Component", Arc, Supply, Consumer)
+
+
+def presolve(network: Network) -> Network:
+    """Mark what must be idle, and fill in ``mixing`` and ``order``."""
+    arcs = [_idle_if(arc, arc.flow_max == 0) for arc in network.arcs]
+    supplies = [_idle_if(each, each.flow_max == 0) for each in network.supplies]
+    consumers = [_idle_if(c, c.flow_max == 0 or c.energy_max == 0) for c in network.consumers]
+    while True:
+        arriving = _arriving_ranges(network, arcs, supplies)
+        is_live = _draining_nodes(network, arcs, consumers, arriving)
+        arcs = [_idle_if(arc, not (is_live[arc.tail] and is_live[arc.head])) for arc in arcs]
+        arcs, found_more = _tie_pressures(network, arcs)
+        if not found_more:
+            break
+    network = network._replace(
+        arcs=_with_still_gas(network, arcs, [each for each in supplies if not each.is_idle]),
+        supplies=[_idle_if(each, not is_live[each.node]) for each in supplies],
+        consumers=[_idle_if(each, not is_live[each.node]) for each in consumers],
+    )
+    feeders = adjacency_of(len(is_live), ((a.head, a.tail) for a in arcs if not a.is_idle))
+    order = _feeders_first(feeders, is_live)
+    return network._replace(order=order, mixing=_mixing(network, order, feeders, arriving))
+
+
+def unserved(network: Network) -> list[Arc | Supply | Consumer]:
+    """The components that must carry gas but cannot, which makes the configuration infeasible."""
+    carriers: list[Arc | Supply | Consumer] = [*network.arcs, *network.supplies, *network.consumers]
+    return [each for each in carriers if each.is_idle and each.is_obliged]
+
+
+def tied_arcs(network: Network) -> list[Arc]:
+    """The arcs whose two ends must be at one pressure."""
+    level = _equal_pressure_labels(network, network.arcs)
+    return [a for a in network.arcs if level[a.tail] == level[a.head] and _can_be_lossless(a)]
+
+
+def _idle_if(component: Component, condition: bool) -> Component:
+    return component._replace(is_idle=True) if condition and not component.is_idle else component
+
+
+def _within_limits(network: Network, node: int, arriving: Range | None) -> Range | None:
+    if arriving is None:
+        return None
+    low = max(arriving[0], network.nodes[node].h2_min)
+    high = min(arriving[1], network.nodes[node].h2_max)
+    return (low, high) if low <= high else None
+
+
+def _arriving_ranges(
+    network: Network, arcs: list[Arc], supplies: list[Supply]
+) -> list[Range | None]:
+    """By node, the leanest and the richest stream that can enter."""
+    heads = adjacency_of(len(network.nodes), (arc.ends for arc in arcs if not arc.is_idle))
+    arriving: list[Range | None] = [None] * len(heads)
+    pending = deque((s.node, (s.fraction, s.fraction)) for s in supplies if not s.is_idle)
+    while pending:
+        node, stream = pending.popleft()
+        before = arriving[node]
+        after = (min(before[0], stream[0]), max(before[1], stream[1])) if before else stream
+        if after != before:
+            arriving[node] = after
+            leaving = _within_limits(network, node, after)
+            if leaving and leaving != _within_limits(network, node, before):
+                pending.extend((head, leaving) for head in heads[node])
+    return arriving
+
+
+def _draining_nodes(
+    network: Network, arcs: list[Arc], consumers: list[Consumer], arriving: list[Range | None]
+) -> list[bool]:
+    """By node, whether gas can both get there and go on to a consumer."""
+    size = len(network.nodes)
+    upstream = adjacency_of(size, ((arc.head, arc.tail) for arc in arcs if not arc.is_idle))
+    dry = (node for node in range(size) if not _within_limits(network, node, arriving[node]))
+    return list(map(bool, reach(upstream, (c.node for c in consumers if not c.is_idle), dry)))
+
+
+def _tie_pressures(network: Network, arcs: list[Arc]) -> tuple[list[Arc], bool]:
+    """Make lossless each arc whose ends must be at one pressure, which leaves a pipe idle.
+
+    Pressure cannot rise along a pipe nor fall through a compressor, so it is equal all round any
+    loop of such inequalities: a pipe beside a compressor carries nothing.
+    """
+    level = _equal_pressure_labels(network, arcs)
+    groups = Groups[int]()
+    first_fixed: dict[int, int] = {}
+    for position, node in enumerate(network.nodes):
+        if node.pressure_squared_min == node.pressure_squared_max:
+            groups.join(first_fixed.setdefault(level[position], position), position)
+    arcs, found_more = list(arcs), False
+    for position, arc in enumerate(arcs):
+        if level[arc.tail] == level[arc.head] and _can_be_lossless(arc):
+            stalls = isinstance(arc.law, Weymouth) and not arc.is_idle
+            law = Lossless(is_redundant=not groups.join(arc.tail, arc.head))
+            arcs[position] = arc._replace(law=law, is_idle=arc.is_idle or stalls)
+            found_more |= stalls
+    return arcs, found_more
+
+
+def _with_still_gas(network: Network, arcs: list[Arc], supplies: list[Supply]) -> list[Arc]:
+    """A pipe at rest on a slope holds any blend that its ends allow, which gives it some play.
+
+    With only one gas there is none, and the last such pipe of a loop says nothing new.
+    """
+    offered = [each.fraction for each in supplies] or [0.0]
+    leanest, richest, groups, arcs = min(offered), max(offered), Groups[int](), list(arcs)
+    for arc in arcs:
+        if isinstance(arc.law, Lossless):
+            groups.join(*arc.ends)
+    for position, arc in enumerate(arcs):
+        if arc.mode is Mode.AT_REST and isinstance(law := arc.law, Weymouth):
+            allowed = max(leanest, *(network.nodes[end].h2_max for end in arc.ends))
+            content = leanest, min(richest, allowed)
+            is_new = content[0] < content[1] or groups.join(*arc.ends)
+            kept = replace(law, content=content) if is_new else Lossless(is_redundant=True)
+            arcs[position] = arc._replace(law=kept)
+    return arcs
+
+
+def _can_be_lossless(arc: Arc) -> bool:
+    if isinstance(arc.law, StationLaw):
+        return arc.law.ratio_min <= 1 <= arc.law.ratio_max
+    return isinstance(arc.law, Lossless) or (isinstance(arc.law, Weymouth) and not arc.law.lift)
+
+
+def _equal_pressure_labels(network: Network, arcs: list[Arc]) -> list[int]:
+    """The strong components of the graph with an edge wherever one pressure is at least another."""
+    at_least = []
+    for arc in arcs:
+        law = arc.law
+        if isinstance(law, StationLaw):
+            falls, rises = law.ratio_max <= 1, law.ratio_min >= 1
+        else:
+            falls = _can_be_lossless(arc)
+            rises = falls and (arc.is_idle or isinstance(law, Lossless))
+        if falls:
+            at_least.append((arc.tail, arc.head))
+        if rises:
+            at_least.append((arc.head, arc.tail))
+    size = len(network.nodes)
+    lows = {node.pressure_squared_min for node in network.nodes}
+    # A value that is both a lower and an upper limit can close a loop, so it is a node too.
+    shared = lows.intersection(node.pressure_squared_max for node in network.nodes)
+    number = {value: size + offset for offset, value in enumerate(sorted(shared))}
+    for position, node in enumerate(network.nodes):
+        if node.pressure_squared_min in number:
+            at_least.append((position, number[node.pressure_squared_min]))
+        if node.pressure_squared_max in number:
+            at_least.append((number[node.pressure_squared_max], position))
+    return label_parts(size + len(number), at_least, "strong").tolist()
+
+
+def _feeders_first(feeders: list[list[int]], is_live: list[bool]) -> list[int]:
+    """A depth-first search up the flow, which cuts each directed loop once."""
+    order, seen = [], [not live for live in is_live]
+    for start in range(len(feeders)):
+        if seen[start]:
+            continue
+        seen[start] = True
+        stack = [(start, iter(feeders[start]))]
+        while stack:
+            for feeder in stack[-1][1]:
+                if not seen[feeder]:
+                    seen[feeder] = True
+                    stack.append((feeder, iter(feeders[feeder])))
+                    break
+            else:
+                order.append(stack.pop()[0])
+    return order
+
+
+def _mixing(
+    network: Network, order: list[int], feeders: list[list[int]], arriving: list[Range | None]
+) -> list[Mixing | None]:
+    supplied = {supply.node for supply in network.supplies if not supply.is_idle}
+    mixing: list[Mixing | None] = [None] * len(feeders)
+    zone = list(range(len(feeders)))
+    for node in order:
+        offered = arriving[node]
+        allowed = _within_limits(network, node, offered)
+        assert offered is not None
+        assert allowed is not None
+        sources = {zone[feeder] for feeder in feeders[node]}
+        is_settled = all(mixing[feeder] is not None for feeder in feeders[node])
+        # A tighter limit would, through the zone, hold upstream even with this branch shut.
+        if len(sources) == 1 and is_settled and allowed == offered and node not in supplied:
+            zone[node] = sources.pop()
+        implied = allowed[0] == offered[0], allowed[1] == offered[1]
+        mixing[node] = Mixing(*allowed, *implied, offered[0] == offered[1], zone[node])
+    return mixing

@@ -1,1 +1,0 @@
-"""A case in all its modes at once, as simple terms that linear inequalities can enclose."""

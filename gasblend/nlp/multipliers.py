@@ -1,0 +1,196 @@
+"""The multipliers of a local optimum, recovered from its point alone.
+
+A solver's own duals cover only the rows it was given, and where they are not unique it returns
+an arbitrary choice. Here the optimality conditions are solved anew, which also shows which
+combinations of multipliers are unique and how far the others can range.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from gasblend.arrays import Indices, Mask, Vector
+from gasblend.nlp.program import Program
+from gasblend.policy import POLICY
+
+ACTIVE = 1e-6
+"""A variable this near to a bound is at it."""
+CLEAR = 1e-3
+"""Between the two, a variable may still feel the barrier, so its condition counts for less."""
+DAMPING = 1e-8
+"""Singular values below this count as zero."""
+UNIQUE = 1e-6
+TRACE = 1e-5
+"""Of the largest entry in a condition."""
+PROBES = 3
+
+
+class Amendments(NamedTuple):
+    """Where the program's own rows and bounds would misstate the conditions, by column."""
+
+    without_lower: list[int]
+    without_upper: list[int]
+    pinned: list[int]
+    ties: list[tuple[int, int, int]]
+    """A row that has vanished, and the two columns that it is to hold equal."""
+
+    def keeping(self, columns: set[int]) -> Amendments:
+        """With the bounds of these columns in force again."""
+        lower, upper = ([each for each in side if each not in columns] for side in self[:2])
+        return self._replace(without_lower=lower, without_upper=upper)
+
+
+class Functionals(NamedTuple):
+    """Linear functions of the multipliers, one to a line: a few rows, and their weights."""
+
+    rows: Indices
+    weights: Vector
+
+    def times(self, columns: Vector) -> Vector:
+        return np.einsum("lr,lrc->lc", self.weights, columns[self.rows])
+
+
+class Multipliers:
+    """All y for which gradient + Jᵀy is zero, or pushes a variable against its bound."""
+
+    def __init__(self, program: Program, point: Vector, amendments: Amendments) -> None:
+        height, width = program.shape[0] - 1, program.shape[1]
+        rows, columns, entries = program.jacobian_entries(point)
+        # An inequality is an equation with a bounded slack variable.
+        ranges = np.flatnonzero(program.row_low != program.row_high)
+        size = width + len(ranges)
+        self._gradient = np.bincount(columns, entries * (rows == height), size)
+        kept = (rows < height) & (entries != 0)
+        tied, first, second = np.array(amendments.ties, dtype=np.int64).reshape(-1, 3).T
+        rows = np.concatenate([rows[kept], tied, tied, ranges])
+        columns = np.concatenate([columns[kept], first, second, np.arange(width, size)])
+        signs = np.repeat([1.0, -1.0], [len(tied), len(tied) + len(ranges)])
+        entries = np.append(entries[kept], signs)
+        self._transposed = sparse.csr_array((entries, (columns, rows)), shape=(size, height))
+        values = np.append(point, program.values(point)[ranges] if len(ranges) else [])
+        scale = np.maximum(np.abs(values), 1.0)
+        below = (values - np.append(program.low, program.row_low[ranges])) / scale
+        above = (np.append(program.high, program.row_high[ranges]) - values) / scale
+        below[amendments.without_lower] = above[amendments.without_upper] = np.inf
+        below[amendments.pinned] = above[amendments.pinned] = 0.0
+        self._at_low, self._at_high = below < ACTIVE, above < ACTIVE
+        weights = np.minimum(np.minimum(below, above) / CLEAR, 1.0)
+        weights[self._at_low | self._at_high] = 0.0
+        self._solve(weights, rows, columns, entries)
+        self._work = 0
+        self._linear_program: Any = None
+
+    def _solve(self, weights: Vector, rows: Indices, columns: Indices, entries: Vector) -> None:
+        """Damped least squares. What survives of a random start is not determined."""
+        is_free, size = weights > 0, self._transposed.shape[1]
+        count, kept = int(is_free.sum()), is_free[columns]
+        conditions, unknowns = (np.cumsum(is_free) - 1)[columns[kept]], count + rows[kept]
+        weighted, diagonal = (weights[columns] * entries)[kept], np.arange(count + size)
+        places = (
+            np.concatenate([conditions, unknowns, diagonal]),
+            np.concatenate([unknowns, conditions, diagonal]),
+        )
+        damping = np.repeat([DAMPING, -DAMPING], [count, size])
+        system = sparse.csc_array((np.concatenate([weighted, weighted, damping]), places))
+        factors = splu(system)
+        estimate = np.random.default_rng(0).standard_normal((size, 1 + PROBES))
+        estimate[:, 0] = 0.0
+        right = np.zeros((count + size, 1 + PROBES))
+        for _ in range(4):
+            pushes = self._transposed @ estimate
+            pushes[:, 0] += self._gradient
+            right[:count] = (-weights[:, None] * pushes)[is_free]
+            estimate += factors.solve(right)[count:]
+        self.particular, self._freedom = estimate[:, 0], estimate[:, 1:]
+
+    def is_unique(self, functionals: Functionals) -> Mask:
+        """For each functional, whether its product with y is the same for all y."""
+        return np.abs(functionals.times(self._freedom)).max(axis=1) < UNIQUE
+
+    def estimate(self, functionals: Functionals) -> Vector:
+        """For each functional, its product with the y that best meets the conditions."""
+        return functionals.times(self.particular[:, None])[:, 0]
+
+    def highest(self, functionals: Functionals, is_wanted: Mask) -> Vector:
+        """For each functional, the greatest product with any y.
+
+        It is infinite where there is no greatest, and NaN where that could not be found out.
+        """
+        values = self.estimate(functionals)
+        response = functionals.times(self._freedom)
+        lengths = np.linalg.norm(response, axis=1)
+        # Functionals that respond in proportion share their optimal y, hence one linear program.
+        gains: dict[tuple[float, ...], float] = {}
+        for line in np.flatnonzero(is_wanted & ~self.is_unique(functionals)):
+            direction = tuple(np.round(response[line] / lengths[line], 6))
+            if direction not in gains:
+                weights = functionals.weights[line] / lengths[line]
+                gains[direction] = self._greatest_gain(functionals.rows[line], weights)
+            values[line] += gains[direction] * lengths[line]
+        return np.where(is_wanted, values, np.nan)
+
+    def _greatest_gain(self, rows: Indices, weights: Vector) -> float:
+        if self._work > POLICY.price_work:
+            return np.nan
+        if self._linear_program is None:
+            self._linear_program = self._build_linear_programs()
+        loose, labels, programs = self._linear_program
+        costs = np.bincount(rows, weights, len(self.particular))[loose]
+        gain = 0.0
+        for label in np.unique(labels[costs != 0]):
+            members = labels == label
+            self._work += (size := int(members.sum())) + 500
+            if size > POLICY.price_region:
+                return np.nan
+            if label not in programs:
+                programs[label] = self._region(loose[members])
+            gain += programs[label].maximise(costs[members])
+        return gain
+
+    def _build_linear_programs(self) -> tuple[Any, Any, dict[int, Region]]:
+        """The undetermined multipliers, split into groups that no condition links."""
+        loose = np.flatnonzero(np.abs(self._freedom).max(axis=1) > 1e-3 * UNIQUE)
+        links = abs(self._transposed[~(self._at_low & self._at_high)][:, loose])
+        return loose, connected_components(links.T @ links, directed=False)[1], {}
+
+    def _region(self, members: Any) -> Region:
+        matrix = self._transposed[:, members]
+        touched = np.flatnonzero(np.diff(matrix.indptr))
+        push = self._gradient[touched] + self._transposed[touched] @ self.particular
+        at_low, at_high = self._at_low[touched], self._at_high[touched]
+        low = np.where(at_high, -np.inf, np.where(at_low, -push, 0.0))
+        high = np.where(at_low, np.inf, np.where(at_high, -push, 0.0))
+        # What the barrier leaves of a flow would make rows contradict that only repeat each other.
+        rows = matrix[touched]
+        largest = abs(self._transposed[touched]).max(axis=1).toarray().ravel()
+        rows.data[np.abs(rows.data) < TRACE * np.repeat(largest, np.diff(rows.indptr))] = 0.0
+        rows.eliminate_zeros()
+        is_kept = np.diff(rows.indptr) > 0
+        return Region(rows[is_kept], low[is_kept], high[is_kept])
+
+
+class Region:
+    """The polyhedron low ≤ matrix·d ≤ high, in HiGHS."""
+
+    def __init__(self, matrix: Any, low: Vector, high: Vector) -> None:
+        import highspy
+
+        self._highs = highspy.Highs()
+        self._highs.setOptionValue("output_flag", False)
+        self._statuses = highspy.HighsModelStatus
+        self._size = size = matrix.shape[1]
+        self._highs.addVars(size, np.full(size, -np.inf), np.full(size, np.inf))
+        starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+        self._highs.addRows(len(low), low, high, matrix.nnz, starts, columns, matrix.data)
+
+    def maximise(self, costs: Vector) -> float:
+        self._highs.changeColsCost(self._size, np.arange(self._size, dtype=np.int32), -costs)
+        self._highs.run()
+        if (status := self._highs.getModelStatus()) != self._statuses.kOptimal:
+            return np.inf if status == self._statuses.kUnbounded else np.nan
+        return -self._highs.getObjectiveValue()

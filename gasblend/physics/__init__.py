@@ -1,1 +1,0 @@
-"""The equations in SI, apart from any optimiser: verification and simulation."""

@@ -1,0 +1,93 @@
+"""Every threshold of size and every limit on effort, each with its reason.
+
+None of them decides whether an answer is verified. Sizes are in junctions, unless said otherwise.
+"""
+
+from typing import NamedTuple
+
+from gasblend.case.records import Case
+from gasblend.case.schema import table_names
+
+
+class Policy(NamedTuple):
+    tiny: int = 20
+    """Up to here, a diagnosis can afford to try the configurations one by one."""
+    small: int = 100
+    """Up to here a start costs a moment, and a rough one converges, so many are made."""
+    medium: int = 1000
+    """Above this, searching the modes again for the hydrogen takes long and seldom gains."""
+    huge: int = 12_000
+    """Above this, the adaptive barrier can collapse early on a mesh."""
+    provable: int = 300
+    """Up to this many components, a bound costs about as much as the solve, so it comes unasked."""
+
+    starts: tuple[tuple[int, int], ...] = ((small, 24), (500, 10), (medium, 3))
+    """Up to each size, the most starts with fixed directions. Beyond, more would gain 1e-4."""
+    one_gas_starts: int = 2
+    """Most local optima differ in where hydrogen enters, so one gas has few."""
+    rescue_starts: int = 4
+    two_way_rescue_starts: int = 3
+    """Where so many have all failed, a diagnosis is the better use of the time."""
+    proximal_steps: int = 6
+    """At one smoothing. Later ones gain little, and the next smoothing goes on from there."""
+    hydrogen_trims: int = 3
+    """Simulations before an exact solve, each with less hydrogen where a blend limit broke."""
+    tie_break_solves: int = 12
+    """Enough to find, by halving, the two or three set points among dozens that cost something."""
+
+    mode_rounds: int = 30
+    """It ends a search over modes that goes in circles."""
+    set_units: int = 60
+    set_failures: int = 3
+    """Branching over more units, or after more refuted sets, finds nothing worth its time."""
+    mode_share: float = 0.7
+    """Of a time limit. The rest is for making an exact answer of the best modes so far."""
+    screening_pivots: int = 2000
+    """A change of mode takes a few, so this many have stalled."""
+    screening_work: float = 5e8
+    """Pivots times rows. A round over 500 units takes half of it."""
+    branching_work: float = 1e6
+    """Nodes times rows, which is a few seconds."""
+
+    price_work: int = 2_000_000
+    price_region: int = 10_000
+    """Rows over all the programs for one-sided prices, and in one: more would outlast the solve."""
+    light_work: float = 4e6
+    diagnosis_work: float = 1e8
+    full_work: float = 5e8
+    """Of bound tightening, as ``LinearProgram.work``: unasked, with no solution, and asked."""
+    few_nodes: int = 300
+    """For branching that nobody asked for, or that the user's constraints may keep from ending."""
+
+    unit_rounds: int = 100
+    estimate_rounds: int = 6
+    """Of switching units in a simulation. After the few, it is no longer near its estimate."""
+    settling_work: float = 1e6
+    """Steps of time times junctions for a simulation to settle, which is some seconds."""
+    branches: int = 4
+    """The local optima that a sweep follows. Each costs a solve at every point."""
+
+    def is_provable(self, case: Case) -> bool:
+        return sum(len(getattr(case, table)) for table in table_names()) <= self.provable
+
+    def remedy_effort(self, size: int) -> "RemedyEffort":
+        """Each remedy is checked by a solve, so a larger case gets fewer."""
+        if size <= self.small:
+            return RemedyEffort(16 if size <= self.tiny else 4, 2, 10, 4, (4, 3, 6, 2))
+        is_medium = size <= self.medium
+        return (
+            RemedyEffort(2, 1, 5, 2, (3, 6, 2)) if is_medium else RemedyEffort(2, 1, 0, 1, (3, 6))
+        )
+
+
+class RemedyEffort(NamedTuple):
+    configurations: int
+    starts: int
+    trials: int
+    """Elastic solves, in search of alternatives."""
+    remedies: int
+    digits: tuple[int, ...]
+    """Rounding further gives the solver more room; rounding less suits a narrow window."""
+
+
+POLICY = Policy()

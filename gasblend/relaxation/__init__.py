@@ -1,0 +1,1 @@
+"""Bounds on the objective: a polyhedral relaxation, bound tightening and branching."""

@@ -1,0 +1,159 @@
+"""The pressure laws of an edge, over all its modes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from gasblend.gas.compressibility import compressibility
+from gasblend.model.components.pipe import (
+    COLEBROOK_REYNOLDS_FLOOR,
+    LOWEST_COMPRESSIBILITY,
+    Colebrook,
+    Weymouth,
+)
+from gasblend.model.law import Form
+from gasblend.model.network import Arc, Network
+from gasblend.model.scaled_gas import Expression, Property
+from gasblend.relaxation.curves import Power, Stretch
+from gasblend.relaxation.lifted import INF, Affine, Lifted
+from gasblend.relaxation.streams import EnergyStream, Measure
+
+SQUARE_RANGE = 300.0
+
+
+class LiftedForm(Form):
+    """An edge in one mode. ``chosen`` is 1 in that mode, and otherwise 0 like the stream."""
+
+    def __init__(self, edges: LiftedEdges, arc: Arc, chosen: Affine, stream: EnergyStream) -> None:
+        self.edges, self.arc, self.chosen, self.stream = edges, arc, chosen, stream
+        self.program, network = edges.program, edges.network
+        self.blend, self.compression = network.blend, network.compression
+        self.inlet, self.outlet = edges.squares[arc.tail], edges.squares[arc.head]
+
+    def equate_pressures(self) -> None:
+        self.program.require_if(self.chosen, 0.0, self.inlet - self.outlet, 0.0)
+
+    def limit_ratio(self, low: float, high: float) -> None:
+        self.program.require_if(self.chosen, 0.0, self.outlet - low * self.inlet, INF)
+        self.program.require_if(self.chosen, -INF, self.outlet - high * self.inlet, 0.0)
+
+    def limit_pressures(self, inlet_min: float, outlet_max: float | None) -> None:
+        self.program.require_if(self.chosen, inlet_min, self.inlet, INF)
+        self.program.require_if(self.chosen, 0.0, self.outlet, outlet_max or INF)
+
+    def lose_pressure(self, drop: float) -> None:
+        loss = self.inlet**0.5 - self.outlet**0.5
+        self.program.require(-drop, loss, drop)
+        self.program.require_if(self.moves(), drop, loss, INF)
+
+    def compress(
+        self, low: float, high: float, work: Callable[[Expression], Expression], most: float | None
+    ) -> None:
+        self.limit_ratio(low, high)
+        if most is None and not self.compression.price:
+            return
+        program, ratio = self.program, self.program.variable(low, high)
+        program.require_if(self.chosen, 0.0, self.outlet - ratio * self.inlet, 0.0)
+        per_flow = program.within(0.0, work(ratio), INF)
+        power = program.within(0.0, self.stream.mass, INF) * per_flow
+        self.edges.powers.append(self.compression.work * power)
+        program.require(-INF, power, INF if most is None else most / self.compression.work)
+
+    def carried(self, quantity: Property, over: Property | None = None) -> Expression:
+        measure, share = self.edges.measure, self.stream.share
+        return (
+            measure.quotient(quantity, over, share) if over else measure.property(quantity, share)
+        )
+
+    def moves(self) -> Affine:
+        """A switch that is 1 if gas flows."""
+        moves = self.program.binary()
+        self.program.zero_unless(moves, self.stream.energy)
+        self.program.require(0.0, self.chosen - moves, INF)
+        return moves
+
+
+class LiftedEdges:
+    """The Weymouth equation has a relaxation of its own, over both directions at once."""
+
+    def __init__(self, program: Lifted, network: Network, pressures_squared: list[Affine]) -> None:
+        self.program, self.network, self.squares = program, network, pressures_squared
+        self.measure = Measure(network.blend)
+        self.powers: list[Affine] = []
+
+    def add(self, modes: list[LiftedForm]) -> None:
+        if isinstance(modes[0].arc.law, Weymouth):
+            self._add_weymouth(modes)
+        else:
+            for form in modes:
+                form.arc.law.state(form)
+
+    def _add_weymouth(self, modes: list[LiftedForm]) -> None:
+        first = modes[0].arc
+        assert isinstance(first.law, Weymouth)
+        inlet, outlet = self.squares[first.tail], self.squares[first.head]
+        loss = self.program.sum(
+            f.arc.mode.sign * first.mode.sign * self._loss(f.arc, f.stream) for f in modes
+        )
+        if first.law.lift is None:
+            self.program.equate(inlet - outlet, loss)
+            return
+        # Still gas may be any blend, and on a slope its weight depends on which.
+        share = self.program.variable(0.0, 1.0)
+        for form in modes:
+            self.program.require_if(form.moves(), 0.0, share - form.stream.share, 0.0)
+        volume = self.measure.property(self.network.blend.sound_speed_squared, share)
+        s = first.law.lift * (1 / volume) * (1 / self._compressibility(first, share))
+        stretch = Stretch(max(map(abs, s.range())) < Stretch.NEAR)
+        self.program.equate(inlet - s.exp() * outlet, self.program.apply(stretch, s) * loss)
+
+    def _loss(self, arc: Arc, stream: EnergyStream) -> Affine:
+        law, blend, program = arc.law, self.network.blend, self.program
+        assert isinstance(law, Weymouth)
+        # Near no flow, a solver's tolerance on a small square would let gas through for free.
+        zoom = max(SQUARE_RANGE * arc.law.typical_resistance, 1.0)
+        square = program.apply(Power(2), zoom**0.5 * self.measure.equivalent_flow(stream)) / zoom
+        loss = law.resistance * square
+        if law.laminar is not None:
+            volume = stream.mass + (blend.sound_speed_squared.increase or 0.0) * stream.hydrogen
+            viscosity = self.measure.property(blend.viscosity, stream.share)
+            loss += law.laminar * (program.within(0.0, volume, INF) * viscosity)
+        if law.colebrook is not None:
+            loss += law.colebrook.slenderness * (self._colebrook(law.colebrook, stream) * square)
+        return self._compressibility(arc, stream.share) * loss
+
+    def _colebrook(self, law: Colebrook, stream: EnergyStream) -> Affine:
+        """The friction factor. Reynolds numbers are in units of the nominal flow's."""
+        program, wall = self.program, law.roughness / 3.71
+        floor = COLEBROOK_REYNOLDS_FLOOR / law.reynolds
+        fluidity = 1 / self.measure.property(self.network.blend.viscosity, stream.share)
+        plain = program.within(0.0, stream.mass, INF) * fluidity
+        # The floor's square is too small for a solver, so what the floor adds is only enclosed.
+        added = program.variable(0.0, 1.0)
+        program.require(-INF, added * plain / floor, 0.5)
+        reynolds = program.within(floor, plain + floor * added, INF)
+        # The law falls as its argument rises, so it maps an upper bound to a lower one.
+        most = -2 * math.log10(wall)
+        least = -2 * math.log10(2.51 * most / COLEBROOK_REYNOLDS_FLOOR + wall)
+        inverse_root = program.variable(max(least, 0.0), most)
+        viscous = program.variable(0.0, 2.51 * most / (COLEBROOK_REYNOLDS_FLOOR * wall))
+        program.equate(viscous * reynolds, 2.51 / (law.reynolds * wall) * inverse_root)
+        program.equate(inverse_root, most - 2 / math.log(10) * (1 + viscous).log())
+        return inverse_root**-2
+
+    def _compressibility(self, arc: Arc, share: Affine) -> Affine:
+        gas, program = self.network.blend.real_gas, self.program
+        if gas is None:
+            return program.sum([1.0])
+        first, second = (self.squares[node] ** 0.5 for node in sorted((arc.tail, arc.head)))
+        total = first + second
+        # The mean pressure exceeds the average of the ends by (first - second)² / (6 total).
+        excess = program.variable(0.0, total.range()[1] / 6)
+        difference = first - second
+        program.equate(6 * (excess * total), difference * difference)
+        ends = [*first.range(), *second.range()]
+        mean = program.within(min(ends), total / 2 + excess, max(ends))
+        pressure: Expression = self.network.scales.pressure * mean
+        value: Expression = compressibility(gas, pressure, self.measure.fraction(share))
+        return program.within(LOWEST_COMPRESSIBILITY, value, INF)

@@ -1,0 +1,101 @@
+"""Every way to operate a network, and the blends that can then be at each junction."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from gasblend.case.directions import flow_range
+from gasblend.case.kinds import station_tables
+from gasblend.case.parser import in_service
+from gasblend.case.records import Case
+from gasblend.model.modes import Key, Mode, allowed_modes, choices
+from gasblend.model.network import Arc, Consumer, Network, Supply
+from gasblend.model.prepare import list_components
+from gasblend.model.scaled_gas import Scales
+from gasblend.topology.graphs import between, label_parts
+
+Range = tuple[float, float]
+
+
+class Superset(NamedTuple):
+    network: Network
+    """With an arc for each mode of an edge, and both sides of each transfer and store."""
+    modes: dict[Key, tuple[Mode, ...]]
+    """Of the components that have a choice."""
+    supplied: list[Range | None]
+    """By node, the fractions of hydrogen that gas from the supplies can have there."""
+    possible: list[Range | None]
+    """The same, with gas that only circles in a loop, which may be any blend."""
+
+
+def superset(case: Case, scales: Scales) -> Superset:
+    modes = choices(case) | _unit_modes(case)
+    arcs: dict[tuple[Key, Mode], Arc] = {}
+    supplies: dict[Key, Supply] = {}
+    consumers: dict[Key, Consumer] = {}
+    for turn in range(max(map(len, modes.values()), default=1)):
+        configuration = {key: each[turn % len(each)] for key, each in modes.items()}
+        network = list_components(case, scales, configuration)
+        arcs |= {(arc.key, arc.mode): arc for arc in network.arcs}
+        supplies |= {each.key: each for each in network.supplies}
+        consumers |= {each.key: each for each in network.consumers}
+    network = network._replace(
+        arcs=list(arcs.values()),
+        supplies=list(supplies.values()),
+        consumers=list(consumers.values()),
+    )
+    leaving: list[list[Arc]] = [[] for _ in network.nodes]
+    for arc in network.arcs:
+        if arc.flow_max != 0:
+            leaving[arc.tail].append(arc)
+    leanest = _extremes(network, leaving, -1, lambda node: network.nodes[node].h2_min)
+    richest = _extremes(network, leaving, 1, lambda node: network.nodes[node].h2_max)
+    supplied = [
+        (leanest[node], richest[node]) if leanest.get(node, 1) <= richest.get(node, 0) else None
+        for node in range(len(leaving))
+    ]
+    possible = list(supplied)
+    for node in _circling(network, modes):
+        possible[node] = network.nodes[node].h2_min, network.nodes[node].h2_max
+    return Superset(network, modes, supplied, possible)
+
+
+def _unit_modes(case: Case) -> dict[Key, tuple[Mode, ...]]:
+    """A two-way unit with a flow limit of 0 may still stand as if turned that way."""
+    found = {}
+    for table in station_tables():
+        for name, row in in_service(case, table):
+            if row.is_bidirectional and 0 in flow_range(row):
+                found[table, name] = allowed_modes(row.replace(flow_min=None, flow_max=None))
+    return {key: modes for key, modes in found.items() if len(modes) > 1}
+
+
+def _extremes(
+    network: Network, leaving: list[list[Arc]], sign: int, limit: Callable[[int], float]
+) -> dict[int, float]:
+    """The richest blend at each node that gas reaches, or with a sign of -1 the leanest."""
+    found: dict[int, float] = {}
+    offers = [(each.node, each.fraction) for each in network.supplies if each.flow_max != 0]
+    pending = sorted(offers, key=lambda offer: sign * offer[1])
+    while pending:
+        node, fraction = pending.pop()
+        fraction = sign * min(sign * fraction, sign * limit(node))
+        if node not in found or sign * fraction > sign * found[node]:
+            found[node] = fraction
+            pending += [(arc.head, fraction) for arc in leaving[node]]
+    return found
+
+
+def _circling(network: Network, modes: dict[Key, tuple[Mode, ...]]) -> set[int]:
+    """The nodes of loops round which gas can be driven while none enters or leaves."""
+    traders: list[Supply | Consumer] = [*network.supplies, *network.consumers]
+    exchanging = {each.node for each in traders if each.key not in modes and each.is_obliged}
+    found: set[int] = set()
+    arcs = [arc for arc in network.arcs if arc.flow_max != 0]
+    loop = label_parts(len(network.nodes), [arc.ends for arc in arcs], "strong")
+    for arc in arcs:
+        if (arc.law.raises_pressure or arc.flow_min > 0) and loop[arc.tail] == loop[arc.head]:
+            others = [each.ends for each in arcs if each.key != arc.key]
+            found |= between(len(network.nodes), others, [arc.head], [arc.tail], exchanging)
+    return found

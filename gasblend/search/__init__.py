@@ -1,0 +1,1 @@
+"""The search over starts, directions and modes."""

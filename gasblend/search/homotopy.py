@@ -1,0 +1,170 @@
+"""Local solves of the smooth model, and the way down from a coarse smoothing to a fine one."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gasblend.arrays import Vector
+from gasblend.model.algebra import Guess
+from gasblend.model.modes import Key, Mode
+from gasblend.model.smooth import SmoothModel
+from gasblend.nlp.backend import Attempt, Budget, Pull, Style
+from gasblend.nlp.ipopt import Ipopt
+from gasblend.nlp.program import Program
+from gasblend.policy import POLICY
+from gasblend.search.conditions import Conditions
+
+Modes = Mapping[Key, Mode]
+
+
+class Level(NamedTuple):
+    """Both widths are in units of a typical delivery nearby."""
+
+    smoothing: float
+    rounding: float
+    """Of the square in the friction law."""
+    style: Style
+    tolerance: float
+    """A solve that is cut short still counts if no row is further off than this."""
+
+
+COLD = Level(0.1, 0.1, "smooth cold", 1e-2)
+"""A high barrier, which forgets the start."""
+COARSE = Level(0.1, 0.1, "smooth coarse", 1e-2)
+FINE = Level(0.01, 0.01, "smooth fine", 1e-3)
+"""Finer, the solver would chase every pipe whose gas comes to rest, for next to no gain."""
+MOVED = FINE._replace(style="smooth moved", tolerance=1e-4)
+"""After a change of modes or of their price."""
+EXACT = Level(0.01, 1e-5, "smooth exact", 1e-7)
+"""For one gas, where only friction is rounded off."""
+
+MISSED = 1e-4
+"""A smaller miss is what the barrier leaves."""
+RESTRAINS = 1e-3
+"""And so is a smaller multiplier."""
+DRAG = 1e-7
+"""The stiffness that keeps gas from circling through edges without friction."""
+FLOW_STIFFNESS, BLEND_STIFFNESS = 1e-3, 1.0
+"""At a firmness of 1."""
+SETTLED = 5e-3
+"""A step is the last if it adds less than this times the smoothing to the objective, relative."""
+
+
+class Iterate(NamedTuple):
+    """A point of the smooth model, with the modes and the price of misses that it is for."""
+
+    attempt: Attempt
+    modes: Modes
+    price: float
+
+
+class SmoothSolver:
+    def __init__(self, model: SmoothModel, budget: Budget) -> None:
+        self.model, self.budget = model, budget
+        self.program = Program(model.pyomo, model.objective_scale)
+        self.ipopt = Ipopt(self.program, model.space.substitutions)
+        self.conditions = Conditions(self.program, model.switches)
+        self._blends = self.program.columns(model.blends.values())
+        self._memories = self.program.columns(model.memories.values())
+        self._flows = self.program.columns(model.flows.values())
+        self.firmness = 1.0
+        """How strongly a solve with several gases is held to its start."""
+        tails = [model.passages[key].arcs[0].tail for key in model.flows]
+        self._flow_sizes = np.array(model.flow_sizes)[tails]
+        self._blend_sizes = np.array(model.flow_sizes)[list(model.blends)]
+
+    def iterate_at(self, guess: Guess, modes: Modes, price: float) -> Iterate:
+        self.model.start_at(guess)
+        return Iterate(Attempt(self.program.read_point(), -np.inf, False, False), modes, price)
+
+    def solve(self, start: Iterate, level: Level) -> Iterate:
+        if self.budget.is_spent:
+            return start._replace(attempt=replace(start.attempt, is_optimal=False))
+        model, program = self.model, self.program
+        if (model.smoothing.value, model.rounding.value) != level[:2]:
+            model.smoothing.value, model.rounding.value = level[:2]
+            program.refresh_terms()
+        self.conditions.impose(start.modes, start.price)
+        point = self.conditions.with_misses(start.attempt.point, start.modes)
+        program.hold(self._memories, point[self._blends])
+        multipliers = None if level in (COLD, COARSE) else start.attempt.multipliers
+        pull = self._pull(point, 0.0 if level is COLD else self.firmness)
+        attempt = self.ipopt.run(point, level.style, self.budget, multipliers, pull)
+        self.budget.book(level.style, attempt)
+        is_usable = attempt.is_optimal or (
+            attempt.violation < level.tolerance and attempt.objective > self._floor(point)
+        )
+        return start._replace(attempt=replace(attempt, is_optimal=is_usable))
+
+    def refine(self, start: Iterate, level: Level) -> Iterate:
+        """The solution at another level. Failing that, even when held firmly, it is the start."""
+        for _ in range(3 if self.model.blends else 1):
+            found = self.solve(start, level)
+            if found.attempt.is_optimal:
+                return found
+            self.firmness *= 10
+        return start
+
+    def climb(self, start: Iterate, level: Level) -> Iterate:
+        """Proximal steps for as long as they gain, each held less firmly if the last went well."""
+        current, has_failed = self.refine(start, level), False
+        for _ in range(POLICY.proximal_steps if self.model.blends and current is not start else 0):
+            self.firmness = max(self.firmness / 10, 1e-3)
+            found = self.solve(current, level)
+            if not found.attempt.is_optimal:
+                self.firmness *= 100
+                if has_failed:
+                    break
+                has_failed = True
+                continue
+            gain, current = found.attempt.objective - current.attempt.objective, found
+            least = SETTLED * level.smoothing * abs(found.attempt.objective)
+            if gain * max(self.firmness, 1) < least:
+                break
+        return current
+
+    def has_misses(self, iterate: Iterate) -> bool:
+        return bool(self.conditions.misses(iterate.attempt.point).max(initial=0.0) > MISSED)
+
+    def is_restrained(self, iterate: Iterate) -> bool:
+        """Whether any condition binds. If none does, no change of mode can gain."""
+        rows = self.ipopt.reduction.row[self.conditions.rows]
+        assert iterate.attempt.multipliers is not None
+        multipliers = iterate.attempt.multipliers["lam_g0"].full()[rows]
+        return bool(np.abs(multipliers).max(initial=0.0) > RESTRAINS)
+
+    def largest_flow(self, iterate: Iterate) -> float:
+        return float(np.abs(iterate.attempt.point[self._flows]).max(initial=1.0))
+
+    def guess_at(self, iterate: Iterate) -> Guess:
+        self.program.write_point(iterate.attempt.point)
+        return self.model.point()
+
+    def first_guess(self, rng: random.Random | None = None) -> Guess:
+        """No flow at all, which favours neither way of drawing an edge; or flows at random."""
+        nodes, share = self.model.network.nodes, rng.random() if rng else 0.0
+        return Guess(
+            [(node.pressure_squared_min + node.pressure_squared_max) / 2 for node in nodes],
+            [node.h2_min + share * (node.h2_max - node.h2_min) for node in nodes],
+            {key: rng.gauss(0, 1) for key in self.model.flows} if rng else {},
+        )
+
+    def _floor(self, start: Vector) -> float:
+        """An objective well below that of the start shows that a solve has lost its way."""
+        objective = self.program.objective(start)
+        return objective - 1e-2 * abs(objective)
+
+    def _pull(self, point: Vector, firmness: float) -> Pull:
+        stiffness, anchor = np.zeros(len(point)), point.copy()
+        if len(self._blends):
+            flows = np.abs(point[self._flows]) + self._flow_sizes
+            stiffness[self._flows] = firmness * FLOW_STIFFNESS / flows
+            stiffness[self._blends] = firmness * BLEND_STIFFNESS * self._blend_sizes
+        anchor[self._flows] *= stiffness[self._flows] / (stiffness[self._flows] + DRAG)
+        stiffness[self._flows] += DRAG
+        return Pull(stiffness, anchor)

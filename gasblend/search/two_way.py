@@ -1,0 +1,91 @@
+"""The search on a network whose directions or modes are open."""
+
+from __future__ import annotations
+
+import itertools
+import random
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from gasblend.case.records import Case
+from gasblend.model.modes import Key
+from gasblend.model.smooth import SmoothModel
+from gasblend.nlp.backend import Budget
+from gasblend.options import SolveOptions
+from gasblend.policy import POLICY
+from gasblend.search.exact import Lead, solve_exactly
+from gasblend.search.homotopy import COARSE, COLD, EXACT, FINE, MOVED, Iterate, SmoothSolver
+from gasblend.search.multistart import Found
+from gasblend.search.switching import FIRST_PRICE, USUAL_PRICE, ModeSearch
+
+
+class Outcome(NamedTuple):
+    found: Found
+    lead: Lead
+    """The point of the smooth model that it came from."""
+
+
+def search_two_way(
+    case: Case,
+    withheld: Collection[Key],
+    options: SolveOptions,
+    budget: Budget,
+    earlier: Outcome | None = None,
+) -> Outcome:
+    """Search the smooth model and make its end exact, from starts enough for one to work.
+
+    ``earlier`` had more supply withheld. A start that ends below it has not worked.
+    """
+    solver = SmoothSolver(SmoothModel(case, options.problem, withheld), budget)
+    is_small = len(case.junction) <= POLICY.small
+    is_cheap = is_small and options.problem != "feasibility"
+    wanted = options.starts or (2 + (earlier is not None) if is_cheap else 1)
+    leads = _leads(solver, earlier and earlier.lead, is_small or bool(options.starts))
+    best: Outcome | None = None
+    for count, (stage, lead) in enumerate(leads, 1):
+        found = solve_exactly(lead, options, budget).at_stage(stage)
+        if best is None or best.found.or_better(found) is found:
+            best = Outcome(found, lead)
+        is_below = earlier is not None and best.found.or_better(earlier.found) is earlier.found
+        has_worked = best.found.is_feasible and not is_below
+        if budget.is_spent or count >= (
+            wanted if has_worked else options.starts or POLICY.two_way_rescue_starts
+        ):
+            break
+    assert best is not None
+    return best
+
+
+def _leads(
+    solver: SmoothSolver, earlier: Lead | None, is_thorough: bool
+) -> Iterator[tuple[str, Lead]]:
+    """Each with the name of its stage."""
+    modes, price = solver.conditions.first_modes(), FIRST_PRICE
+    if earlier is not None:
+        modes, price = {key: earlier.modes.get(key, m) for key, m in modes.items()}, USUAL_PRICE
+        start = solver.iterate_at(earlier.point, modes, price)
+        yield "hydrogen added", _search_from(solver, solver.climb(start, COARSE), is_first=False)
+    # On a large network with hills, several gases seldom converge from a cold start.
+    if earlier is None or is_thorough:
+        cold = solver.solve(solver.iterate_at(solver.first_guess(), modes, price), COLD)
+        yield "even start", _search_from(solver, cold, is_first=earlier is None)
+    if earlier is not None:
+        yield "hydrogen added", Lead(solver.model, earlier.point, earlier.modes)
+    for rng in map(random.Random, itertools.count() if earlier is None or is_thorough else ()):
+        if is_thorough:  # Hundreds of modes at random would take minutes to sort out.
+            modes = {key: rng.choice(list(each)) for key, each in solver.conditions.members.items()}
+        start = solver.iterate_at(solver.first_guess(rng), modes, FIRST_PRICE)
+        yield "random start", _search_from(solver, solver.solve(start, COLD), is_first=True)
+
+
+def _search_from(solver: SmoothSolver, start: Iterate, *, is_first: bool) -> Lead:
+    """Unless it ``is_first``, the start has the modes that an earlier search ended with."""
+    model = solver.model
+    current = solver.climb(start, FINE) if model.blends else solver.refine(start, MOVED)
+    is_due = is_first or len(model.network.nodes) <= POLICY.medium or solver.has_misses(current)
+    if current.attempt.is_optimal and is_due:
+        current = ModeSearch(solver).run(current, in_sets=is_first)
+    is_exact, solver.firmness = False, 1.0
+    if not model.blends and (exact := solver.solve(current, EXACT)).attempt.is_optimal:
+        current, is_exact = exact, exact.attempt.violation < 1e-10 and not solver.has_misses(exact)
+    return Lead(model, solver.guess_at(current), current.modes, is_exact)

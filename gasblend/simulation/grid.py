@@ -1,0 +1,195 @@
+"""A case and its plan as arrays.
+
+Junctions are numbered, and one more node stands for the outside. The edges are the pipes, then
+the other tables, then a feed from the outside to each junction whose pressure is held.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from gasblend.arrays import Indices, Mask, Vector
+from gasblend.case.findings import CaseError, Finding, error, list_some
+from gasblend.case.records import Case, Junction
+from gasblend.case.schema import edge_tables
+from gasblend.case.tables import Tables
+from gasblend.gas.mixture import mixed
+from gasblend.simulation.control import Control, Equation, Setting
+from gasblend.simulation.plan import Plan
+from gasblend.topology.graphs import label_parts
+from gasblend.verification.check import SMALLEST_FLOW_SCALE
+
+TRADER_TABLES = ("receipt", "transfer", "storage", "delivery")
+"""In the order in which they are asked to balance a slack."""
+
+
+class Feed(Control[Junction]):
+    """The edge from the outside to a junction whose pressure is held."""
+
+    def __init__(self, name: str, pressure: float) -> None:
+        self.table, self.name, self.aim = "junction", name, Setting(Equation.OUTLET, pressure)
+
+
+def components(size: int, tails: Indices, heads: Indices) -> Indices:
+    return label_parts(size, np.column_stack([tails, heads]))
+
+
+class Grid:
+    def __init__(self, case: Case, tables: Tables, plan: Plan) -> None:
+        self.case, self.tables, self.plan = case, tables, plan
+        self.ids = tables["junction"].ids
+        self.outside = len(self.ids)
+        self.size = self.outside + 1
+        self._add_edges()
+        self._add_traders()
+        is_link = self.passes_pressure()
+        self.part = components(self.size, self.tail[is_link], self.head[is_link])
+        """A number for each node, shared by those between which pressure is passed on."""
+        positions = tables["junction"].positions
+        held = {positions[name]: pressure for name, pressure in plan.pressures.items()}
+        self._add_feeds(held | self._anchors(held))
+        self.is_floating = ~np.isin(self.part, self.part[self.head[self.feeds]])
+        """The nodes whose pressure no slack determines, and the outside."""
+        self._refuse_floating_flows()
+        taken = self.mass + self.energy / case.gas.natural_gas.calorific_value
+        mean = taken[taken > 0].mean() if (taken > 0).any() else 0.0
+        self.flow_scale = max(float(mean), SMALLEST_FLOW_SCALE)
+
+    def label(self, edge: int) -> str:
+        if edge < self.pipes:
+            return f"pipe {self.tables['pipe'].ids[edge]}"
+        control = self.controls[edge]
+        return f"{'slack' if control.table == 'junction' else control.table} {control.name}"
+
+    def names(self, nodes: Iterable[int]) -> str:
+        return list_some((self.ids[node] for node in nodes), 5)
+
+    def withdrawals(self, fractions: Vector) -> Vector:
+        """Of each trader, in kg/s; negative injects."""
+        heating = mixed(self.case.gas, "calorific_value", fractions[self.place])
+        return self.mass + self.energy / heating
+
+    def passes_pressure(self) -> Mask:
+        """By edge, whether it is neither closed nor set to a flow."""
+        is_link = np.ones(len(self.tail), dtype=bool)
+        is_link[[edge for edge, d in self.controls.items() if d.aim.equation is Equation.FLOW]] = (
+            False
+        )
+        return is_link
+
+    def _nodes(self, tables: Iterable[str], field: str) -> Indices:
+        junctions = self.tables["junction"]
+        return np.concatenate([self.tables[table].places(field, junctions) for table in tables])
+
+    def _add_edges(self) -> None:
+        tables = sorted(edge_tables(), key=lambda table: table != "pipe")
+        self.tail, self.head = (self._nodes(tables, end) for end in ("fr_junction", "to_junction"))
+        self.pipes = len(self.tables["pipe"].ids)
+        self.controls: dict[int, Control[Any]] = dict(enumerate(self.plan.controls, self.pipes))
+
+    def _add_traders(self) -> None:
+        amounts = self.plan.amounts
+        ends = np.cumsum([0, *(len(amounts[table]) for table in TRADER_TABLES)]).tolist()
+        self.traders = {t: slice(ends[i], ends[i + 1]) for i, t in enumerate(TRADER_TABLES)}
+        self.place = self._nodes(TRADER_TABLES, "junction_id")
+        self.mass = np.concatenate([np.array(amounts[t], dtype=float) for t in TRADER_TABLES])
+        self.mass[self.traders["receipt"]] *= -1
+        self.planned = self.mass.copy()
+        """``mass`` will leave out the traders that balance a slack."""
+        self.energy, self.supplied_fraction = np.zeros((2, ends[-1]))
+        self.energy[self.traders["delivery"]] = self.plan.energies
+        for table in TRADER_TABLES[:-1]:
+            self.supplied_fraction[self.traders[table]] = self.tables[table].numbers("h2_fraction")
+
+    def _anchors(self, held: dict[int, float]) -> dict[int, float]:
+        """In each part without a slack, the dispatch's pressure at the largest supplier."""
+        if self.plan.dispatch is None:
+            return {}
+        anchors, done = {}, {self.part[node] for node in held}
+        suppliers = self.place[np.argsort(self.mass, kind="stable")].tolist()
+        # A part that an outage has left with consumers alone is beyond help.
+        is_supplied = np.isin(self.part, self.part[self.place[self.mass < 0]])
+        done |= set(self.part[self.place[(self.mass > 0) & ~is_supplied[self.place]]])
+        parts = self.part.tolist()
+        for node in [*suppliers, *range(self.outside)]:
+            if parts[node] not in done:
+                done.add(parts[node])
+                if pressure := self.plan.dispatch["junction"][self.ids[node]]["pressure"]:
+                    anchors[node] = pressure
+        return anchors
+
+    def _add_feeds(self, held: dict[int, float]) -> None:
+        self.feeds = np.arange(len(held)) + len(self.tail)
+        self.tail = np.append(self.tail, np.full(len(held), self.outside))
+        self.head = np.append(self.head, np.array(list(held), dtype=np.intp))
+        self.pressure_scale = max(held.values(), default=1e5)
+        self.feed_fraction = np.zeros(len(held))
+        self.shares: list[dict[int, float]] = []
+        """For each feed, the traders that it is booked to, and the share of each."""
+        for position, (node, pressure) in enumerate(held.items()):
+            self.controls[int(self.feeds[position])] = Feed(self.ids[node], pressure)
+            swing = self._swing(node)
+            weights = np.abs(self.mass[swing]) + self.energy[swing]
+            weights = weights if weights.any() else np.ones(len(swing))
+            self.shares.append(dict(zip(swing, (weights / weights.sum()).tolist(), strict=True)))
+            self.mass[swing] = self.energy[swing] = 0.0
+            self.feed_fraction[position] = self.supplied_fraction[swing[0]] if swing else 0.0
+
+    def outlet(self, edge: int) -> int | None:
+        """The transfer or store that takes the gas flowing into a feed, if one is free to."""
+        for table in ("transfer", "storage") if self.plan.dispatch is None else ():
+            for position, row in enumerate(self.tables[table].rows):
+                trader = self.traders[table].start + position
+                is_free = row.withdrawal_nominal is None and not self.mass[trader]
+                if is_free and row.withdrawal_max > 0 and self.place[trader] == self.head[edge]:
+                    return trader
+        return None
+
+    def _swing(self, node: int) -> list[int]:
+        """The traders that give or take whatever balances a held junction."""
+        ranks: dict[int, tuple[Any, ...]] = {}
+        for trader in np.flatnonzero(self.place == node).tolist():
+            order = sum(trader >= rows.stop for rows in self.traders.values())
+            if self.plan.dispatch is not None:
+                preference: tuple[Any, ...] = (self.mass[trader] >= 0, order)
+            elif order == 0:
+                receipt = self.tables["receipt"].rows[trader]
+                is_fixed = receipt.injection_min == receipt.injection_max
+                is_set = is_fixed or receipt.injection_nominal is not None
+                is_shut = receipt.injection_max == 0
+                # Hydrogen that has no set point must not displace natural gas that has one.
+                preference = (order, is_shut, receipt.h2_fraction, is_set, is_fixed)
+            else:
+                preference = (order,)
+            ranks[trader] = (*preference, self.supplied_fraction[trader])
+        best = min(ranks.values(), default=None)
+        return [trader for trader, rank in ranks.items() if rank == best]
+
+    def _refuse_floating_flows(self) -> None:
+        busy = self.place[(self.mass != 0) | (self.energy != 0)].tolist()
+        for edge, control in self.controls.items():
+            if control.aim.equation is Equation.FLOW and control.aim.value:
+                busy += [self.tail[edge], self.head[edge]]
+        if not len(self.feeds):
+            busy.append(0)
+        nodes = np.array(busy, dtype=np.intp)
+        nodes = nodes[self.is_floating[nodes]]
+        firsts = nodes[np.unique(self.part[nodes], return_index=True)[1]]
+        if findings := [self._no_slack(node) for node in firsts.tolist()]:
+            raise CaseError(findings)
+
+    def _no_slack(self, node: int) -> Finding:
+        inside = self.part == self.part[node]
+        border = np.flatnonzero(inside[self.tail] != inside[self.head]).tolist()
+        message = f"No slack junction fixes the pressure of {self.names(np.flatnonzero(inside))}"
+        if border:
+            cuts = list_some(map(self.label, border), 5)
+            message += f", where gas must flow: none is passed on by {cuts} (closed, or set to a"
+            message += " flow). Open a way, stop the flows there, or"
+        else:
+            message += ". A simulation needs one:"
+        message += f" give a slack_pressure, as with --slack {self.ids[node]}=PRESSURE, in Pa."
+        return error("no-slack", ("junction", self.ids[node], "slack_pressure"), message)

@@ -1,0 +1,39 @@
+"""Sparse linear systems, stated as lists of entries."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import splu
+
+from gasblend.arrays import Indices, Vector
+
+Block = tuple[Indices, Indices, Any]
+"""Rows, columns and values."""
+Solver = Callable[[Vector], Vector]
+
+
+class LinearSystem:
+    """Matrices of much the same pattern, which share the first one's order of elimination."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.order: Indices | None = None
+
+    def factorise(self, blocks: list[Block]) -> Solver:
+        """Raises RuntimeError if the matrix is singular."""
+        rows = np.concatenate([block[0] for block in blocks])
+        columns = np.concatenate([block[1] for block in blocks])
+        values = np.concatenate([np.broadcast_to(block[2], block[0].shape) for block in blocks])
+        used, order = values != 0, self.order
+        columns = columns[used] if order is None else order[columns[used]]
+        matrix = csc_array((values[used], (rows[used], columns)), shape=(self.size, self.size))
+        # Networks give no dense blocks, so SuperLU's search for them only costs time.
+        factors = splu(matrix, "COLAMD" if order is None else "NATURAL", panel_size=1, relax=1)
+        if order is None:
+            self.order = factors.perm_c.copy()
+            return factors.solve
+        return lambda right: factors.solve(right)[order]

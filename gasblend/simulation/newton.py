@@ -1,0 +1,252 @@
+"""Newton's method on the balances and the edges' laws, for one setting of every unit.
+
+The unknowns are the scaled squared pressures and the flows. Squares may turn negative, so a
+network that cannot carry its load still has a solution, which shows where the pressure gives out.
+The fractions are solved exactly for the flows of each step, and their response enters the matrix.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gasblend.arrays import Vector
+from gasblend.gas.mixture import mixed
+from gasblend.policy import POLICY
+from gasblend.simulation.content import Content, Memory, pipe_content
+from gasblend.simulation.control import Equation
+from gasblend.simulation.friction import PipeLaws, Slopes
+from gasblend.simulation.linear import Block, LinearSystem, Solver
+from gasblend.simulation.mixing import Mixing, Streams, streams_of
+from gasblend.simulation.structure import Structure
+
+TOLERANCE = 1e-13
+ENOUGH = 1e-9
+"""Accepted where rounding keeps the error above the tolerance."""
+MOST_STEPS, PATIENCE = 80, 8
+NO_FLOW = 3e-8
+"""Flows below this share of the mean withdrawal count as none."""
+_TYPICAL_DROP = 1e-2
+
+
+class Point(NamedTuple):
+    squares: Vector
+    flow: Vector
+    streams: Streams
+    fractions: Vector
+    content: Content
+    slopes: Slopes
+    errors: Vector
+    """Of the nodes' balances, then of the edges' laws."""
+    relative: Vector
+    worst: float
+
+    @property
+    def has_converged(self) -> bool:
+        return self.worst < ENOUGH
+
+
+def signed_root(squares: Vector) -> Vector:
+    return np.sign(squares) * np.sqrt(np.abs(squares))
+
+
+class Newton:
+    def __init__(
+        self, structure: Structure, friction: PipeLaws, mixing: Mixing, preferred: Vector
+    ) -> None:
+        """Round a loop without friction, the flows stay as near as they can to ``preferred``."""
+        self.grid, self.friction, self.mixing = structure.grid, friction, mixing
+        self.loops = structure.loops()
+        law = structure.law.copy()
+        law[list(self.loops)] = -1
+        self.steps, self.band = 0, NO_FLOW * self.grid.flow_scale
+        self.memory = Memory()
+        self.hydraulics = LinearSystem(self.grid.size + len(self.grid.tail))
+        self.passes_gas = structure.law != Equation.FLOW
+        self.passes_gas[self.grid.feeds] = False
+        self.value, self.preferred = structure.value, preferred
+        self.is_rubbing = law[friction.edges] == Equation.FRICTION
+        self.ratios, self.outlets, self.drops, self.held = (
+            np.flatnonzero(law == each)
+            for each in (Equation.RATIO, Equation.OUTLET, Equation.DROP, Equation.FLOW)
+        )
+        entries = [
+            (closing, edge, sign)
+            for closing, loop in self.loops.items()
+            for edge, sign in ({closing: 1.0} if closing in structure.reluctant else loop).items()
+        ]
+        table = np.array(entries).reshape(-1, 3)
+        self.circuits = table[:, 0].astype(np.intp), table[:, 1].astype(np.intp), table[:, 2]
+
+    def solve(self, start: Point | None, is_late: Callable[[], bool]) -> Point:
+        """The best point found. The slow way to it is given up once it ``is_late``."""
+        point = self._iterate(start)
+        may_swing = not self.mixing.is_uniform and self.friction.lift.any()
+        if not point.has_converged and start is not None and not may_swing:
+            point = self._iterate(None)
+        if not point.has_converged and not self.mixing.is_uniform:
+            return self._settle(start, is_late) or point
+        return point
+
+    def point_at(self, pressure: Vector, flow: Vector) -> Point:
+        return self._evaluate((pressure / self.grid.pressure_scale) ** 2, flow)
+
+    def _settle(self, start: Point | None, is_late: Callable[[], bool]) -> Point | None:
+        """Let the gas in slow pipes be replaced by degrees, in ever longer steps of time.
+
+        On a slope, a flow that turns brings gas of another weight, and Newton's method may swing
+        between the two. Here the pipe comes to rest with some of each, as it would in the field.
+        The flows have inertia too, or the least buoyancy would throw those in short, wide pipes.
+        """
+        friction, inertia = self.friction, self.grid.flow_scale
+        self.memory = Memory(start.content.fraction if start else self.mixing.leanest, np.inf)
+        point = self._iterate(start)
+        content = pipe_content(friction, point.streams, point.fractions, Memory()).fraction
+        for _ in range(int(np.clip(POLICY.settling_work / self.grid.size, 150, 1000))):
+            if is_late() or inertia > 1e12 * self.grid.flow_scale:
+                break
+            is_slow = (np.abs(point.flow[friction.edges]) < 10 * inertia) & (friction.lift != 0)
+            resistance = point.slopes.resistance
+            damping = inertia * np.maximum(resistance, np.median(resistance))
+            self.memory = Memory(content, inertia * is_slow, point.flow[friction.edges], damping)
+            trial = self._iterate(point, is_near=True)
+            if not trial.has_converged:
+                inertia *= 3
+                continue
+            point, inertia = trial, max(inertia / 4, 1e-3 * self.band)
+            ended = pipe_content(friction, point.streams, point.fractions, self.memory, True)
+            content, flow = ended.fraction, self.significant(point.flow)[friction.edges]
+            sources = np.where(flow > 0, friction.tail, friction.head)
+            lag = np.abs(point.content.fraction - point.fractions[sources])[flow != 0]
+            drift = np.abs(damping * (point.flow[friction.edges] - self.memory.flow)).max()
+            if lag.max(initial=0.0) < 1e-8 and drift < 10 * TOLERANCE:
+                return point
+        return None
+
+    def _iterate(self, start: Point | None, is_near: bool = False) -> Point:
+        grid = self.grid
+        if start is None:
+            point = self._evaluate(np.ones(grid.size), np.zeros(len(grid.tail)))
+        else:
+            point = self._evaluate(start.squares, start.flow)
+        best, idle = point, 0
+        solve: Solver | None = None
+        for count in range(MOST_STEPS):
+            if best.worst <= TOLERANCE or idle > (0 if best.has_converged else PATIENCE):
+                break
+            # Far from the solution, the fractions' response is a poor guide.
+            is_coupled = not self.mixing.is_uniform and (is_near or count > 1) and idle % 6 < 4
+            try:
+                solve = solve or self._solver(point, is_coupled, not (start or count))
+                before, point = point, self._advance(point, solve(-point.errors), count > 3)
+            except RuntimeError:  # A matrix is singular.
+                break
+            if not (count and point.worst < 0.01 * before.worst):
+                solve = None  # While the error falls that fast, the old matrix will do.
+            self.steps += 1
+            idle = 0 if point.worst < 0.7 * best.worst else idle + 1
+            if point.worst < best.worst or count == 0:
+                best = point
+        return best
+
+    def _advance(self, point: Point, step: Vector, is_cautious: bool) -> Point:
+        size, error = self.grid.size, np.linalg.norm(point.relative)
+        for length in (1.0, 0.5, 0.25, 0.1):
+            squares = point.squares + length * step[:size]
+            flow = point.flow + length * step[size : size + len(point.flow)]
+            moved = self._evaluate(squares, flow)
+            if not is_cautious or point.has_converged or np.linalg.norm(moved.relative) < error:
+                break
+        return moved
+
+    def significant(self, flow: Vector) -> Vector:
+        """The flows, with zero for those that count as none."""
+        return np.where(np.abs(flow) >= self.band, flow, 0.0)
+
+    def _evaluate(self, squares: Vector, flow: Vector) -> Point:
+        grid, friction, rubbing = self.grid, self.friction, self.friction.edges
+        streams = streams_of(flow, self.band * self.passes_gas)
+        fractions = self.mixing.fractions(streams)
+        content = pipe_content(friction, streams, fractions, self.memory)
+        slopes = friction.linearise(squares, flow[rubbing], content.fraction)
+        balance = np.bincount(grid.head, flow, grid.size) - np.bincount(grid.tail, flow, grid.size)
+        balance -= np.bincount(grid.place, grid.withdrawals(fractions), grid.size)
+        balance[grid.is_floating] = 0.0
+        start, end = squares[grid.tail], squares[grid.head]
+        laws, value = np.zeros(len(flow)), self.value
+        laws[rubbing] = slopes.error - self.memory.damping * (flow[rubbing] - self.memory.flow)
+        laws[self.ratios] = value[self.ratios] ** 2 * start[self.ratios] - end[self.ratios]
+        laws[self.outlets] = (value[self.outlets] / grid.pressure_scale) ** 2 - end[self.outlets]
+        lowered = signed_root(start[self.drops]) - value[self.drops] / grid.pressure_scale
+        laws[self.drops] = lowered * np.abs(lowered) - end[self.drops]
+        laws[self.held] = flow[self.held] - value[self.held]
+        rows, edges, signs = self.circuits
+        laws += np.bincount(rows, signs * (flow - self.preferred)[edges], len(flow))
+        sizes = np.maximum(np.maximum(np.abs(start), np.abs(end)), 1e-3)
+        # Chasing the last bit of a pressure would stir up flows in loops that stand still.
+        laws[np.abs(laws) < 1e-15 * sizes] = 0.0
+        traffic = max(np.abs(flow).max(), grid.flow_scale)
+        sizes[self.held] = sizes[rows] = traffic
+        relative = np.abs(np.append(balance / traffic, laws / sizes))
+        errors, worst = np.append(balance, laws), float(np.nan_to_num(relative.max(), nan=np.inf))
+        return Point(squares, flow, streams, fractions, content, slopes, errors, relative, worst)
+
+    def _solver(self, point: Point, is_coupled: bool, is_first: bool) -> Solver:
+        blocks = self._balance_blocks() + self._law_blocks(point, is_first)
+        if not is_coupled:
+            return self.hydraulics.factorise(blocks)
+        # The fractions' pattern changes whenever a flow turns.
+        whole = LinearSystem(len(point.errors) + self.grid.size)
+        solve = whole.factorise(blocks + self._mixing_blocks(point))
+        return lambda right: solve(np.append(right, np.zeros(self.grid.size)))
+
+    def _balance_blocks(self) -> list[Block]:
+        grid = self.grid
+        floating = np.flatnonzero(grid.is_floating)
+        blocks: list[Block] = [(floating, floating, 1.0)]
+        for ends, sign in ((grid.head, 1.0), (grid.tail, -1.0)):
+            edges = np.flatnonzero(~grid.is_floating[ends])
+            blocks.append((ends[edges], grid.size + edges, sign))
+        return blocks
+
+    def _law_blocks(self, point: Point, is_first: bool) -> list[Block]:
+        grid, slopes, live = self.grid, point.slopes, self.is_rubbing
+        size, tail, head, pipes = grid.size, grid.tail, grid.head, self.friction.edges[live]
+        # The tangent is flat at no flow. The chord to the flow that would mend the error is not.
+        drop = _TYPICAL_DROP if is_first else np.abs(slopes.error) + 1e-16
+        by_flow = np.maximum(slopes.by_flow, np.sqrt(slopes.resistance * drop))
+        by_flow += np.maximum(-slopes.by_fraction * point.content.by_flow, 0)  # Buoyancy.
+        by_flow += self.memory.damping
+        roots = signed_root(point.squares[tail[self.drops]])
+        lowered = roots - self.value[self.drops] / grid.pressure_scale
+        rigid = np.concatenate([self.ratios, self.outlets, self.drops])
+        rows, edges, signs = self.circuits
+        return [
+            (size + pipes, tail[pipes], slopes.by_start[live]),
+            (size + pipes, head[pipes], slopes.by_end[live]),
+            (size + pipes, size + pipes, -by_flow[live]),
+            (size + rigid, head[rigid], -1.0),
+            (size + self.ratios, tail[self.ratios], self.value[self.ratios] ** 2),
+            (size + self.drops, tail[self.drops], (abs(lowered) + 1e-6) / (abs(roots) + 1e-6)),
+            (size + self.held, size + self.held, 1.0),
+            (size + rows, size + edges, signs),
+        ]
+
+    def _mixing_blocks(self, point: Point) -> list[Block]:
+        grid, live, gas = self.grid, self.is_rubbing, self.grid.case.gas
+        first, pipes = len(point.errors), self.friction.edges[live]
+        by_fraction, by_flow = self.mixing.derivatives(point.streams, point.fractions)
+        content, weight = point.content, point.slopes.by_fraction
+        takers = np.flatnonzero(grid.energy)
+        places = grid.place[takers]
+        gain = gas.hydrogen.calorific_value - gas.natural_gas.calorific_value
+        heating = mixed(gas, "calorific_value", point.fractions[places])
+        return [
+            *((first + rows, first + columns, values) for rows, columns, values in by_fraction),
+            *((first + rows, grid.size + columns, values) for rows, columns, values in by_flow),
+            (grid.size + pipes, first + grid.tail[pipes], (content.by_tail * weight)[live]),
+            (grid.size + pipes, first + grid.head[pipes], (content.by_head * weight)[live]),
+            (places, first + places, grid.energy[takers] * gain / heating**2),
+        ]

@@ -1,0 +1,107 @@
+"""From a case to a verified simulation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+import scipy
+
+from gasblend._version import __version__
+from gasblend.case.findings import CaseError
+from gasblend.case.memory import paused_gc
+from gasblend.case.records import Case
+from gasblend.case.result import Limit, Result, State
+from gasblend.case.tables import live_tables
+from gasblend.digest import case_digest
+from gasblend.policy import POLICY
+from gasblend.simulation.grid import Grid
+from gasblend.simulation.operation import NoSolution, Operation
+from gasblend.simulation.plan import (
+    plan_from_case,
+    plan_from_dispatch,
+    plan_from_estimate,
+)
+from gasblend.simulation.preconditions import check_dispatch
+from gasblend.simulation.state import read_state
+from gasblend.verification.accounts import reversed_edges
+from gasblend.verification.readings import broken_limits
+from gasblend.verification.remarks import near_sonic
+from gasblend.verification.verify import verify
+
+
+def simulate_checked(case: Case, dispatch: Result | None = None) -> Result:
+    """Simulate a case that has passed ``check_simulation``, and verify the state."""
+    with paused_gc():
+        started = perf_counter()
+        result = find_state(case, dispatch)
+        found = perf_counter()
+        if result.solved:
+            result = _verified(case, result)
+        details = result.provenance | {"case_digest": case_digest(case)}
+        details["times"] = {"search": found - started, "total": perf_counter() - started}
+        return replace(result, provenance=details)
+
+
+def state_near(case: Case, estimate: State, is_late: Callable[[], bool]) -> State:
+    """The unverified steady state that an inexact dispatch leads to; empty if there is none."""
+    tables = live_tables(case)
+    with paused_gc(), np.errstate(all="ignore"), suppress(CaseError, NoSolution):
+        grid = Grid(case, tables, plan_from_estimate(tables, estimate))
+        operation = Operation(grid, POLICY.estimate_rounds, is_late)
+        return read_state(operation, *operation.run())
+    return {}
+
+
+def find_state(case: Case, dispatch: Result | None) -> Result:
+    """With no check of the case, no verification and no search for broken limits."""
+    tables = live_tables(case)
+    if dispatch is not None and (findings := list(check_dispatch(tables, dispatch))):
+        raise CaseError(findings)
+    plan = plan_from_dispatch(tables, dispatch.state) if dispatch else plan_from_case(tables)
+    grid = Grid(case, tables, plan)
+    with np.errstate(all="ignore"):  # What overflows fails to converge, and is reported then.
+        operation = Operation(grid)
+        try:
+            state, failure = read_state(operation, *operation.run()), None
+        except NoSolution as problem:
+            state, failure = {}, str(problem)
+    versions = {"gasblend": __version__, "numpy": np.__version__, "scipy": scipy.__version__}
+    details: dict[str, Any] = {"case_name": case.name, "solver": "newton", "versions": versions}
+    details["iterations"] = operation.steps
+    if dispatch is not None and dispatch.has_free_directions:
+        details["free_direction"] = True
+    return Result(
+        status="no_solution" if failure else "feasible",
+        problem="simulation",
+        message=" ".join(filter(None, (failure, plan.describe_defaults()))) or None,
+        violations=() if failure else tuple(_missed_setpoints(grid, state)),
+        reversed=reversed_edges(state),
+        provenance=details,
+        state=state,
+    )
+
+
+def _verified(case: Case, result: Result) -> Result:
+    check = verify(case, result)
+    if not check.ok:
+        message = f"The state found failed verification: {check.findings[0]}"
+        return replace(
+            result, status="no_solution", message=message, violations=(), reversed=(), state={}
+        )
+    violations = broken_limits(check.readings) + result.violations
+    remarks = " ".join(filter(None, [result.message, *near_sonic(case, result.state)])) or None
+    return replace(result, max_residual=check.max_residual, violations=violations, message=remarks)
+
+
+def _missed_setpoints(grid: Grid, state: State) -> Iterator[Limit]:
+    """The units that had to close, open wide or let gas pass backwards."""
+    for control in grid.plan.controls:
+        names = control.record.fr_junction, control.record.to_junction
+        start, end = (state["junction"][name]["pressure"] or 0.0 for name in names)
+        row = state[control.table][control.name]
+        yield from control.missed(row, (start, end), grid.plan.dispatch is not None)

@@ -1,0 +1,120 @@
+"""What makes the equations singular: loops without friction, and pressures that nothing holds."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from gasblend.arrays import Indices, Mask
+from gasblend.simulation.control import Equation, Setting
+from gasblend.simulation.grid import Grid, components
+from gasblend.topology.graphs import Groups, adjacency_of, reach
+
+Loop = dict[int, float]
+"""Edges, each with 1 or -1 for the way in which the loop passes it."""
+
+
+class Structure:
+    """The laws of all edges, for given settings of those that are not plain pipes."""
+
+    def __init__(
+        self, grid: Grid, settings: Mapping[int, Setting], reluctant: Collection[int] = ()
+    ) -> None:
+        """The ``reluctant`` edges carry no gas if a loop without friction offers another way."""
+        self.grid, self.reluctant = grid, reluctant
+        self.law = np.full(len(grid.tail), Equation.FRICTION.value)
+        self.value = np.zeros(len(grid.tail))
+        edges = list(settings)
+        self.law[edges] = [setting.equation for setting in settings.values()]
+        self.value[edges] = [setting.value for setting in settings.values()]
+        is_floating = grid.is_floating[grid.head]
+        self.law[is_floating], self.value[is_floating] = Equation.FLOW, 0.0
+
+    def edges(self, *laws: Equation) -> Indices:
+        return np.flatnonzero(np.isin(self.law, laws))
+
+    def loops(self) -> dict[int, Loop]:
+        """By the edge that closes it, each loop in which the laws leave the flow open.
+
+        A held pressure counts as a link to the outside. The edges most apt to yield close loops.
+        """
+        grid = self.grid
+        groups = Groups[int]()
+        tails = np.where(self.law == Equation.OUTLET, grid.outside, grid.tail)
+        forest: dict[int, list[tuple[int, int, float]]] = defaultdict(list)
+        closing = {}
+        for edge in sorted(
+            self.edges(Equation.RATIO, Equation.OUTLET, Equation.DROP).tolist(), key=self._rank
+        ):
+            tail, head = int(tails[edge]), int(grid.head[edge])
+            if groups.join(tail, head):
+                forest[tail].append((head, edge, 1.0))
+                forest[head].append((tail, edge, -1.0))
+            else:
+                closing[edge] = (tail, head)
+        parents = _parents(forest) if closing else {}
+        return {edge: {edge: 1.0} | _path(parents, *ends) for edge, ends in closing.items()}
+
+    def _rank(self, edge: int) -> tuple[int, bool, float]:
+        law, value = self.law[edge], self.value[edge]
+        if law == Equation.RATIO:
+            return (0 if value == 1 else 2), edge in self.reluctant, -value
+        if law == Equation.OUTLET:
+            return (1 if self.grid.tail[edge] == self.grid.outside else 3), False, -value
+        return 4, edge in self.reluctant, abs(value)
+
+    def unsupported(self) -> tuple[Mask, Indices]:
+        """The nodes where no slack would make up a shortfall, and the units to blame.
+
+        A junction of free pressure draws on its neighbours. One that is held draws on the inlet
+        of its holder alone.
+        """
+        grid = self.grid
+        rigid, holders = self.edges(Equation.RATIO, Equation.DROP), self.edges(Equation.OUTLET)
+        pipes = self.edges(Equation.FRICTION)
+        group = components(grid.size, grid.tail[rigid], grid.head[rigid])
+        tail, head = group[grid.tail], group[grid.head]
+        is_held = np.zeros(grid.size, dtype=bool)
+        is_held[head[holders]] = True
+        near, far = np.append(tail[pipes], head[pipes]), np.append(head[pipes], tail[pipes])
+        is_free = ~is_held[far]
+        givers = np.append(near[is_free], tail[holders])
+        takers = np.append(far[is_free], head[holders])
+        links = zip(givers.tolist(), takers.tolist(), strict=True)
+        is_fed = np.array(reach(adjacency_of(grid.size, links), [group[grid.outside]]), dtype=bool)
+        is_beside = is_fed.copy()
+        is_beside[far[is_fed[near]]] = True
+        blamed = holders[~is_fed[tail[holders]] & is_beside[head[holders]]]
+        return ~is_fed[group] & ~grid.is_floating, blamed
+
+
+_Parents = dict[int, tuple[int, int, int, float]]
+"""By node: its depth, its parent, the edge from there, and that edge's sign."""
+
+
+def _parents(forest: Mapping[int, list[tuple[int, int, float]]]) -> _Parents:
+    parents: _Parents = {}
+    for root in forest:
+        if root not in parents:
+            parents[root], queue = (0, root, -1, 0.0), [root]
+            for node in queue:
+                for child, edge, sign in forest[node]:
+                    if child not in parents:
+                        parents[child] = (parents[node][0] + 1, node, edge, sign)
+                        queue.append(child)
+    return parents
+
+
+def _path(parents: _Parents, tail: int, head: int) -> Loop:
+    """The way through the forest from ``head`` back to ``tail``."""
+    path = {}
+    while tail != head:
+        if parents[tail][0] > parents[head][0]:
+            _, tail, edge, sign = parents[tail]
+            path[edge] = sign
+        else:
+            _, head, edge, sign = parents[head]
+            path[edge] = -sign
+    return path

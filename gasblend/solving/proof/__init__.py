@@ -1,1 +1,0 @@
-"""What can be proved about a case: bounds, global optima and infeasibility."""

@@ -1,0 +1,1 @@
+"""The check of a state against the equations in SI. It never imports the model."""

@@ -1,0 +1,59 @@
+"""What a state is worth, and which way its gas runs."""
+
+from __future__ import annotations
+
+from gasblend.case.kinds import station_tables, two_way_tables
+from gasblend.case.parser import in_service
+from gasblend.case.records import Case
+from gasblend.case.result import State
+from gasblend.case.schema import edge_tables
+
+
+def market_parts(case: Case, state: State) -> dict[str, float]:
+    """The parts of the market objective, in $/s."""
+    revenue = credit = cost = 0.0
+    for name, delivery in in_service(case, "delivery"):
+        row = state["delivery"][name]
+        revenue += delivery.bid_price * row["energy"] + delivery.mass_bid_price * row["withdrawal"]
+        credit += delivery.carbon_price * row["co2_avoided"]
+    for name, receipt in in_service(case, "receipt"):
+        cost += receipt.offer_price * state["receipt"][name]["injection"]
+    for table in two_way_tables():
+        for name, unit in in_service(case, table):
+            withdrawal = state[table][name]["withdrawal"]
+            revenue += unit.mass_bid_price * max(withdrawal, 0.0)
+            cost += unit.offer_price * max(-withdrawal, 0.0)
+    power = total_power(state)
+    return {
+        "revenue": revenue,
+        "carbon_credit": credit,
+        "supply_cost": cost,
+        "compression_cost": case.compression.energy_price / 3.6e6 * power,
+    }
+
+
+def total_power(state: State) -> float:
+    return sum(row.get("power", 0.0) for t in station_tables() for row in state.get(t, {}).values())
+
+
+def surplus(parts: dict[str, float]) -> float:
+    costs = parts["supply_cost"] + parts["compression_cost"]
+    return parts["revenue"] + parts["carbon_credit"] - costs
+
+
+def weighted_withdrawal(case: Case, state: State) -> float:
+    """The objective of load shedding, in kg/s."""
+    return sum(
+        delivery.priority * state["delivery"][name]["withdrawal"]
+        for name, delivery in in_service(case, "delivery")
+        if delivery.energy_fixed is None and delivery.withdrawal_fixed is None
+    )
+
+
+def reversed_edges(state: State) -> tuple[str, ...]:
+    return tuple(
+        f"{table}.{name}"
+        for table in edge_tables()
+        for name, row in state.get(table, {}).items()
+        if row["flow"] < 0
+    )

@@ -1,0 +1,184 @@
+"""What the verifier asks of each table: its equations, and the quantities that limits hold."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from gasblend.arrays import Indices, Mask, Vector
+from gasblend.case.findings import Finding
+from gasblend.case.kinds import kind_of
+from gasblend.case.limits import EQUAL, LOWER, LimitType, limits_of, ranges_of
+from gasblend.case.records import Case
+from gasblend.case.result import Result, State
+from gasblend.case.schema import fields, trader_tables
+from gasblend.case.tables import Table, live_tables
+
+SMALLEST_FLOW_SCALE = 1e-3
+Columns = dict[str, Vector]
+"""By name, a value for each component. What the state leaves undefined is NaN."""
+
+
+class Comparison(NamedTuple):
+    """NaN is never compared."""
+
+    field: str
+    limit: Vector
+    value: Vector
+    side: int
+    is_telling: Mask | bool
+    """Reaching some limits says nothing, as with no hydrogen against an h2_min of 0."""
+
+
+class Nodes(NamedTuple):
+    """All the junctions, or one for each component."""
+
+    place: Indices
+    pressure: Vector
+    fraction: Vector
+    elevation: Vector
+
+
+class Subject:
+    """A case beside a result that has a row for each component in service."""
+
+    def __init__(self, case: Case, result: Result) -> None:
+        self.case, self.result, self.tables = case, result, live_tables(case)
+        self.flow_scale = flow_scale(result.state)
+        junctions = Check(self, self.tables["junction"])
+        state = junctions.found("pressure"), junctions.found("h2_fraction")
+        self.nodes = Nodes(np.arange(len(junctions.ids)), *state, junctions.given("elevation"))
+        self.mass, self.hydrogen, self.traffic = np.zeros((3, len(junctions.ids)))
+        """By junction: the net inflows, and all that enters or leaves."""
+
+    def enter(self, nodes: Nodes, flow: Vector, fraction: Vector) -> None:
+        size = len(self.mass)
+        self.mass += np.bincount(nodes.place, flow, size)
+        self.hydrogen += np.bincount(nodes.place, flow * filled(fraction, 0.0), size)
+        self.traffic += np.bincount(nodes.place, abs(flow), size)
+
+
+class Check:
+    """The components of one table, beside their rows in the state."""
+
+    def __init__(self, subject: Subject, table: Table) -> None:
+        self.subject, self.table, self.ids = subject, table, table.ids
+        self.gas, self.given = subject.case.gas, table.numbers
+        self.rows = list(map(subject.result.state[table.name].__getitem__, table.ids))
+
+    def found(self, field: str) -> Vector:
+        return np.array([row.get(field) for row in self.rows], dtype=float)
+
+    def nodes(self, field: str) -> Nodes:
+        at = self.table.places(field, self.subject.tables["junction"])
+        return Nodes._make(column[at] for column in self.subject.nodes)
+
+    def undefined(self) -> Iterator[tuple[str, Mask]]:
+        """The fields of the state that need a value, with the components that lack it."""
+        return iter(())
+
+    def errors(self) -> Columns:
+        """Relative, by the name of the equation."""
+        raise NotImplementedError(f"No equations are stated for {self.table.name}.")
+
+    def quantities(self) -> Columns:
+        """By the names that the table's limits use."""
+        raise NotImplementedError(f"No quantities are stated for {self.table.name}.")
+
+    def barred(self) -> Iterator[Finding]:
+        """What a dispatch may not do, though a simulation may."""
+        return iter(())
+
+    def comparisons(self) -> Iterator[Comparison]:
+        quantities, table = self.quantities(), self.table
+        for limit in limits_of(table.name):
+            value = quantities[limit.quantity]
+            if limit.field in table.stated or fields(table.name)[limit.field].default is not None:
+                is_telling = limit.side != EQUAL and self.is_telling(limit)
+                yield Comparison(
+                    limit.field, self.given(limit.field), value, limit.side, is_telling
+                )
+
+    def is_telling(self, limit: LimitType) -> Mask | bool:
+        """Two limits that are equal only fix the quantity."""
+        pair = next((each for each in ranges_of(self.table.name) if limit.field in each), None)
+        return pair is None or self.given(pair[0]) != self.given(pair[1])
+
+
+class EdgeCheck(Check):
+    """A subclass states ``pressure_error``."""
+
+    def __init__(self, subject: Subject, table: Table) -> None:
+        super().__init__(subject, table)
+        self.start, self.end = self.nodes("fr_junction"), self.nodes("to_junction")
+        self.flow, self.fraction = self.found("flow"), filled(self.found("h2_fraction"), 0.0)
+        self.highest = np.maximum(self.start.pressure, self.end.pressure)
+        self.is_closed = self.is_in_state("closed")
+        subject.enter(self.start, -self.flow, self.fraction)
+        subject.enter(self.end, self.flow, self.fraction)
+
+    def is_in_state(self, state: str) -> Mask:
+        if not kind_of(self.table.name).has_state:
+            return np.zeros(len(self.ids), dtype=bool)
+        return np.array([row.get("state") == state for row in self.rows])
+
+    def pressure_error(self) -> Vector:
+        """Of an open edge, relative to the higher of its two pressures."""
+        raise NotImplementedError(f"No pressure law is stated for {self.table.name}.")
+
+    def undefined(self) -> Iterator[tuple[str, Mask]]:
+        yield "h2_fraction", (self.flow != 0) & ~(abs(self.found("h2_fraction") - 0.5) < 0.501)
+
+    def errors(self) -> Columns:
+        source = np.where(self.flow > 0, self.start.fraction, self.end.fraction)
+        is_free = self.is_closed | np.isnan(self.highest)
+        return {
+            "carried fraction": np.where(self.flow == 0, 0.0, abs(self.fraction - source)),
+            "closure": self.is_closed * abs(self.flow) / self.subject.flow_scale,
+            "pressure law": np.where(is_free, 0.0, self.pressure_error()),
+        }
+
+    def quantities(self) -> Columns:
+        return {"flow": np.where(self.is_closed, np.nan, self.flow)}
+
+    def comparisons(self) -> Iterator[Comparison]:
+        """A one-way edge has a ``flow_min`` of 0, unless the solve freed its direction."""
+        yield from super().comparisons()
+        is_freed = self.subject.result.has_free_directions and not kind_of(self.table.name).ratio
+        is_against = (self.flow <= 0) & (self.given("is_bidirectional") == 0) & ~self.is_closed
+        if is_against.any() and not is_freed:
+            flow = np.where(is_against & ~(self.given("flow_min") >= 0), self.flow, np.nan)
+            has_gas = ~np.isnan(self.start.fraction + self.end.fraction)
+            yield Comparison("flow_min", np.zeros(len(flow)), flow, LOWER, has_gas)
+
+
+class TraderCheck(Check):
+    """It withdraws the junction's blend, or injects at its own ``h2_fraction``."""
+
+    def __init__(self, subject: Subject, table: Table) -> None:
+        super().__init__(subject, table)
+        self.junction, self.injection = self.nodes("junction_id"), self.injected()
+        subject.enter(self.junction, self.injection, self.carried())
+
+    def injected(self) -> Vector:
+        return -self.found("withdrawal")
+
+    def carried(self) -> Vector:
+        return np.where(self.injection > 0, self.given("h2_fraction"), self.junction.fraction)
+
+    def errors(self) -> Columns:
+        return {}
+
+    def quantities(self) -> Columns:
+        return {"injection": self.injection, "withdrawal": -self.injection}
+
+
+def flow_scale(state: State) -> float:
+    """The mean withdrawal, against which small flows are judged."""
+    rows = (row for table in trader_tables() for row in state.get(table, {}).values())
+    taken = [row["withdrawal"] for row in rows if row.get("withdrawal", 0) > 0]
+    return max(sum(taken) / len(taken) if taken else 0.0, SMALLEST_FLOW_SCALE)
+
+
+def filled(values: Vector, default: Vector | float) -> Vector:
+    return np.where(np.isnan(values), default, values)

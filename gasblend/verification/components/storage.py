@@ -1,0 +1,5 @@
+"""A store, which in a steady state trades like a transfer."""
+
+from gasblend.verification.check import TraderCheck
+
+StorageCheck = TraderCheck

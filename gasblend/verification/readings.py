@@ -1,0 +1,51 @@
+"""The limits that a state meets or breaks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gasblend.case.result import Limit
+from gasblend.case.schema import fields
+from gasblend.verification.check import Check
+
+TOLERANCE = 1e-6
+
+
+class Reading(NamedTuple):
+    keys: tuple[str, str, str]
+    limit: float
+    value: float
+    excess: float
+    """By how much the limit is broken, relative; negative where there is room."""
+    is_binding: bool
+
+    def as_limit(self) -> Limit:
+        return Limit(".".join(self.keys), self.limit, self.value)
+
+
+def binding_limits(readings: list[Reading]) -> tuple[Limit, ...]:
+    """The inequalities that the state meets exactly."""
+    return tuple(reading.as_limit() for reading in readings if reading.is_binding)
+
+
+def broken_limits(readings: list[Reading]) -> tuple[Limit, ...]:
+    return tuple(reading.as_limit() for reading in readings if reading.excess > TOLERANCE)
+
+
+def read_limits(check: Check) -> list[Reading]:
+    """The limits of one table that bind, or that are broken however slightly."""
+    table, flow = check.table.name, check.subject.flow_scale
+    # A difference is relative to the limit, or to this by its unit if the limit is smaller.
+    floors = {"Pa": 1e5, "kg/s": flow, "W": 1e5 * flow}
+    floors["MJ/s"] = flow * check.gas.natural_gas.calorific_value
+    found: list[tuple[int, Reading]] = []
+    for field, limit, value, side, is_telling in check.comparisons():
+        floor = floors.get(fields(table)[field].unit or "1", 1.0)
+        difference = (value - limit) / np.maximum(abs(limit), floor)
+        excess = side * difference if side else abs(difference)
+        is_binding = (excess > -TOLERANCE) & is_telling
+        if len(at := np.flatnonzero(is_binding | (excess > 0))):
+            columns = (column[at].tolist() for column in (limit, value, excess, is_binding))
+            rows = zip(at.tolist(), *columns, strict=True)
+            found += [(i, Reading((table, check.ids[i], field), *rest)) for i, *rest in rows]
+    return [reading for _, reading in sorted(found, key=lambda pair: pair[0])]

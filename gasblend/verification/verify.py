@@ -1,0 +1,137 @@
+"""The check of a result against its case: in SI, and with nothing taken from the model builder."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gasblend.case.findings import Finding, error, has_errors, list_some, warning
+from gasblend.case.kinds import implementation_of, kind_of
+from gasblend.case.records import Case
+from gasblend.case.result import Result, State
+from gasblend.case.tables import Tables, live_tables
+from gasblend.digest import case_digest
+from gasblend.verification.accounts import market_parts, surplus, weighted_withdrawal
+from gasblend.verification.check import Check, Subject
+from gasblend.verification.readings import TOLERANCE, Reading, read_limits
+
+Residual = tuple[float, tuple[str, ...], str]
+"""A relative error, where it is, and the name of the equation."""
+
+
+@dataclass(frozen=True)
+class Verification:
+    findings: list[Finding]
+    max_residual: float | None
+    """The largest relative error; None if the result does not fit the case at all."""
+    readings: list[Reading] = field(default_factory=list, repr=False)
+    """The limits that bind or are broken."""
+
+    @property
+    def ok(self) -> bool:
+        return not has_errors(self.findings)
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+
+def verify(case: Case, result: Result, tolerance: float = TOLERANCE) -> Verification:
+    """Check every equation and limit, and the objective. A simulation may break limits."""
+    if not result.solved:
+        message = f"The result is {result.status}, so it has no state to check."
+        return Verification([error("no-state", ("status",), message)], None)
+    if findings := list(_mismatches(live_tables(case), result.state)):
+        return Verification(findings, None)
+    try:
+        with np.errstate(all="ignore", over="raise", divide="raise"):
+            return _verify_state(Subject(case, result), tolerance)
+    except ArithmeticError:
+        message = "The result holds numbers too extreme to compute with."
+        return Verification([error("equation-broken", (), message)], None)
+
+
+def digest_mismatch(case: Case, result: Result) -> list[Finding]:
+    """A warning if the result says that it was made from another case."""
+    if result.provenance.get("case_digest") in (None, case_digest(case)):
+        return []
+    overrides = result.provenance.get("overrides", {})
+    flags = " ".join(f"--set {path}={value}" for path, value in overrides.items())
+    message = "The result was made from a case that differs from this one."
+    return [warning("other-case", (), f"{message} It used {flags}" if flags else message)]
+
+
+def _verify_state(subject: Subject, tolerance: float) -> Verification:
+    checks: list[Check] = [
+        implementation_of(name, "verification", f"{kind_of(name).title}Check")(subject, table)
+        for name, table in subject.tables.items()
+        if table.ids
+    ]
+    message = "The state needs a positive or defined value here."
+    findings = [
+        error("result-mismatch", (check.table.name, check.ids[at], field), message)
+        for check in checks
+        for field, is_lacking in check.undefined()
+        for at in np.flatnonzero(is_lacking)
+    ]
+    if findings:
+        return Verification(findings, None)
+    residuals = [each for check in checks for each in _worst(check, tolerance)]
+    is_dispatch = subject.result.problem != "simulation"
+    if is_dispatch:
+        residuals += _objective_residuals(subject.case, subject.result)
+    largest = max([0.0, *(float(size) for size, _, _ in residuals)])
+    for size, keys, equation in residuals:
+        if not size <= tolerance:
+            message = f"The {equation} is off by {size:.2g}, relative."
+            findings.append(error("equation-broken", keys, message))
+    readings = [reading for check in checks for reading in read_limits(check)]
+    if is_dispatch:
+        findings += (finding for check in checks for finding in check.barred())
+        for reading in readings:
+            if reading.excess > tolerance:
+                message = f"The value is {reading.value:.9g}, against {reading.limit:.9g}."
+                findings.append(error("limit-broken", reading.keys, message))
+            largest = max(largest, reading.excess)
+    return Verification(findings, largest, readings)
+
+
+def _worst(check: Check, tolerance: float) -> list[Residual]:
+    """The largest error of a table, and those beyond the tolerance."""
+    if not (errors := check.errors()):
+        return []
+    names, sizes = list(errors), np.column_stack(list(errors.values()))
+    is_notable = ~(sizes <= tolerance)
+    is_notable.flat[sizes.argmax()] = True
+    return [
+        (sizes[row, column], (check.table.name, check.ids[row]), names[column])
+        for row, column in np.argwhere(is_notable).tolist()
+    ]
+
+
+def _mismatches(tables: Tables, state: State) -> Iterator[Finding]:
+    for table in tables.values():
+        rows, keys = state.get(table.name, {}), (table.name,)
+        if not (rows or table.ids) or list(rows) == table.ids:
+            continue
+        if missing := [name for name in table.ids if name not in rows]:
+            yield error("result-mismatch", keys, f"The result lacks {list_some(missing)}.")
+        if extra := [name for name in rows if name not in table.positions]:
+            message = f"The result has {list_some(extra)}, not in service in the case."
+            yield error("result-mismatch", keys, message)
+
+
+def _objective_residuals(case: Case, result: Result) -> Iterator[Residual]:
+    parts = market_parts(case, result.state)
+    size, objective = max(*map(abs, parts.values()), 1e-3), surplus(parts)
+    for name, value in result.objective_parts.items():
+        yield abs(value - parts[name]) / size, ("objective_parts", name), "sum"
+    if result.problem == "load-shedding":
+        objective = weighted_withdrawal(case, result.state)
+        size = max(objective, 1e-3)
+    elif result.problem == "feasibility":
+        objective = 0.0
+    elif result.problem == "custom":  # The objective is the user's own, and not in the case.
+        return
+    yield abs((result.objective or 0.0) - objective) / size, ("objective",), "objective"
