@@ -52,6 +52,8 @@ class Lead(NamedTuple):
     modes: Modes
     is_exact: bool = False
     """The point is already an optimum of the exact equations, as it can be with one gas."""
+    objective: float = -np.inf
+    """Of the smooth model, if its search came to rest there."""
 
 
 def solve_exactly(lead: Lead, options: SolveOptions, budget: Budget) -> Found:
@@ -96,12 +98,17 @@ def _simulated(lead: Lead, budget: Budget) -> Lead:
         estimate |= {"receipt": estimate["receipt"] | trimmed, "pipe": state["pipe"]}
     if not state:
         return lead
-    point = guess_from_state(network, state)
+    point = signed_guess(lead.model, state)
     moved = np.subtract(point.pressures_squared, lead.point.pressures_squared)
     if np.abs(moved / [node.size for node in network.nodes]).max() > NEAR:
         return lead
-    flows = {key: state[key[0]][key[1]]["flow"] / network.scales.flow for key in lead.model.flows}
-    return lead._replace(point=point._replace(flows=point.flows | flows))
+    return lead._replace(point=point)
+
+
+def signed_guess(model: SmoothModel, state: State) -> Guess:
+    point, unit = guess_from_state(model.network, state), model.network.scales.flow
+    flows = {key: state[key[0]][key[1]]["flow"] / unit for key in model.flows}
+    return point._replace(flows=point.flows | flows)
 
 
 def _trimmed_receipts(case: Case, state: State) -> dict[str, dict[str, float]]:

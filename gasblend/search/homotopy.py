@@ -74,6 +74,8 @@ class SmoothSolver:
         self._flows = self.program.columns(model.flows.values())
         self.firmness = 1.0
         """How strongly a solve with several gases is held to its start."""
+        self.is_settled = True
+        """Whether the last climb ended for want of gain, and not of steps or convergence."""
         tails = [model.passages[key].arcs[0].tail for key in model.flows]
         self._flow_sizes = np.array(model.flow_sizes)[tails]
         self._blend_sizes = np.array(model.flow_sizes)[list(model.blends)]
@@ -112,7 +114,7 @@ class SmoothSolver:
 
     def climb(self, start: Iterate, level: Level) -> Iterate:
         """Proximal steps for as long as they gain, each held less firmly if the last went well."""
-        current, has_failed = self.refine(start, level), False
+        current, has_failed, self.is_settled = self.refine(start, level), False, False
         for _ in range(POLICY.proximal_steps if self.model.blends and current is not start else 0):
             self.firmness = max(self.firmness / 10, 1e-3)
             found = self.solve(current, level)
@@ -125,6 +127,7 @@ class SmoothSolver:
             gain, current = found.attempt.objective - current.attempt.objective, found
             least = SETTLED * level.smoothing * abs(found.attempt.objective)
             if gain * max(self.firmness, 1) < least:
+                self.is_settled = True
                 break
         return current
 

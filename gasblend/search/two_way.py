@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import itertools
+import math
 import random
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from gasblend.case.records import Case
 from gasblend.model.modes import Key
+from gasblend.model.readout import read_state
 from gasblend.model.smooth import SmoothModel
 from gasblend.nlp.backend import Budget
 from gasblend.options import SolveOptions
 from gasblend.policy import POLICY
-from gasblend.search.exact import Lead, solve_exactly
+from gasblend.search.exact import Lead, signed_guess, solve_exactly
 from gasblend.search.homotopy import COARSE, COLD, EXACT, FINE, MOVED, Iterate, SmoothSolver
 from gasblend.search.multistart import Found
-from gasblend.search.switching import FIRST_PRICE, USUAL_PRICE, ModeSearch
+from gasblend.search.switching import FIRST_PRICE, USUAL_PRICE, WORTHWHILE, ModeSearch
 
 
 class Outcome(NamedTuple):
@@ -53,6 +55,28 @@ def search_two_way(
         ):
             break
     assert best is not None
+    is_due = solver.model.blends and len(case.junction) <= POLICY.medium
+    return _carried_on(solver, best, options) if is_due else best
+
+
+def _carried_on(solver: SmoothSolver, best: Outcome, options: SolveOptions) -> Outcome:
+    """Go on in the smooth model while the exact solve ends well above where that came to rest.
+
+    It has then run along a flat valley until some flow stopped, which it cannot turn.
+    """
+    reached = best.lead.objective
+    for _ in range(POLICY.proximal_steps):
+        engine, (attempt, *_) = best.found
+        if not attempt.is_feasible or attempt.objective - reached < WORTHWHILE * abs(
+            attempt.objective
+        ):
+            break
+        engine.program.write_point(attempt.point)
+        point = signed_guess(solver.model, read_state(engine.model))
+        start = solver.solve(solver.iterate_at(point, best.lead.modes, USUAL_PRICE), MOVED)
+        lead, reached = _search_from(solver, start, is_first=False), attempt.objective
+        if best.found.or_better(found := solve_exactly(lead, options, solver.budget)) is found:
+            best = Outcome(found.at_stage(attempt.stage), lead)
     return best
 
 
@@ -88,4 +112,5 @@ def _search_from(solver: SmoothSolver, start: Iterate, *, is_first: bool) -> Lea
     is_exact, solver.firmness = False, 1.0
     if not model.blends and (exact := solver.solve(current, EXACT)).attempt.is_optimal:
         current, is_exact = exact, exact.attempt.violation < 1e-10 and not solver.has_misses(exact)
-    return Lead(model, solver.guess_at(current), current.modes, is_exact)
+    objective = current.attempt.objective if solver.is_settled else -math.inf
+    return Lead(model, solver.guess_at(current), current.modes, is_exact, objective)
