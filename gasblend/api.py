@@ -21,6 +21,7 @@ from gasblend.case.findings import (
     has_errors,
 )
 from gasblend.case.jsontext import read_json
+from gasblend.case.memory import paused_gc
 from gasblend.case.parser import parse_case, parsed
 from gasblend.case.records import Case
 from gasblend.case.result import Result
@@ -211,6 +212,7 @@ def with_warnings(result: Result, findings: Iterable[Finding]) -> Result:
     return dataclasses.replace(result, provenance=details) if texts else result
 
 
+@paused_gc()
 def save(
     item: CaseLike | Result,
     path: StrPath,

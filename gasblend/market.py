@@ -1,7 +1,5 @@
 """Putting a blending market on a network that came with flows but no prices."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal

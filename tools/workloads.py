@@ -10,8 +10,9 @@ import numpy as np
 import gasblend
 from gasblend.api import checked
 from gasblend.case.schema import load_schema
-from gasblend.model.guess import flat_guess
+from gasblend.model.algebra import Guess
 from gasblend.model.model import Model
+from gasblend.model.network import Network
 from gasblend.model.scaled_gas import Scales
 from gasblend.nlp.backend import Budget
 from gasblend.nlp.engine import Engine
@@ -81,6 +82,15 @@ def unfriendly_case(junctions: int, shape: str, seed: int) -> Figures:
         "pressure error": float(error),
         "stage": result.provenance["stage"],
     }
+
+
+def flat_guess(network: Network) -> Guess:
+    """Nominal pressures and flows everywhere, and fractions in the middle of their limits."""
+    keys = [
+        each.key for group in (network.arcs, network.supplies, network.consumers) for each in group
+    ]
+    fractions = [(node.h2_min + node.h2_max) / 2 for node in network.nodes]
+    return Guess([1.0] * len(network.nodes), fractions, dict.fromkeys(keys, 1.0))
 
 
 def baseline_solve(path: str) -> Figures:

@@ -1,7 +1,5 @@
 """The units in which people read quantities: bar, % and MW."""
 
-from __future__ import annotations
-
 from gasblend.case.schema import Field, field_at, table_names
 
 _SHOWN = {

@@ -1,7 +1,5 @@
 """Changing a case by paths such as ``delivery.*.carbon_price``."""
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Iterable, Mapping

@@ -1,7 +1,5 @@
 """Mistakes and doubts about an input, as data."""
 
-from __future__ import annotations
-
 import difflib
 import json
 from collections.abc import Iterable

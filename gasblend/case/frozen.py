@@ -1,7 +1,5 @@
 """Immutable containers, and the base class of the records."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, ClassVar, NoReturn, Self, TypeVar, dataclass_transform

@@ -1,7 +1,5 @@
 """JSON text to data and back, refusing what ``json`` would accept with a silent loss."""
 
-from __future__ import annotations
-
 import json
 import math
 import re
@@ -13,7 +11,6 @@ from typing import Any
 
 from gasblend.case.files import decode, read_bytes
 from gasblend.case.findings import CaseError, Finding, Keys, error, show
-from gasblend.case.memory import paused_gc
 
 MAX_DEPTH = 100
 _TOO_LARGE = 10**4300
@@ -36,13 +33,12 @@ def read_json(path: Path, encoding: str | None = None) -> tuple[Any, list[Findin
 def parse_json(text: str) -> Any:
     """Parse ``text``; a syntax error or a repeated key raises CaseError."""
     try:
-        with paused_gc():
-            data = json.loads(text)
-            # A hook would double the time. Every key ends in '":', so if the counts agree,
-            # as they usually do, no key was overwritten.
-            if _count_keys(data) == text.count('":') and not _SPACED_KEY_END.search(text):
-                return data
-            repeats = list(_repeats(json.loads(text, object_pairs_hook=_mark_repeats), ()))
+        data = json.loads(text)
+        # A hook would double the time. Every key ends in '":', so if the counts agree,
+        # as they usually do, no key was overwritten.
+        if _count_keys(data) == text.count('":') and not _SPACED_KEY_END.search(text):
+            return data
+        repeats = list(_repeats(json.loads(text, object_pairs_hook=_mark_repeats), ()))
     except json.JSONDecodeError as problem:
         raise CaseError(_syntax_error(text, problem)) from None
     except RecursionError:

@@ -9,7 +9,8 @@ from contextlib import contextmanager
 def paused_gc() -> Iterator[None]:
     """Making many long-lived objects triggers collections that free nothing.
 
-    The pause holds for the whole process, so it is used only where a gain was measured.
+    The pause holds for the whole process, so it is kept to reading, checking, writing and building
+    a model, which on 10,000 junctions and more take 1.2 to 2 times as long without it.
     """
     was_enabled = gc.isenabled()
     gc.disable()

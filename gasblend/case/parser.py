@@ -1,7 +1,5 @@
 """From plain data to a Case."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any, TypeVar
 

@@ -1,7 +1,5 @@
 """The schemas, and the tables and fields that they define."""
 
-from __future__ import annotations
-
 import json
 from dataclasses import dataclass
 from functools import cache

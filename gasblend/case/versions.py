@@ -1,7 +1,5 @@
 """Format versions: reading them, refusing newer ones and upgrading older ones."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 from typing import Any

@@ -1,7 +1,5 @@
 """Suppliers and consumers that share a junction, so that no pipe limits their trade."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 

@@ -1,7 +1,5 @@
 """All the checks of a parsed case, in turn."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from gasblend.case.findings import Finding, error, has_errors

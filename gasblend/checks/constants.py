@@ -1,7 +1,5 @@
 """Constants that have no effect, or less than their names suggest."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Iterator
 

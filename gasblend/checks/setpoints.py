@@ -1,7 +1,5 @@
 """Set points that cannot all hold. Only a simulation must keep them, so these are warnings."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from gasblend.case.findings import Finding, warning

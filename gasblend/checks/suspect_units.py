@@ -1,7 +1,5 @@
 """Values that are allowed, but far likelier to be in another unit."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from math import inf

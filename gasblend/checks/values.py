@@ -1,7 +1,5 @@
 """Values that contradict each other, or that no arithmetic can work with."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from operator import gt
 

@@ -1,13 +1,11 @@
 """The options with which every command reads its case."""
 
-from __future__ import annotations
-
 import functools
 import os
 import shutil
 import stat
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -23,6 +21,7 @@ from gasblend.case.records import Gas
 from gasblend.case.result import Result
 from gasblend.case.schema import field_at
 from gasblend.cli.output import print_findings
+from gasblend.cli.stacking import Command, Decorator, stacked
 from gasblend.convert.changes import own_defaults
 from gasblend.convert.format import ReadOptions
 from gasblend.convert.loading import Loaded, Origin, read_case
@@ -129,11 +128,11 @@ def assignments(ctx: click.Context, param: click.Parameter, texts: tuple[str, ..
     return pairs
 
 
-def _repeated(*names: str, metavar: str, help: str) -> Any:
+def _repeated(*names: str, metavar: str, help: str) -> Decorator:
     return click.option(*names, multiple=True, metavar=metavar, callback=assignments, help=help)
 
 
-_OPTIONS = (
+_reading_options = stacked(
     _repeated(
         "--set",
         "changes",
@@ -156,7 +155,7 @@ _OPTIONS = (
 )
 
 
-def case_options(command: Callable[..., Any]) -> Callable[..., Any]:
+def case_options(command: Command) -> Command:
     """Add the reading options to a command, which receives them as ``reader``."""
 
     @functools.wraps(command)
@@ -174,6 +173,4 @@ def case_options(command: Callable[..., Any]) -> Callable[..., Any]:
         reader = CaseReader(options, slacks | changes, asked_by)
         return command(reader=reader, **arguments)
 
-    for option in reversed(_OPTIONS):
-        option(with_reader)
-    return with_reader
+    return _reading_options(with_reader)

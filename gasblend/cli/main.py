@@ -1,7 +1,5 @@
 """The ``gasblend`` command: finds the subcommands and turns exceptions into exit codes."""
 
-from __future__ import annotations
-
 import io
 import pkgutil
 import sys

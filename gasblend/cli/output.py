@@ -1,7 +1,5 @@
 """Exit codes, and plain text for the terminal."""
 
-from __future__ import annotations
-
 import json
 import os
 import re

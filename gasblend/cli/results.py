@@ -1,11 +1,10 @@
 """A result as readable tables, and the options that say where it goes."""
 
-from __future__ import annotations
-
+import functools
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,10 @@ from gasblend.case.display import display_unit, path_keys, show_quantity
 from gasblend.case.findings import list_some
 from gasblend.case.result import Limit, Result
 from gasblend.case.schema import fields, table_names
+from gasblend.cli.inputs import CaseReader
 from gasblend.cli.output import Exit, format_table, print_json, printable, say
+from gasblend.cli.progress import status_line
+from gasblend.cli.stacking import Command, stacked
 from gasblend.cli.targets import (
     Target,
     check_format,
@@ -27,11 +29,12 @@ from gasblend.cli.targets import (
     wrote,
 )
 from gasblend.convert.loading import Loaded
+from gasblend.options import SolveOptions
 
 MOST_ROWS = 50
 _QUALITY = ("h2_mole_fraction", "calorific_value", "wobbe_index")
 _HEADINGS = {"h2_fraction": "h2 [mass %]", "h2_mole_fraction": "h2 [mol %]"}
-_OPTIONS = (
+_output_options = stacked(
     click.option(
         "-o",
         "--output",
@@ -45,43 +48,55 @@ _OPTIONS = (
 )
 
 
-def result_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add the options that ``deliver`` takes."""
-    for option in reversed(_OPTIONS):
-        option(command)
-    return command
+@dataclass(frozen=True)
+class Outlet:
+    """Where a result is to go."""
+
+    output: Path | None
+    output_format: str | None
+    force: bool
+    as_json: bool
+    all_rows: bool
+
+    def check(self, *sources: str | None) -> None:
+        """Refuse a bad output before the work is done."""
+        if self.output is not None:
+            check_format(self.output, self.output_format, result=True)
+            check_target(self.output, *sources)
+            spare_case(self.output, self.force)
+
+    def deliver(self, result: Result, loaded: Loaded, overrides: dict[str, Any]) -> None:
+        """Print and write a result; exit with its code if it has no state."""
+        result, output = with_inputs(result, loaded, overrides), self.output
+        if takes_stdout(output):
+            say("\n".join(map(printable, _summary(result))), err=True)
+        elif self.as_json:
+            print_json(result.to_dict())
+        else:
+            say("\n\n".join(describe(result, None if self.all_rows else MOST_ROWS)))
+        if output is not None:
+            wrote(output, save(result, output, case=loaded.case, format=self.output_format))
+        if not result.solved:
+            raise click.exceptions.Exit(Exit.NO_SOLUTION)
 
 
-def check_output(source: str, output: Path | None, output_format: str | None, force: bool) -> None:
-    """Refuse a bad output before the work is done."""
-    if output is not None:
-        check_format(output, output_format, result=True)
-        check_target(output, source)
-        spare_case(output, force)
+def result_options(command: Command) -> Command:
+    """Add the output's options to a command, which receives them as ``outlet``."""
+
+    @functools.wraps(command)
+    def with_outlet(**arguments: Any) -> object:
+        outlet = Outlet(*map(arguments.pop, Outlet.__match_args__))
+        return command(outlet=outlet, **arguments)
+
+    return _output_options(with_outlet)
 
 
-def deliver(
-    result: Result,
-    loaded: Loaded,
-    overrides: dict[str, Any],
-    *,
-    output: Path | None,
-    output_format: str | None,
-    as_json: bool,
-    all_rows: bool,
-) -> None:
-    """Print and write a result; exit with its code if it has no state."""
-    result = with_inputs(result, loaded, overrides)
-    if takes_stdout(output):
-        say("\n".join(map(printable, _summary(result))), err=True)
-    elif as_json:
-        print_json(result.to_dict())
-    else:
-        say("\n\n".join(describe(result, None if all_rows else MOST_ROWS)))
-    if output is not None:
-        wrote(output, save(result, output, case=loaded.case, format=output_format))
-    if not result.solved:
-        raise click.exceptions.Exit(Exit.NO_SOLUTION)
+def solved(name: str, reader: CaseReader, options: dict[str, Any]) -> tuple[Loaded, Result]:
+    loaded = reader.read_valid(name, options["free_direction"])
+    from gasblend.solving.solve import solve_case
+
+    with status_line() as progress:
+        return loaded, solve_case(loaded.case, SolveOptions(progress=progress, **options))
 
 
 def with_inputs(result: Result, loaded: Loaded, overrides: dict[str, Any]) -> Result:

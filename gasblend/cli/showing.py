@@ -1,8 +1,6 @@
 """What ``plot`` and ``report`` share: their options, and finding the result to show."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
+from collections.abc import Container
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +12,10 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.cli.inputs import CaseReader, read_result
 from gasblend.cli.output import Exit, print_findings, printable, say
-from gasblend.cli.progress import status_line
-from gasblend.cli.results import with_inputs
+from gasblend.cli.results import solved, with_inputs
+from gasblend.cli.stacking import Decorator, stacked
 from gasblend.cli.targets import Target, wrote
 from gasblend.convert.loading import Origin
-from gasblend.options import SolveOptions
 from gasblend.report.api import check_fit, check_wiring
 
 _COLOUR_NAMES = {"h2": "hydrogen", "h2-fraction": "hydrogen", "energy-price": "price"}
@@ -31,9 +28,9 @@ class _Colour(click.Choice[str]):
         return super().convert(_COLOUR_NAMES.get(value.replace("_", "-"), value), param, ctx)
 
 
-def showing_options(suffix: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def showing_options(suffix: str) -> Decorator:
     """``suffix`` is the format of what ``-o -`` prints."""
-    options = (
+    return stacked(
         click.argument("name", metavar="CASE"),
         click.argument("result_path", metavar="[RESULT]", required=False),
         click.option(
@@ -56,22 +53,13 @@ def showing_options(suffix: str) -> Callable[[Callable[..., Any]], Callable[...,
         ),
     )
 
-    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
-        for option in reversed(options):
-            option(command)
-        return command
 
-    return decorate
-
-
-def refuse_unused(names: Any, reason: str) -> None:
+def refuse_unused(names: Container[str], reason: str) -> None:
     """Refuse those of the named options that were given, as they would have no effect."""
     context = click.get_current_context()
     for option in context.command.params:
-        if (
-            option.name in names
-            and context.get_parameter_source(option.name or "") is ParameterSource.COMMANDLINE
-        ):
+        name = option.name or ""
+        if name in names and context.get_parameter_source(name) is ParameterSource.COMMANDLINE:
             shown = option.opts[0] if isinstance(option, click.Option) else "RESULT"
             raise UsageError(f"{shown} has no effect {reason}.")
 
@@ -81,7 +69,8 @@ def case_and_result(
 ) -> tuple[Case, Result]:
     """The given result, once it is seen to fit the case; or else a fresh one."""
     if result_path is None:
-        return _solved(name, reader, options)
+        loaded, result = solved(name, reader, options)
+        return loaded.case, with_inputs(result, loaded, reader.changes)
     refuse_unused(options, "when a result is given")
     loaded, result = reader.read(name), read_result(result_path)
     print_findings(loaded.findings, most=3)
@@ -92,15 +81,6 @@ def case_and_result(
         print_findings(origin.mark(check_fit(loaded.case, result)))
     changes = result.provenance.get("overrides", {}) | reader.changes
     return loaded.case, with_inputs(result, loaded, changes)
-
-
-def _solved(name: str, reader: CaseReader, options: dict[str, Any]) -> tuple[Case, Result]:
-    loaded = reader.read_valid(name, options["free_direction"])
-    from gasblend.solving.solve import solve_case
-
-    with status_line() as progress:
-        result = solve_case(loaded.case, SolveOptions(progress=progress, **options))
-    return loaded.case, with_inputs(result, loaded, reader.changes)
 
 
 def finish(output: Path, result: Result | None = None) -> None:

@@ -1,11 +1,11 @@
 """The options of every command that solves, named as the fields of SolveOptions."""
 
 import logging
-from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import click
+
+from gasblend.cli.stacking import stacked
 
 
 def _show_log(context: click.Context, _: click.Parameter, is_wanted: bool) -> bool:
@@ -29,21 +29,22 @@ def _named_values(_: click.Context, __: click.Parameter, texts: tuple[str, ...])
     return values or None
 
 
-def steering_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add ``log`` and ``solver_options`` to a command."""
-    text = "Print each stage, and the solver's own output, to standard error."
-    log = click.option("--log", is_flag=True, callback=_show_log, help=text)
-    option = click.option(
+steering_options = stacked(
+    click.option(
+        "--log",
+        is_flag=True,
+        callback=_show_log,
+        help="Print each stage, and the solver's own output, to standard error.",
+    ),
+    click.option(
         "--solver-option",
         "solver_options",
         multiple=True,
         metavar="NAME=VALUE",
         callback=_named_values,
         help="Pass an option to the solver; repeat it for more.",
-    )
-    return log(option(command))
-
-
+    ),
+)
 problem_option = click.option(
     "--problem",
     type=click.Choice(["market", "load-shedding", "feasibility"]),
@@ -51,7 +52,7 @@ problem_option = click.option(
     show_default=True,
     help="The most welfare, the most load served by priority, or any state within the limits.",
 )
-_OPTIONS = (
+solve_options = stacked(
     problem_option,
     click.option(
         "--formulation",
@@ -83,34 +84,22 @@ _OPTIONS = (
     ),
     steering_options,
 )
-
-
-def solve_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    for option in reversed(_OPTIONS):
-        option(command)
-    return command
-
-
-def proof_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add ``globally`` and ``gap`` to a command."""
-    globally = click.option(
+proof_options = stacked(
+    click.option(
         "--global", "globally", is_flag=True, help="Branch and bound until the gap is proved."
-    )
-    gap = click.option(
+    ),
+    click.option(
         "--gap",
         type=float,
         default=1e-4,
         show_default=True,
         metavar="G",
         help="The relative gap within which an answer is globally optimal.",
-    )
-    return globally(gap(command))
-
-
-def worker_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add ``jobs`` and ``scheduler`` to a command."""
-    jobs = click.option(
+    ),
+)
+worker_options = stacked(
+    click.option(
         "-j", "--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Use N processes."
-    )
-    scheduler = click.option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster.")
-    return jobs(scheduler(command))
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster."),
+)

@@ -1,7 +1,5 @@
 """Where a command writes: a file that is none of its inputs, or standard output."""
 
-from __future__ import annotations
-
 import functools
 import os
 import tempfile

@@ -1,7 +1,5 @@
 """Opening archives, with a quick refusal of those that unpack to too much."""
 
-from __future__ import annotations
-
 import lzma
 import tarfile
 import tempfile

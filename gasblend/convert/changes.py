@@ -1,7 +1,5 @@
 """Changes and defaults as people write them, with units that may depend on the case's gas."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """From a path or a bundled name to a case whose findings point into its file."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager

@@ -1,7 +1,5 @@
 """The formats, and which one a path is in."""
 
-from __future__ import annotations
-
 import os
 from importlib import import_module
 from pathlib import Path

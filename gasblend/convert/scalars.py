@@ -1,7 +1,5 @@
 """Booleans, numbers and ids, of whatever type a person or a program gave them."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The units that people use, converted to those of the schema."""
 
-from __future__ import annotations
-
 import math
 import re
 import unicodedata

@@ -1,7 +1,5 @@
 """XML however it was saved, with line numbers, and without entities or deep nesting."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from itertools import islice
@@ -11,7 +9,6 @@ from xml.parsers import expat
 
 from gasblend.case.files import decode, detect_encoding
 from gasblend.case.findings import CaseError, Finding, error, warning
-from gasblend.case.memory import paused_gc
 
 MAX_DEPTH = 100
 _CHUNK = 2**24
@@ -123,11 +120,10 @@ def feed(parser: expat.XMLParserType, text: str) -> None:
     # The declaration has been used, and expat would refuse a blank line above it.
     begin = match.end() if (match := _DECLARATION.match(text)) else 0
     try:
-        with paused_gc():
-            parser.Parse(re.sub(r"[^\r\n]", " ", text[:begin]), False)
-            for offset in range(begin, len(text), _CHUNK):
-                parser.Parse(text[offset : offset + _CHUNK], False)
-            parser.Parse("", True)
+        parser.Parse(re.sub(r"[^\r\n]", " ", text[:begin]), False)
+        for offset in range(begin, len(text), _CHUNK):
+            parser.Parse(text[offset : offset + _CHUNK], False)
+        parser.Parse("", True)
     except expat.ExpatError as problem:
         reason = expat.errors.messages[problem.code]
         advice = _odd_character(text, problem) or _ADVICE.get(reason, "")

@@ -1,7 +1,5 @@
 """One-way edges whose direction holds the answer down. It is a default, so it is easily missed."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Pipes and resistors that cannot carry what must cross them, within the pressure limits."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

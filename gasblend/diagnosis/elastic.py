@@ -1,7 +1,5 @@
 """A model whose limits give way at a price, to find which of them stand in the way."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The limits of a case that can be moved to make it solve, and how far."""
 
-from __future__ import annotations
-
 from itertools import product
 from typing import NamedTuple
 

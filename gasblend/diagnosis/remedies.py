@@ -1,7 +1,5 @@
 """Small changes to the limits that make a case solve, each tried before it is offered."""
 
-from __future__ import annotations
-
 import shlex
 from collections.abc import Callable, Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal

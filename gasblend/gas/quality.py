@@ -1,7 +1,5 @@
 """The quantities that gas quality rules are written in."""
 
-from __future__ import annotations
-
 import math
 
 from gasblend.case.records import Case

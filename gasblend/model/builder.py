@@ -1,7 +1,5 @@
 """Walks a network and has a formulation write its algebra."""
 
-from __future__ import annotations
-
 import pyomo.core as pyo
 
 from gasblend.model.algebra import Algebra

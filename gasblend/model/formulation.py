@@ -1,7 +1,5 @@
 """The interface between the builder and a formulation, and the registry of formulations."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from importlib import import_module

@@ -1,7 +1,5 @@
 """Scales and starting points, estimated from the network."""
 
-from __future__ import annotations
-
 import math
 import random
 from collections.abc import Callable
@@ -195,15 +193,6 @@ def _outlet(arc: Arc, inlet: float, flow: float, lift: float) -> float:
     if isinstance(arc.law, StationLaw):
         return inlet * max(0.95 * arc.law.ratio_max, arc.law.ratio_min)
     return inlet - arc.law.typical_resistance * flow**2
-
-
-def flat_guess(network: Network) -> Guess:
-    """Nominal pressures and flows everywhere, and fractions in the middle of their limits."""
-    keys = [
-        each.key for group in (network.arcs, network.supplies, network.consumers) for each in group
-    ]
-    fractions = [(node.h2_min + node.h2_max) / 2 for node in network.nodes]
-    return Guess([1.0] * len(network.nodes), fractions, dict.fromkeys(keys, 1.0))
 
 
 def guess_from_state(network: Network, state: State) -> Guess:

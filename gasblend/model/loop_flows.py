@@ -1,7 +1,5 @@
 """Sharing flows round loops so that the pressure drops agree."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu

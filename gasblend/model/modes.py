@@ -1,7 +1,5 @@
 """The discrete choices of a network: directions, bypasses and closures."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from enum import Enum
 

@@ -5,8 +5,6 @@ Flows are in units of ``Scales.flow`` and pressures, mostly squared, in units of
 float may be a Pyomo parameter instead: compute with them, but branch only on the other fields.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from gasblend.model.law import Law

@@ -1,7 +1,5 @@
 """A network whose directions and modes are still open, as plain scaled parameters."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection
 from typing import NamedTuple, TypeVar

@@ -1,7 +1,5 @@
 """Turning the numbers of a network that change into Pyomo parameters."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

@@ -4,8 +4,6 @@ Flows that can only be zero and equations that repeat others leave an interior-p
 no interior and a singular system, so they are found here, before the model is built.
 """
 
-from __future__ import annotations
-
 from collections import deque
 from dataclasses import replace
 from typing import TypeVar
@@ -27,7 +25,7 @@ def presolve(network: Network) -> Network:
     supplies = [_idle_if(each, each.flow_max == 0) for each in network.supplies]
     consumers = [_idle_if(c, c.flow_max == 0 or c.energy_max == 0) for c in network.consumers]
     while True:
-        arriving = _arriving_ranges(network, arcs, supplies)
+        arriving = arriving_ranges(network, arcs, supplies)
         is_live = _draining_nodes(network, arcs, consumers, arriving)
         arcs = [_idle_if(arc, not (is_live[arc.tail] and is_live[arc.head])) for arc in arcs]
         arcs, found_more = _tie_pressures(network, arcs)
@@ -59,7 +57,11 @@ def _idle_if(component: Component, condition: bool) -> Component:
     return component._replace(is_idle=True) if condition and not component.is_idle else component
 
 
-def _within_limits(network: Network, node: int, arriving: Range | None) -> Range | None:
+def _may_carry(carrier: Arc | Supply) -> bool:
+    return not carrier.is_idle and carrier.flow_max != 0
+
+
+def within_limits(network: Network, node: int, arriving: Range | None) -> Range | None:
     if arriving is None:
         return None
     low = max(arriving[0], network.nodes[node].h2_min)
@@ -67,21 +69,21 @@ def _within_limits(network: Network, node: int, arriving: Range | None) -> Range
     return (low, high) if low <= high else None
 
 
-def _arriving_ranges(
+def arriving_ranges(
     network: Network, arcs: list[Arc], supplies: list[Supply]
 ) -> list[Range | None]:
     """By node, the leanest and the richest stream that can enter."""
-    heads = adjacency_of(len(network.nodes), (arc.ends for arc in arcs if not arc.is_idle))
+    heads = adjacency_of(len(network.nodes), (a.ends for a in arcs if _may_carry(a)))
     arriving: list[Range | None] = [None] * len(heads)
-    pending = deque((s.node, (s.fraction, s.fraction)) for s in supplies if not s.is_idle)
+    pending = deque((s.node, (s.fraction, s.fraction)) for s in supplies if _may_carry(s))
     while pending:
         node, stream = pending.popleft()
         before = arriving[node]
         after = (min(before[0], stream[0]), max(before[1], stream[1])) if before else stream
         if after != before:
             arriving[node] = after
-            leaving = _within_limits(network, node, after)
-            if leaving and leaving != _within_limits(network, node, before):
+            leaving = within_limits(network, node, after)
+            if leaving and leaving != within_limits(network, node, before):
                 pending.extend((head, leaving) for head in heads[node])
     return arriving
 
@@ -92,7 +94,7 @@ def _draining_nodes(
     """By node, whether gas can both get there and go on to a consumer."""
     size = len(network.nodes)
     upstream = adjacency_of(size, ((arc.head, arc.tail) for arc in arcs if not arc.is_idle))
-    dry = (node for node in range(size) if not _within_limits(network, node, arriving[node]))
+    dry = (node for node in range(size) if not within_limits(network, node, arriving[node]))
     return list(map(bool, reach(upstream, (c.node for c in consumers if not c.is_idle), dry)))
 
 
@@ -198,7 +200,7 @@ def _mixing(
     zone = list(range(len(feeders)))
     for node in order:
         offered = arriving[node]
-        allowed = _within_limits(network, node, offered)
+        allowed = within_limits(network, node, offered)
         assert offered is not None
         assert allowed is not None
         sources = {zone[feeder] for feeder in feeders[node]}

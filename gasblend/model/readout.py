@@ -1,7 +1,5 @@
 """The values of a solved model, as the tables of a result."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 

@@ -1,7 +1,5 @@
 """From a point of the smooth model to a dispatch, and to a configuration of the exact model."""
 
-from __future__ import annotations
-
 import math
 from collections import deque
 from collections.abc import Mapping

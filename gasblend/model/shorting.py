@@ -4,8 +4,6 @@ The flow in a pipe is the root of its drop, so the least error in a solver's pre
 much gas through one. That gas must go the lossless way before directions are read off.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np

@@ -4,8 +4,6 @@ Where a flow turns, the blend at its ends has a kink and the weight of its gas a
 rounded off over flows of about ``smoothing``, and the exact equations are the limit at 0.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection
 

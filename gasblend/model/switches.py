@@ -1,7 +1,5 @@
 """A unit that has several modes, as conditions on its flow and pressures that can be lifted."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Hashable, Iterator
 from typing import NamedTuple

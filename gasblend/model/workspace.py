@@ -1,7 +1,5 @@
 """A Pyomo model under construction."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """What the topology says before any direction is known: where gas can go, and in which blends."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """What the search asks of a local solver."""
 
-from __future__ import annotations
-
 import logging
 import math
 import sys
@@ -68,6 +66,12 @@ class Pull(NamedTuple):
     anchor: Vector
 
 
+class Start(NamedTuple):
+    point: Vector
+    multipliers: Duals = None
+    pull: Pull | None = None
+
+
 @dataclass
 class Budget:
     """The time left for one call of ``solve``, and the work done in it so far."""
@@ -117,13 +121,6 @@ class Backend(Protocol):
     is_global: bool
     """A global solver needs only one start."""
 
-    def run(
-        self,
-        start: Vector,
-        style: Style,
-        budget: Budget,
-        multipliers: Duals = None,
-        pull: Pull | None = None,
-    ) -> Attempt: ...
+    def run(self, start: Start, style: Style, budget: Budget) -> Attempt: ...
 
     def versions(self) -> dict[str, str]: ...

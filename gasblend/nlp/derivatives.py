@@ -1,7 +1,5 @@
 """The casadi functions that Ipopt calls, for a program with some variables merged."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import casadi

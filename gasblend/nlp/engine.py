@@ -13,7 +13,7 @@ from gasblend.model.algebra import Guess
 from gasblend.model.guess import Guesser
 from gasblend.model.model import Model
 from gasblend.model.presolve import unserved
-from gasblend.nlp.backend import TIME_UP, Attempt, Backend, Budget, Pull, Style
+from gasblend.nlp.backend import TIME_UP, Attempt, Backend, Budget, Pull, Start, Style
 from gasblend.nlp.ipopt import Ipopt
 from gasblend.nlp.program import Program
 from gasblend.options import DEFAULT_SOLVER
@@ -68,7 +68,7 @@ class Engine:
             multipliers, start = start.multipliers, start.point
         elif isinstance(start, Guess):
             start = self.point_at(start)
-        attempt = self.backend.run(start, style, budget, multipliers, pull)
+        attempt = self.backend.run(Start(start, multipliers, pull), style, budget)
         budget.starts += 1
         budget.book(style, attempt)
         return attempt

@@ -1,7 +1,5 @@
 """Any solver that Pyomo can reach."""
 
-from __future__ import annotations
-
 import logging
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
@@ -13,11 +11,10 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.core.expr.numeric_expr import Expr_ifExpression
 from pyomo.core.expr.relational_expr import InequalityExpression
 
-from gasblend.arrays import Vector
 from gasblend.case.findings import UsageError, did_you_mean
 from gasblend.model.model import Model
 from gasblend.model.scaled_gas import Expression
-from gasblend.nlp.backend import TIME_UP, Attempt, Budget, Duals, Pull, Style
+from gasblend.nlp.backend import TIME_UP, Attempt, Budget, Start, Style
 from gasblend.nlp.ipopt import Settings
 from gasblend.nlp.program import Program
 from gasblend.options import SolveOptions
@@ -75,16 +72,9 @@ class PyomoSolver:
         version = self._solver.version()
         return {self.name: ".".join(map(str, version))} if isinstance(version, tuple) else {}
 
-    def run(
-        self,
-        start: Vector,
-        style: Style,
-        budget: Budget,
-        multipliers: Duals = None,
-        pull: Pull | None = None,
-    ) -> Attempt:
+    def run(self, start: Start, style: Style, budget: Budget) -> Attempt:
         program, pyomo = self.program, self.model.pyomo
-        program.write_point(start)
+        program.write_point(start.point)
         limit = {} if budget.remaining is None else {"timelimit": max(budget.remaining, 1)}
         options = self._options_for(budget.options)
         try:
@@ -102,7 +92,9 @@ class PyomoSolver:
             raise UsageError(f"{self.name} cannot take this model: {problem}. {advice}") from None
         except Exception as problem:  # Whatever a foreign solver does must end in a clean status.
             reason = str(problem).strip().partition("\n")[0][:200] or type(problem).__name__
-            return Attempt(start, np.nan, False, False, message=f"{self.name} failed: {reason}")
+            return Attempt(
+                start.point, np.nan, False, False, message=f"{self.name} failed: {reason}"
+            )
         condition = str(outcome.solver.termination_condition)
         if condition in ("userInterrupt", "resourceInterrupt"):  # It caught the Ctrl-C itself.
             raise KeyboardInterrupt

@@ -1,19 +1,15 @@
 """The default solver: Ipopt, from the casadi wheel."""
 
-from __future__ import annotations
-
-import signal
-import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import casadi
 import numpy as np
 
-from gasblend.arrays import Vector
 from gasblend.case.findings import UsageError, did_you_mean
+from gasblend.interrupts import on_interrupt
 from gasblend.model.workspace import Substitution
-from gasblend.nlp.backend import TIME_UP, Attempt, Budget, Duals, Pull, Style
+from gasblend.nlp.backend import TIME_UP, Attempt, Budget, Start, Style
 from gasblend.nlp.derivatives import Derivatives, Reduction
 from gasblend.nlp.program import Program
 from gasblend.options import DEFAULT_SOLVER
@@ -177,17 +173,8 @@ class Watcher(casadi.Callback):
     def watching(self, budget: Budget) -> Iterator[None]:
         """Ipopt would swallow a KeyboardInterrupt, so it is raised after Ipopt has stopped."""
         self.budget, self.count, self.was_interrupted = budget, 0, False
-        takes_over = (
-            threading.current_thread() is threading.main_thread()
-            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        )
-        if takes_over:
-            signal.signal(signal.SIGINT, lambda *_: setattr(self, "was_interrupted", True))
-        try:
+        with on_interrupt(lambda: setattr(self, "was_interrupted", True)):
             yield
-        finally:
-            if takes_over:
-                signal.signal(signal.SIGINT, signal.default_int_handler)
         if self.was_interrupted:
             raise KeyboardInterrupt
 
@@ -205,37 +192,30 @@ class Ipopt:
     def versions(self) -> dict[str, str]:
         return {"casadi": casadi.__version__}
 
-    def run(
-        self,
-        start: Vector,
-        style: Style,
-        budget: Budget,
-        multipliers: Duals = None,
-        pull: Pull | None = None,
-    ) -> Attempt:
+    def run(self, start: Start, style: Style, budget: Budget) -> Attempt:
         program, reduction = self.program, self.reduction
         low, high = reduction.bounds(program)
         row_low, row_high = (
             side[reduction.kept_rows] for side in (program.row_low, program.row_high)
         )
         if (low > high).any() or (row_low > row_high).any():
-            return Attempt(start, np.nan, False, False, message="some limits contradict each other")
+            return Attempt(
+                start.point, np.nan, False, False, message="some limits contradict each other"
+            )
         if (row_low == row_high).sum() >= (low < high).sum():
             # With everything fixed, equations repeat each other. Ipopt takes them only as ranges.
             row_low, row_high = row_low - 1e-10, row_high + 1e-10
         solver = self._solver(style, budget)
-        springs = (
-            [reduction.shrink(each) for each in pull] if pull else np.zeros((2, reduction.size))
-        )
+        springs = map(reduction.shrink, start.pull or np.zeros((2, len(start.point))))
         with self._watcher.watching(budget), budget.solver_output():
             answer = solver(
-                x0=np.clip(reduction.shrink(start), low, high),
+                x0=np.clip(reduction.shrink(start.point), low, high),
                 p=np.concatenate([program.constants, *springs, [style in CONVEXIFIED]]),
                 lbx=low - 1e-9 * ((low == 0) & (high > 0) & (style in LOOSENED)),
                 ubx=high,
                 lbg=row_low,
                 ubg=row_high,
-                **(multipliers or {}),
+                **(start.multipliers or {}),
             )
         stats, rows = solver.stats(), answer["g"].full().ravel()
         point = np.clip(answer["x"].full().ravel(), low, high)[reduction.column]

@@ -7,7 +7,7 @@ combinations of multipliers are unique and how far the others can range.
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -83,7 +83,7 @@ class Multipliers:
         weights[self._at_low | self._at_high] = 0.0
         self._solve(weights, rows, columns, entries)
         self._work = 0
-        self._linear_program: Any = None
+        self._linear_program: tuple[Indices, Indices, dict[int, Region]] | None = None
 
     def _solve(self, weights: Vector, rows: Indices, columns: Indices, entries: Vector) -> None:
         """Damped least squares. What survives of a random start is not determined."""
@@ -152,13 +152,13 @@ class Multipliers:
             gain += programs[label].maximise(costs[members])
         return gain
 
-    def _build_linear_programs(self) -> tuple[Any, Any, dict[int, Region]]:
+    def _build_linear_programs(self) -> tuple[Indices, Indices, dict[int, Region]]:
         """The undetermined multipliers, split into groups that no condition links."""
         loose = np.flatnonzero(np.abs(self._freedom).max(axis=1) > 1e-3 * UNIQUE)
         links = abs(self._transposed[~(self._at_low & self._at_high)][:, loose])
         return loose, connected_components(links.T @ links, directed=False)[1], {}
 
-    def _region(self, members: Any) -> Region:
+    def _region(self, members: Indices) -> Region:
         matrix = self._transposed[:, members]
         touched = np.flatnonzero(np.diff(matrix.indptr))
         push = self._gradient[touched] + self._transposed[touched] @ self.particular
@@ -177,7 +177,7 @@ class Multipliers:
 class Region:
     """The polyhedron low ≤ matrix·d ≤ high, in HiGHS."""
 
-    def __init__(self, matrix: Any, low: Vector, high: Vector) -> None:
+    def __init__(self, matrix: sparse.csr_array, low: Vector, high: Vector) -> None:
         import highspy
 
         self._highs = highspy.Highs()

@@ -1,7 +1,5 @@
 """Locational prices: what one more kg/s of a gas adds to the objective at each junction."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,8 +1,7 @@
 """A Pyomo model as arrays: bounds, and terms that can be evaluated in bulk."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from scipy import sparse
 
 from gasblend.arrays import Indices, Vector
 from gasblend.case.findings import UsageError
-from gasblend.case.memory import paused_gc
+from gasblend.model.scaled_gas import Expression
 from gasblend.nlp.terms import Kernel, Terms, kernel
 
 
@@ -54,12 +53,11 @@ class Program:
         self.constraints = list(pyomo.component_data_objects(pyo.Constraint, active=True))
         terms = Terms()
         self._ranges: list[tuple[int, ConstraintData, float]] = []
-        with paused_gc():
-            for variable in pyomo.component_data_objects(pyo.Var):
-                terms.column(variable)
-            for row, constraint in enumerate(self.constraints):
-                self._add_constraint(terms, row, constraint)
-            terms.add(len(self.constraints), objectives[0].expr, self.sign * self.objective_factor)
+        for variable in pyomo.component_data_objects(pyo.Var):
+            terms.column(variable)
+        for row, constraint in enumerate(self.constraints):
+            self._add_constraint(terms, row, constraint)
+        terms.add(len(self.constraints), objectives[0].expr, self.sign * self.objective_factor)
         self.variables, self._column_of = terms.variables, terms.column_of
         self._row_of = {id(constraint): row for row, constraint in enumerate(self.constraints)}
         self.shape = (len(self.constraints) + 1, len(self.variables))
@@ -80,6 +78,15 @@ class Program:
         """Fix variables until the next ``refresh``."""
         self.low[columns] = self.high[columns] = values
 
+    @contextmanager
+    def bounds_restored(self) -> Iterator[None]:
+        """For solves with some variables held."""
+        low, high = self.low.copy(), self.high.copy()
+        try:
+            yield
+        finally:
+            self.low, self.high = low, high
+
     def row(self, constraint: ConstraintData) -> int | None:
         """None for a constraint that was deactivated."""
         return self._row_of.get(id(constraint))
@@ -89,8 +96,8 @@ class Program:
         self.refresh_terms()
         bounds = [(v.value, v.value) if v.fixed else v.bounds for v in self.variables]
         limits = np.array(bounds, dtype=float).reshape(-1, 2)
-        self.low = np.nan_to_num(limits[:, 0], nan=-np.inf, neginf=-np.inf)
-        self.high = np.nan_to_num(limits[:, 1], nan=np.inf, posinf=np.inf)
+        self.low: Vector = np.nan_to_num(limits[:, 0], nan=-np.inf, neginf=-np.inf)
+        self.high: Vector = np.nan_to_num(limits[:, 1], nan=np.inf, posinf=np.inf)
         offsets = np.zeros(self.shape[0])
         for row, weight, value in self._offsets:
             offsets[row] += weight * pyo.value(value)
@@ -170,7 +177,7 @@ class Program:
 
     def _collect_blocks(self, terms: Terms) -> None:
         self.blocks: list[Block] = []
-        constants: list[Any] = []
+        constants: list[Expression] = []
         for shape, group in terms.groups.items():
             span = slice(len(constants), len(constants) + len(group.constants))
             constants += group.constants

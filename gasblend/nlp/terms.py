@@ -4,8 +4,6 @@ A network repeats a handful of nonlinear shapes thousands of times. Each shape i
 once and evaluated over all of its terms, so the cost of setting up does not grow with the algebra.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache, reduce
@@ -22,6 +20,7 @@ from pyomo.core.expr.relational_expr import (
 )
 
 from gasblend.case.findings import UsageError
+from gasblend.model.scaled_gas import Expression
 
 Shape = Any
 """A tuple of an operator and the shapes of its operands, or a number: 0, 1, ... for the term's
@@ -65,7 +64,7 @@ class Group:
     rows: list[int] = field(default_factory=list)
     weights: list[float] = field(default_factory=list)
     columns: list[int] = field(default_factory=list)
-    constants: list[Any] = field(default_factory=list)
+    constants: list[Expression] = field(default_factory=list)
     """Numbers, or expressions of mutable parameters."""
 
 
@@ -73,22 +72,22 @@ class Terms:
     """Collects the terms of numbered expressions, and numbers their variables."""
 
     def __init__(self) -> None:
-        self.variables: list[Any] = []
+        self.variables: list[VarData] = []
         self.column_of: dict[int, int] = {}
         """By the ``id`` of a variable."""
         self.linear = Group()
-        self.offsets: list[tuple[int, float, Any]] = []
+        self.offsets: list[tuple[int, float, Expression]] = []
         """Terms without a variable: their row, weight and value."""
         self.groups: dict[Shape, Group] = {}
 
-    def column(self, variable: Any) -> int:
+    def column(self, variable: VarData) -> int:
         column = self.column_of.get(id(variable))
         if column is None:
             column = self.column_of[id(variable)] = len(self.variables)
             self.variables.append(variable)
         return column
 
-    def add(self, row: int, node: Any, weight: float = 1.0) -> None:
+    def add(self, row: int, node: Expression, weight: float = 1.0) -> None:
         kind = type(node)
         if kind is VarData:
             self.linear.rows.append(row)
@@ -109,7 +108,7 @@ class Terms:
             self.add(row, node.expr, weight)
         else:
             columns: list[int] = []
-            constants: list[Any] = []
+            constants: list[Expression] = []
             shape = self._shape(node, columns, constants, {})
             group = self.groups.get(shape) or self.groups.setdefault(shape, Group())
             group.rows.append(row)
@@ -118,7 +117,11 @@ class Terms:
             group.constants += constants
 
     def _shape(
-        self, node: Any, columns: list[int], constants: list[Any], seen: dict[int, Shape]
+        self,
+        node: Expression,
+        columns: list[int],
+        constants: list[Expression],
+        seen: dict[int, Shape],
     ) -> Shape:
         """``seen`` lets a variable or an expression that recurs in the term be worked out once."""
         kind = type(node)
@@ -152,16 +155,16 @@ class Terms:
         return shape
 
 
-def _is_constant(node: Any) -> bool:
+def _is_constant(node: Expression) -> bool:
     return not hasattr(node, "is_potentially_variable") or not node.is_potentially_variable()
 
 
 class Kernel(NamedTuple):
     """Functions of one term's variables and constants. The Hessian also takes a multiplier."""
 
-    value: Any
-    gradient: Any
-    hessian: Any
+    value: casadi.Function
+    gradient: casadi.Function
+    hessian: casadi.Function
     hessian_entries: tuple[list[int], list[int]]
     """The rows and columns of the upper triangle's nonzeros."""
 
@@ -173,7 +176,7 @@ def kernel(shape: Shape) -> Kernel:
     constants = casadi.SX.sym("c", sum(leaf < 0 for leaf in leaves))
     multiplier = casadi.SX.sym("y")
 
-    def build(part: Shape) -> Any:
+    def build(part: Shape) -> casadi.SX:
         if not isinstance(part, tuple):
             return variables[part] if part >= 0 else constants[-part - 1]
         return _FUNCTIONS[part[0]](*map(build, part[1:]))

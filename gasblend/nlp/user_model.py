@@ -1,7 +1,5 @@
 """A model that the user has added to: every active part is honoured, or refused by name."""
 
-from __future__ import annotations
-
 import copy
 import warnings
 

@@ -24,7 +24,7 @@ class Box(NamedTuple):
 
 class Rows(NamedTuple):
     low: Vector
-    matrix: Any
+    matrix: sparse.csr_array
     high: Vector
 
 

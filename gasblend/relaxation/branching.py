@@ -1,9 +1,5 @@
 """Spatial branch and bound on SCIP, over what a relaxation has left."""
 
-from __future__ import annotations
-
-import signal
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -13,6 +9,7 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, quicksum
 
 from gasblend.arrays import Vector
+from gasblend.interrupts import on_interrupt
 from gasblend.relaxation.arrays import Rows
 from gasblend.relaxation.envelopes import cone_rows
 from gasblend.relaxation.tightening import Relaxation
@@ -93,7 +90,7 @@ class Tree:
         if not self._scip.isInfinity(abs(bound := self._scip.getDualbound())):
             self._relaxation.lower_bound(bound)
 
-    def _on_event(self, scip: Any, event: Any) -> None:
+    def _on_event(self, scip: pyscipopt.Model, event: pyscipopt.scip.Event) -> None:
         if self._pending is None and event.getType() & SCIP_EVENTTYPE.NODESOLVED:
             try:
                 self._note_bound()
@@ -107,15 +104,8 @@ class Tree:
     @contextmanager
     def _deferring_exceptions(self) -> Iterator[None]:
         """None can pass through SCIP, so Ctrl-C and the like are raised after it has stopped."""
-        usual = signal.default_int_handler
-        is_main = threading.current_thread() is threading.main_thread()
-        if is_ours := is_main and signal.getsignal(signal.SIGINT) is usual:
-            signal.signal(signal.SIGINT, lambda *_: setattr(self, "_pending", KeyboardInterrupt()))
-        try:
+        with on_interrupt(lambda: setattr(self, "_pending", KeyboardInterrupt())):
             yield
-        finally:
-            if is_ours:
-                signal.signal(signal.SIGINT, usual)
         if self._pending is not None:
             raise self._pending
 

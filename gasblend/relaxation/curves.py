@@ -1,13 +1,15 @@
 """Functions of one variable that are convex, or concave, wherever they are used."""
 
-from __future__ import annotations
-
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from types import ModuleType
+from typing import ClassVar
 
 import numpy as np
+
+from gasblend.arrays import Vector
+from gasblend.model.scaled_gas import Expression
 
 
 class Curve(ABC):
@@ -17,19 +19,19 @@ class Curve(ABC):
     """1 if convex, -1 if concave."""
 
     @abstractmethod
-    def expression(self, x: Any, functions: Any) -> Any:
+    def expression(self, x: Expression, functions: ModuleType) -> Expression:
         """The value, written with the ``exp`` and ``sqrt`` of a module."""
 
     @abstractmethod
-    def slope(self, x: Any) -> Any: ...
+    def slope(self, x: Vector) -> Vector: ...
 
-    def value(self, x: Any) -> Any:
+    def value(self, x: Vector) -> Vector:
         return self.expression(x, np)
 
-    def image(self, low: Any, high: Any) -> tuple[Any, Any]:
+    def image(self, low: Vector, high: Vector) -> tuple[Vector, Vector]:
         return _ordered(self.value(low), self.value(high))
 
-    def preimage(self, low: Any, high: Any) -> tuple[Any, Any]:
+    def preimage(self, low: Vector, high: Vector) -> tuple[Vector, Vector]:
         """A range that holds every argument whose value lies between these."""
         return np.full_like(low, -np.inf), np.full_like(high, np.inf)
 
@@ -40,25 +42,25 @@ class Power(Curve):
 
     exponent: float
 
-    def expression(self, x: Any, functions: Any) -> Any:
+    def expression(self, x: Expression, functions: ModuleType) -> Expression:
         return x**self.exponent
 
-    def slope(self, x: Any) -> Any:
+    def slope(self, x: Vector) -> Vector:
         return self.exponent * x ** (self.exponent - 1)
 
-    def preimage(self, low: Any, high: Any) -> tuple[Any, Any]:
+    def preimage(self, low: Vector, high: Vector) -> tuple[Vector, Vector]:
         return _ordered(*(np.maximum(end, 0.0) ** (1 / self.exponent) for end in (low, high)))
 
 
 @dataclass(frozen=True)
 class Exponential(Curve):
-    def expression(self, x: Any, functions: Any) -> Any:
+    def expression(self, x: Expression, functions: ModuleType) -> Expression:
         return functions.exp(x)
 
-    def slope(self, x: Any) -> Any:
+    def slope(self, x: Vector) -> Vector:
         return np.exp(x)
 
-    def preimage(self, low: Any, high: Any) -> tuple[Any, Any]:
+    def preimage(self, low: Vector, high: Vector) -> tuple[Vector, Vector]:
         return np.log(np.maximum(low, 0.0)), np.log(np.maximum(high, 0.0))
 
 
@@ -69,12 +71,12 @@ class Stretch(Curve):
     is_near_zero: bool
     NEAR: ClassVar[float] = 0.1
 
-    def expression(self, x: Any, functions: Any) -> Any:
+    def expression(self, x: Expression, functions: ModuleType) -> Expression:
         if self.is_near_zero:
             return 1 + sum(x**n / math.factorial(n + 1) for n in range(1, 9))
         return (functions.exp(x) - 1) / x
 
-    def slope(self, x: Any) -> Any:
+    def slope(self, x: Vector) -> Vector:
         if self.is_near_zero:
             return sum(n * x ** (n - 1) / math.factorial(n + 1) for n in range(1, 9))
         return (np.exp(x) - np.expm1(x) / x) / x
@@ -88,13 +90,13 @@ class GeometricMean(Curve):
     second: float
     curvature: ClassVar[int] = -1
 
-    def expression(self, x: Any, functions: Any) -> Any:
+    def expression(self, x: Expression, functions: ModuleType) -> Expression:
         return functions.sqrt((1 + self.first * x) * (1 + self.second * x))
 
-    def slope(self, x: Any) -> Any:
+    def slope(self, x: Vector) -> Vector:
         return (self.first + self.second + 2 * self.first * self.second * x) / (2 * self.value(x))
 
-    def image(self, low: Any, high: Any) -> tuple[Any, Any]:
+    def image(self, low: Vector, high: Vector) -> tuple[Vector, Vector]:
         least, most = super().image(low, high)
         if self.first * self.second < 0:
             summit = -(self.first + self.second) / (2 * self.first * self.second)
@@ -102,5 +104,5 @@ class GeometricMean(Curve):
         return least, most
 
 
-def _ordered(first: Any, second: Any) -> tuple[Any, Any]:
+def _ordered(first: Vector, second: Vector) -> tuple[Vector, Vector]:
     return np.minimum(first, second), np.maximum(first, second)

@@ -1,7 +1,5 @@
 """Linear inequalities that enclose each term over a box."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 

@@ -1,9 +1,7 @@
 """Linear programs on HiGHS, with answers that hold whatever its tolerances."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -89,7 +87,7 @@ class LinearProgram:
         ray, nothing = ray / np.abs(ray).max(), np.zeros(self._shape[1])
         return any(self._dual_bound(nothing, way) < -LEAST_INFEASIBILITY for way in (-ray, ray))
 
-    def _dual_bound(self, gains: Vector, multipliers: Any) -> float:
+    def _dual_bound(self, gains: Vector, multipliers: Vector) -> float:
         """Any multipliers give a bound, if what they leave of the objective is put on the box.
 
         This is the safe bound of Neumaier and Shcherbina (Math. Program. 99, 2004).

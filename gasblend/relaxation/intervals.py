@@ -1,7 +1,5 @@
 """Tightening bounds by carrying them through the rows and terms, with no solver."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 

@@ -1,7 +1,5 @@
 """A case as a lifted program, which has the same solutions as the case."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 
 from gasblend.arrays import Vector

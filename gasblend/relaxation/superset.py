@@ -1,8 +1,5 @@
 """Every way to operate a network, and the blends that can then be at each junction."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
 from typing import NamedTuple
 
 from gasblend.case.directions import flow_range
@@ -12,10 +9,9 @@ from gasblend.case.records import Case
 from gasblend.model.modes import Key, Mode, allowed_modes, choices
 from gasblend.model.network import Arc, Consumer, Network, Supply
 from gasblend.model.prepare import list_components
+from gasblend.model.presolve import Range, arriving_ranges, within_limits
 from gasblend.model.scaled_gas import Scales
 from gasblend.topology.graphs import between, label_parts
-
-Range = tuple[float, float]
 
 
 class Superset(NamedTuple):
@@ -45,16 +41,8 @@ def superset(case: Case, scales: Scales) -> Superset:
         supplies=list(supplies.values()),
         consumers=list(consumers.values()),
     )
-    leaving: list[list[Arc]] = [[] for _ in network.nodes]
-    for arc in network.arcs:
-        if arc.flow_max != 0:
-            leaving[arc.tail].append(arc)
-    leanest = _extremes(network, leaving, -1, lambda node: network.nodes[node].h2_min)
-    richest = _extremes(network, leaving, 1, lambda node: network.nodes[node].h2_max)
-    supplied = [
-        (leanest[node], richest[node]) if leanest.get(node, 1) <= richest.get(node, 0) else None
-        for node in range(len(leaving))
-    ]
+    arriving = arriving_ranges(network, network.arcs, network.supplies)
+    supplied = [within_limits(network, node, each) for node, each in enumerate(arriving)]
     possible = list(supplied)
     for node in _circling(network, modes):
         possible[node] = network.nodes[node].h2_min, network.nodes[node].h2_max
@@ -69,22 +57,6 @@ def _unit_modes(case: Case) -> dict[Key, tuple[Mode, ...]]:
             if row.is_bidirectional and 0 in flow_range(row):
                 found[table, name] = allowed_modes(row.replace(flow_min=None, flow_max=None))
     return {key: modes for key, modes in found.items() if len(modes) > 1}
-
-
-def _extremes(
-    network: Network, leaving: list[list[Arc]], sign: int, limit: Callable[[int], float]
-) -> dict[int, float]:
-    """The richest blend at each node that gas reaches, or with a sign of -1 the leanest."""
-    found: dict[int, float] = {}
-    offers = [(each.node, each.fraction) for each in network.supplies if each.flow_max != 0]
-    pending = sorted(offers, key=lambda offer: sign * offer[1])
-    while pending:
-        node, fraction = pending.pop()
-        fraction = sign * min(sign * fraction, sign * limit(node))
-        if node not in found or sign * fraction > sign * found[node]:
-            found[node] = fraction
-            pending += [(arc.head, fraction) for arc in leaving[node]]
-    return found
 
 
 def _circling(network: Network, modes: dict[Key, tuple[Mode, ...]]) -> set[int]:

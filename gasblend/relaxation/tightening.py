@@ -1,7 +1,5 @@
 """A polyhedral relaxation that closes in on the solutions worth looking for."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The quantities that a map can be coloured by."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import NamedTuple
 

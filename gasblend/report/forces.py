@@ -4,8 +4,6 @@ Stress alone piles up the branches of a bushy network, which has more nodes with
 than a plane has room for. Here trunks stretch until their branches lie side by side.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Finding room for labels among the lines and symbols of a picture. Lengths are in points."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Where each junction is drawn."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import Any
 

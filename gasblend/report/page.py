@@ -1,7 +1,5 @@
 """The report: one HTML page that holds its own styles, scripts and data."""
 
-from __future__ import annotations
-
 import base64
 import hashlib
 from collections import Counter
@@ -12,7 +10,6 @@ from typing import Any
 import jinja2
 
 from gasblend._version import __version__
-from gasblend.case.memory import paused_gc
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import table_names
@@ -43,31 +40,30 @@ def render(case: Case, result: Result, color: str = "pressure", layout: str = "a
     )
     environment.filters["legible"] = legible
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    with paused_gc():
-        return environment.from_string(_asset("page.html")).render(
-            case=case,
-            result=result,
-            title=wording.title_of(case),
-            outcome=wording.outcome(result),
-            contents=", ".join(_contents(case)),
-            changes=[f"{k}={v}" for k, v in result.provenance.get("overrides", {}).items()],
-            warnings=_warnings(result),
-            cards=list(_cards(result, settlement)),
-            scene=scene,
-            map=_map(case, result, scene, color),
-            places=_places(scene),
-            unsettled=unsettled,
-            totals=_totals(settlement) if settlement else None,
-            parties=list(settlement_tables(settlement)) if settlement else [],
-            limits=list(_limits(result)),
-            binding_kinds=Counter(map(limit_kind, result.binding)).most_common(),
-            components=list(component_tables(case, result)),
-            facts=list(_facts(result)),
-            version=__version__,
-            style=_asset("page.css"),
-            script=script,
-            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        )
+    return environment.from_string(_asset("page.html")).render(
+        case=case,
+        result=result,
+        title=wording.title_of(case),
+        outcome=wording.outcome(result),
+        contents=", ".join(_contents(case)),
+        changes=[f"{k}={v}" for k, v in result.provenance.get("overrides", {}).items()],
+        warnings=_warnings(result),
+        cards=list(_cards(result, settlement)),
+        scene=scene,
+        map=_map(case, result, scene, color),
+        places=_places(scene),
+        unsettled=unsettled,
+        totals=_totals(settlement) if settlement else None,
+        parties=list(settlement_tables(settlement)) if settlement else [],
+        limits=list(_limits(result)),
+        binding_kinds=Counter(map(limit_kind, result.binding)).most_common(),
+        components=list(component_tables(case, result)),
+        facts=list(_facts(result)),
+        version=__version__,
+        style=_asset("page.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
 
 
 def _asset(name: str) -> str:

@@ -1,7 +1,5 @@
 """The network as a Matplotlib figure. The axes count in points from the lower left corner."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager

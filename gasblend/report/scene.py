@@ -1,7 +1,5 @@
 """What a map shows, whichever way it is drawn."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Who pays and who earns what at the locational prices."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any

@@ -4,8 +4,6 @@ Pivot MDS (Brandes and Pich, 2006) gives the start, and sparse stress majorisati
 Klimenta and Brandes, 2016) the rest. Points are complex numbers.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

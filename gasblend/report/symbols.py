@@ -1,7 +1,5 @@
 """The shapes and inks that the picture and the page share."""
 
-from __future__ import annotations
-
 import cmath
 from typing import NamedTuple
 

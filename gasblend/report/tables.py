@@ -1,7 +1,5 @@
 """The tables of the page, as text in bar, % and MW."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

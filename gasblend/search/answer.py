@@ -1,7 +1,5 @@
 """From the solver's points to a verified result."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -11,7 +9,6 @@ import pyomo.version
 
 from gasblend._version import __version__
 from gasblend.arrays import Vector
-from gasblend.case.memory import paused_gc
 from gasblend.case.result import Result, Status
 from gasblend.gas.quality import add_gas_quality
 from gasblend.model.readout import read_state
@@ -35,8 +32,7 @@ def answer(engine: Engine, attempts: Iterable[Attempt], *, prices: bool = True) 
             reason = reason or f"No solution was found: {attempt.message}."
             continue
         for point in (_snapped(engine.program, attempt.point), attempt.point):
-            with paused_gc():
-                result = _verified(engine, attempt, point, prices)
+            result = _verified(engine, attempt, point, prices)
             if result.solved:
                 return result
         reason = reason or result.message

@@ -1,7 +1,5 @@
 """The conditions of all switched units, as rows and columns of a program."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np

@@ -1,10 +1,8 @@
 """From a point of the smooth model to a local optimum of the exact one."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +13,7 @@ from gasblend.model.algebra import Guess
 from gasblend.model.guess import guess_from_state
 from gasblend.model.model import Model
 from gasblend.model.rounding import dispatch_at, round_to_configuration
+from gasblend.model.scaled_gas import Expression
 from gasblend.model.shorting import without_shorted_flows
 from gasblend.model.smooth import SmoothModel
 from gasblend.nlp.backend import Attempt, Budget, Pull, Style
@@ -158,7 +157,7 @@ def _converge(engine: Engine, start: Vector, budget: Budget) -> list[Attempt]:
 def _pull(engine: Engine, start: Vector, stiffness: float) -> Pull:
     """Slow flows are held most, since a blend of them swings with the least change."""
 
-    def columns(values: Iterable[Any]) -> Indices:
+    def columns(values: Iterable[Expression]) -> Indices:
         return engine.program.columns(each for each in values if not isinstance(each, float))
 
     algebra, springs = engine.model.algebra, np.zeros(len(start))

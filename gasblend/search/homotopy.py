@@ -1,7 +1,5 @@
 """Local solves of the smooth model, and the way down from a coarse smoothing to a fine one."""
 
-from __future__ import annotations
-
 import random
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,7 +11,7 @@ from gasblend.arrays import Vector
 from gasblend.model.algebra import Guess
 from gasblend.model.modes import Key, Mode
 from gasblend.model.smooth import SmoothModel
-from gasblend.nlp.backend import Attempt, Budget, Pull, Style
+from gasblend.nlp.backend import Attempt, Budget, Pull, Start, Style
 from gasblend.nlp.ipopt import Ipopt
 from gasblend.nlp.program import Program
 from gasblend.policy import POLICY
@@ -96,7 +94,7 @@ class SmoothSolver:
         program.hold(self._memories, point[self._blends])
         multipliers = None if level in (COLD, COARSE) else start.attempt.multipliers
         pull = self._pull(point, 0.0 if level is COLD else self.firmness)
-        attempt = self.ipopt.run(point, level.style, self.budget, multipliers, pull)
+        attempt = self.ipopt.run(Start(point, multipliers, pull), level.style, self.budget)
         self.budget.book(level.style, attempt)
         is_usable = attempt.is_optimal or (
             attempt.violation < level.tolerance and attempt.objective > self._floor(point)

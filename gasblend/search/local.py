@@ -4,8 +4,6 @@ An option never lowers the answer, because the case is solved without it first: 
 optional hydrogen, and with its directions as drawn.
 """
 
-from __future__ import annotations
-
 from gasblend.case.records import Case
 from gasblend.model.model import Model
 from gasblend.model.modes import (

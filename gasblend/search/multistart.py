@@ -172,8 +172,7 @@ class Searcher:
         """Solve with these sources held the other way, then let go of them."""
         engine, program = self.engine, self.engine.program
         low, high = program.low, program.high
-        program.low, program.high = low.copy(), high.copy()
-        try:
+        with program.bounds_restored():
             for source in sources:
                 column = self._column(source)
                 if self._is_on(source, attempt):
@@ -181,8 +180,6 @@ class Searcher:
                 else:
                     program.low[column] = max(0.75 * self._room(source, attempt), low[column])
             held = engine.run(attempt.point, "brief", self.budget)
-        finally:
-            program.low, program.high = low, high
         if not held.is_feasible:
             return held
         return staged(engine.run(held.point, "near", self.budget), "hydrogen sources switched")

@@ -1,7 +1,5 @@
 """Which changes of mode would gain, by the smooth model's tangent at a point."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Collection, Iterable
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """The search over valve states and station modes, in the smooth model."""
 
-from __future__ import annotations
-
 from gasblend.model.modes import Key
 from gasblend.policy import POLICY
 from gasblend.search.homotopy import MOVED, Iterate, SmoothSolver

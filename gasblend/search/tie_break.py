@@ -1,7 +1,6 @@
 """Among equally good dispatches, the one that keeps the stations' set points."""
 
-from __future__ import annotations
-
+import numpy as np
 from pyomo.core.base.var import VarData
 
 from gasblend.model.components.regulator import StationLaw
@@ -62,12 +61,8 @@ def _wishes(model: Model) -> list[Holds]:
 
 def _solve_holding(engine: Engine, start: Attempt, holds: Holds, budget: Budget) -> Attempt:
     program = engine.program
-    low, high = program.low, program.high
-    program.low, program.high = low.copy(), high.copy()
-    try:
-        for variable, value in holds:
-            column = program.column(variable)
-            program.hold(program.columns([variable]), min(max(value, low[column]), high[column]))
+    with program.bounds_restored():
+        columns = program.columns(variable for variable, _ in holds)
+        values = [value for _, value in holds]
+        program.hold(columns, np.clip(values, program.low[columns], program.high[columns]))
         return engine.run(start.point, "brief", budget)
-    finally:
-        program.low, program.high = low, high

@@ -1,7 +1,5 @@
 """The search on a network whose directions or modes are open."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import random

@@ -1,8 +1,6 @@
 """The gas inside each pipe, which may lag behind that at its ends while a network settles."""
 
-from __future__ import annotations
-
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gasblend.arrays import Vector
 from gasblend.simulation.friction import PipeLaws
@@ -21,11 +19,11 @@ class Content(NamedTuple):
 class Memory(NamedTuple):
     """What the pipes held a step of time ago. In a steady state they remember nothing."""
 
-    fraction: Any = 0.0
-    inertia: Any = 0.0
+    fraction: Vector | float = 0.0
+    inertia: Vector | float = 0.0
     """For each pipe, the flow that renews half its gas in one step."""
-    flow: Any = 0.0
-    damping: Any = 0.0
+    flow: Vector | float = 0.0
+    damping: Vector | float = 0.0
     """For each pipe, the scaled squared pressure that it takes to change its flow by a unit."""
 
 

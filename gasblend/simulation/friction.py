@@ -1,7 +1,5 @@
 """The law of pipes and resistors, for all of them at once, in scaled squared pressures."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple, assert_never
 

@@ -4,8 +4,6 @@ Junctions are numbered, and one more node stands for the outside. The edges are 
 the other tables, then a feed from the outside to each junction whose pressure is held.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 
@@ -150,11 +148,11 @@ class Grid:
 
     def _swing(self, node: int) -> list[int]:
         """The traders that give or take whatever balances a held junction."""
-        ranks: dict[int, tuple[Any, ...]] = {}
+        ranks: dict[int, tuple[float, ...]] = {}
         for trader in np.flatnonzero(self.place == node).tolist():
             order = sum(trader >= rows.stop for rows in self.traders.values())
             if self.plan.dispatch is not None:
-                preference: tuple[Any, ...] = (self.mass[trader] >= 0, order)
+                preference: tuple[float, ...] = (self.mass[trader] >= 0, order)
             elif order == 0:
                 receipt = self.tables["receipt"].rows[trader]
                 is_fixed = receipt.injection_min == receipt.injection_max

@@ -1,9 +1,6 @@
 """Sparse linear systems, stated as lists of entries."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -11,7 +8,7 @@ from scipy.sparse.linalg import splu
 
 from gasblend.arrays import Indices, Vector
 
-Block = tuple[Indices, Indices, Any]
+Block = tuple[Indices, Indices, Vector | float]
 """Rows, columns and values."""
 Solver = Callable[[Vector], Vector]
 

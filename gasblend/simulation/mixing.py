@@ -1,7 +1,5 @@
 """The hydrogen fractions that given flows lead to."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

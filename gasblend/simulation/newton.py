@@ -5,8 +5,6 @@ network that cannot carry its load still has a solution, which shows where the p
 The fractions are solved exactly for the flows of each step, and their response enters the matrix.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Solving again and again, until every unit is in the setting that the state calls for."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import suppress
 

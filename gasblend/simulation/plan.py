@@ -1,7 +1,5 @@
 """What a simulation is told: how each unit is run, what is traded, and where pressure is held."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from dataclasses import dataclass, field
 

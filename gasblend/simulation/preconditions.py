@@ -1,7 +1,5 @@
 """What a case and a dispatch must pass before they are simulated."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 

@@ -5,8 +5,6 @@ optimiser's rounding would also set it moving, or turn a trickle and with it the
 So these pipes are first taken as they were left.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from gasblend.arrays import Vector

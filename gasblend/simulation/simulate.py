@@ -1,7 +1,5 @@
 """From a case to a verified simulation."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -13,7 +11,6 @@ import scipy
 
 from gasblend._version import __version__
 from gasblend.case.findings import CaseError
-from gasblend.case.memory import paused_gc
 from gasblend.case.records import Case
 from gasblend.case.result import Limit, Result, State
 from gasblend.case.tables import live_tables
@@ -36,21 +33,20 @@ from gasblend.verification.verify import verify
 
 def simulate_checked(case: Case, dispatch: Result | None = None) -> Result:
     """Simulate a case that has passed ``check_simulation``, and verify the state."""
-    with paused_gc():
-        started = perf_counter()
-        result = find_state(case, dispatch)
-        found = perf_counter()
-        if result.solved:
-            result = _verified(case, result)
-        details = result.provenance | {"case_digest": case_digest(case)}
-        details["times"] = {"search": found - started, "total": perf_counter() - started}
-        return replace(result, provenance=details)
+    started = perf_counter()
+    result = find_state(case, dispatch)
+    found = perf_counter()
+    if result.solved:
+        result = _verified(case, result)
+    details = result.provenance | {"case_digest": case_digest(case)}
+    details["times"] = {"search": found - started, "total": perf_counter() - started}
+    return replace(result, provenance=details)
 
 
 def state_near(case: Case, estimate: State, is_late: Callable[[], bool]) -> State:
     """The unverified steady state that an inexact dispatch leads to; empty if there is none."""
     tables = live_tables(case)
-    with paused_gc(), np.errstate(all="ignore"), suppress(CaseError, NoSolution):
+    with np.errstate(all="ignore"), suppress(CaseError, NoSolution):
         grid = Grid(case, tables, plan_from_estimate(tables, estimate))
         operation = Operation(grid, POLICY.estimate_rounds, is_late)
         return read_state(operation, *operation.run())

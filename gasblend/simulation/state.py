@@ -1,14 +1,12 @@
 """The arrays of a solved network, as the tables of a result."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
 
 from gasblend.arrays import Mask, Vector
 from gasblend.case.kinds import two_way_tables
-from gasblend.case.result import State, blank_state
+from gasblend.case.result import Row, State, blank_state
 from gasblend.gas.compressibility import mean_pressure, pressure_per_density
 from gasblend.gas.mixture import co2_avoided, mixed
 from gasblend.gas.quality import add_gas_quality
@@ -29,7 +27,7 @@ def read_state(operation: Operation, pressure: Vector, flow: Vector, fractions: 
     upstream = fractions[np.where(flow >= 0, grid.tail, grid.head)]
     carried, blends = _where(is_moving, upstream), _where(has_flow, fractions)
     # Many junctions share a blend.
-    quality: dict[Any, Any] = {blend: {"h2_fraction": blend} for blend in blends}
+    quality: dict[Any, Row] = {blend: {"h2_fraction": blend} for blend in blends}
     add_gas_quality(grid.case, {"junction": quality})
     junctions = zip(grid.ids, pressures, blends, strict=False)
     speeds = _velocities(operation, pressure, flow, upstream).tolist()
@@ -82,7 +80,7 @@ def _book_slacks(grid: Grid, flow: Vector, fractions: Vector) -> Vector:
 
 def _trader_tables(grid: Grid, taken: Vector, fractions: Vector) -> State:
     gas, tables, rows = grid.case.gas, grid.tables, grid.traders["delivery"]
-    local: Any = fractions[grid.place[rows]]
+    local = fractions[grid.place[rows]]
     heating, avoided = mixed(gas, "calorific_value", local), co2_avoided(gas, local)
     premiums = tables["delivery"].numbers("carbon_price") * avoided / heating
     mass = taken[rows]

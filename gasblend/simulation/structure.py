@@ -1,16 +1,14 @@
 """What makes the equations singular: loops without friction, and pressures that nothing holds."""
 
-from __future__ import annotations
-
-from collections import defaultdict
 from collections.abc import Collection, Mapping
+from itertools import pairwise
 
 import numpy as np
 
 from gasblend.arrays import Indices, Mask
 from gasblend.simulation.control import Equation, Setting
 from gasblend.simulation.grid import Grid, components
-from gasblend.topology.graphs import Groups, adjacency_of, reach
+from gasblend.topology.graphs import Groups, Link, adjacency_of, reach
 
 Loop = dict[int, float]
 """Edges, each with 1 or -1 for the way in which the loop passes it."""
@@ -43,19 +41,17 @@ class Structure:
         grid = self.grid
         groups = Groups[int]()
         tails = np.where(self.law == Equation.OUTLET, grid.outside, grid.tail)
-        forest: dict[int, list[tuple[int, int, float]]] = defaultdict(list)
+        forest: dict[Link, int] = {}
         closing = {}
         for edge in sorted(
             self.edges(Equation.RATIO, Equation.OUTLET, Equation.DROP).tolist(), key=self._rank
         ):
             tail, head = int(tails[edge]), int(grid.head[edge])
             if groups.join(tail, head):
-                forest[tail].append((head, edge, 1.0))
-                forest[head].append((tail, edge, -1.0))
+                forest[tail, head] = edge
             else:
                 closing[edge] = (tail, head)
-        parents = _parents(forest) if closing else {}
-        return {edge: {edge: 1.0} | _path(parents, *ends) for edge, ends in closing.items()}
+        return _loops_in(forest, closing) if closing else {}
 
     def _rank(self, edge: int) -> tuple[int, bool, float]:
         law, value = self.law[edge], self.value[edge]
@@ -90,31 +86,14 @@ class Structure:
         return ~is_fed[group] & ~grid.is_floating, blamed
 
 
-_Parents = dict[int, tuple[int, int, int, float]]
-"""By node: its depth, its parent, the edge from there, and that edge's sign."""
+def _loops_in(forest: dict[Link, int], closing: dict[int, Link]) -> dict[int, Loop]:
+    """Each closing edge, with the way through the forest from its head back to its tail."""
+    import networkx as nx
 
-
-def _parents(forest: Mapping[int, list[tuple[int, int, float]]]) -> _Parents:
-    parents: _Parents = {}
-    for root in forest:
-        if root not in parents:
-            parents[root], queue = (0, root, -1, 0.0), [root]
-            for node in queue:
-                for child, edge, sign in forest[node]:
-                    if child not in parents:
-                        parents[child] = (parents[node][0] + 1, node, edge, sign)
-                        queue.append(child)
-    return parents
-
-
-def _path(parents: _Parents, tail: int, head: int) -> Loop:
-    """The way through the forest from ``head`` back to ``tail``."""
-    path = {}
-    while tail != head:
-        if parents[tail][0] > parents[head][0]:
-            _, tail, edge, sign = parents[tail]
-            path[edge] = sign
-        else:
-            _, head, edge, sign = parents[head]
-            path[edge] = -sign
-    return path
+    graph, loops = nx.Graph(), {}
+    graph.add_edges_from(forest)
+    for edge, (tail, head) in closing.items():
+        steps = pairwise(nx.shortest_path(graph, head, tail) if head != tail else ())
+        path = ((forest[s], 1.0) if s in forest else (forest[s[1], s[0]], -1.0) for s in steps)
+        loops[edge] = {edge: 1.0} | dict(path)
+    return loops

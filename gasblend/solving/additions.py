@@ -1,8 +1,6 @@
 """What a user has done to a model, which decides whether proofs about its case apply to it."""
 
-from __future__ import annotations
-
-from typing import Any, Literal
+from typing import Literal
 
 import pyomo.core as pyo
 
@@ -32,12 +30,12 @@ def change_to(model: Model) -> Change:
     return "none" if is_same and not is_discrete else "restricted"
 
 
-def _texts(pyomo: Any, kind: Any) -> set[str]:
+def _texts(pyomo: pyo.ConcreteModel, kind: type) -> set[str]:
     parts = pyomo.component_data_objects(kind, active=True)
     return {f"{getattr(each, 'sense', '')} {each.expr}" for each in parts}
 
 
-def _ranges(pyomo: Any) -> dict[str, tuple[float, float]]:
+def _ranges(pyomo: pyo.ConcreteModel) -> dict[str, tuple[float, float]]:
     found = {}
     for variable in pyomo.component_data_objects(pyo.Var):
         low, high = (variable.value,) * 2 if variable.fixed else variable.bounds

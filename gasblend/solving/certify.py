@@ -1,13 +1,10 @@
 """How much is proved after the local search, by the options and the size of the case."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from typing import NamedTuple
 
 from gasblend.case.directions import with_free_directions
-from gasblend.case.memory import paused_gc
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.diagnosis.chokes import describe_chokes
@@ -89,8 +86,7 @@ def is_hopeless(case: Case) -> bool:
     if describe_chokes(case):
         return True
     try:
-        with paused_gc():
-            relaxation = Relaxation(case, "feasibility")
+        relaxation = Relaxation(case, "feasibility")
     except UnrelaxableError:
         return False
     return not propagate(relaxation.arrays, relaxation.box)

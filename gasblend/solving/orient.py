@@ -1,14 +1,12 @@
 """Writing the directions and valve states of the best dispatch into a case."""
 
-from __future__ import annotations
-
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from gasblend.case.directions import with_free_directions
 from gasblend.case.findings import CaseError, has_errors
 from gasblend.case.parser import in_service
-from gasblend.case.records import Case
+from gasblend.case.records import Case, Edge
 from gasblend.case.result import Result
 from gasblend.case.schema import edge_tables
 from gasblend.checks.checker import check_case
@@ -62,7 +60,7 @@ def orient_case(case: Case, options: SolveOptions) -> Orientation:
         modes = {key: mode for key, mode in modes.items() if key not in left}
         oriented = _with_modes(freed, modes)
 
-    def names(keys: Any) -> tuple[str, ...]:
+    def names(keys: Iterable[Key]) -> tuple[str, ...]:
         return tuple(".".join(key) for key in keys)
 
     return Orientation(
@@ -95,8 +93,8 @@ def _with_modes(case: Case, modes: dict[Key, Mode]) -> Case:
     return oriented
 
 
-def _fixed(edge: Any, mode: Mode) -> Any:
-    changes: dict[str, Any] = {"is_bidirectional": None}
+def _fixed(edge: Edge, mode: Mode) -> Edge:
+    changes: dict[str, object] = {"is_bidirectional": None}
     if hasattr(edge, "state"):
         changes["state"] = (
             "closed" if mode is Mode.CLOSED else "bypass" if mode.is_bypass else "open"

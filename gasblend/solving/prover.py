@@ -1,7 +1,5 @@
 """The best answer known, and the work that brings a bound down to it."""
 
-from __future__ import annotations
-
 import math
 from contextlib import suppress
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Solving a checked case, or a model that the user has added to."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from gasblend.case.directions import with_free_directions

@@ -1,7 +1,5 @@
 """What a sweep varies: from text such as ``delivery.D1.energy_max=100:160:1`` to points."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import numbers

@@ -1,7 +1,5 @@
 """Solving many cases, here or on other processes."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Solving a suite, and holding the answers against those expected."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence

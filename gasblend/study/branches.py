@@ -1,7 +1,5 @@
 """Local optima, and how one is carried to the next point of a sweep."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """The places along a sweep where other limits come to bind, in words."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections import defaultdict

@@ -1,7 +1,5 @@
 """Carrying every known optimum along a run of points, and keeping the best at each."""
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field

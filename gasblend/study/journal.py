@@ -1,7 +1,5 @@
 """The finished work of a sweep, kept beside its output until the table is written."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 from pathlib import Path

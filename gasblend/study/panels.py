@@ -1,7 +1,5 @@
 """The results of a sweep as panels, with its breakpoints marked."""
 
-from __future__ import annotations
-
 import math
 import re
 import textwrap

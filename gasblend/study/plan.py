@@ -1,7 +1,5 @@
 """What every task of a sweep is told: the case, the fields to set, and the columns to fill."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Which tasks of a sweep can run, and the table that the finished ones make."""
 
-from __future__ import annotations
-
 import heapq
 from collections import Counter
 from typing import Any

@@ -1,7 +1,5 @@
 """Study files: a sweep and its figure, written down."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager

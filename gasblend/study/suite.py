@@ -1,7 +1,5 @@
 """A benchmark's cases, and the values that are expected of them."""
 
-from __future__ import annotations
-
 import itertools
 import os
 from collections.abc import Iterable, Iterator, Mapping

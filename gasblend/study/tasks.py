@@ -5,8 +5,6 @@ A relay passes the optima of every anchor on to the others. A segment then fills
 from one anchor to the next.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from itertools import pairwise

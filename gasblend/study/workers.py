@@ -1,7 +1,5 @@
 """Running tasks here, in processes of this machine, or on a Dask cluster."""
 
-from __future__ import annotations
-
 import multiprocessing
 import multiprocessing.util
 import os

@@ -4,8 +4,6 @@ Mass, energy and each of the two gases are conserved, so each gives a transport 
 solution of the case also solves. Pressures and flow limits are left to the solver.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial

@@ -1,7 +1,5 @@
 """What the fixed directions keep gas from doing: reaching a consumer, or leaving a supplier."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -4,8 +4,6 @@ Mixing gives nothing richer than the richest stream, nor leaner than the leanest
 a junction is within that junction's limits.
 """
 
-from __future__ import annotations
-
 import heapq
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

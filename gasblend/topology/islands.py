@@ -1,7 +1,5 @@
 """Every connected part needs a slack, or nothing fixes its pressure."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 from operator import add

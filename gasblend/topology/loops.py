@@ -3,8 +3,6 @@
 Pressure cannot rise along such a loop, so it cannot fall either: its pipes carry no gas.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import compress

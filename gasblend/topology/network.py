@@ -4,12 +4,11 @@ Building a networkx graph of a large case takes longer than reading its file. So
 answer whether anything is wrong, and a library is given the parts where something is.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from gasblend.case import records
 from gasblend.case.findings import Keys, list_some
 from gasblend.case.records import Case
 from gasblend.case.schema import edge_tables
@@ -212,7 +211,7 @@ def unmarked(marks: bytearray) -> list[int]:
     return [node for node, mark in enumerate(marks) if not mark] if 0 in marks else []
 
 
-def _runs_backwards(row: Any) -> bool:
+def _runs_backwards(row: records.Edge) -> bool:
     """Whether the flow limits of a bidirectional edge leave it only backward flow."""
     if not row.is_bidirectional or row.flow_max is None:
         return False

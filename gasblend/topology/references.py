@@ -1,7 +1,5 @@
 """Every junction that a component names must exist, and be one that it can be joined to."""
 
-from __future__ import annotations
-
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterator

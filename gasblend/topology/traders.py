@@ -1,11 +1,11 @@
 """Receipts, deliveries, transfers and stores, seen as those who supply and those who consume."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping
 from math import inf
 from typing import Any, NamedTuple
 
+from gasblend.case.directions import flow_range
+from gasblend.case.kinds import two_way_tables
 from gasblend.case.records import Case
 from gasblend.case.tables import Tables, name_components
 from gasblend.gas.mixture import mixed
@@ -39,13 +39,11 @@ def suppliers(tables: Tables, nodes: Mapping[str, int]) -> Iterator[Trader]:
     for name, row, node in _placed(tables, "receipt", nodes):
         most = inf if row.injection_max is None else row.injection_max
         yield Trader("receipt", name, row, node, row.injection_min, most, "injection_min")
-    for name, row, node in _placed(tables, "transfer", nodes):
-        if row.withdrawal_min < 0:
-            least = max(-row.withdrawal_max, 0)
-            yield Trader("transfer", name, row, node, least, -row.withdrawal_min, "withdrawal_max")
-    for name, row, node in _placed(tables, "storage", nodes):
-        if row.injection_max > 0:
-            yield Trader("storage", name, row, node, 0, row.injection_max, "")
+    for table in two_way_tables():
+        for name, row, node in _placed(tables, table, nodes):
+            low, high = flow_range(row)
+            if low < 0:
+                yield Trader(table, name, row, node, max(-high, 0), -low, "withdrawal_max")
 
 
 def deliveries(tables: Tables, nodes: Mapping[str, int]) -> Iterator[Trader]:
@@ -56,15 +54,14 @@ def deliveries(tables: Tables, nodes: Mapping[str, int]) -> Iterator[Trader]:
         elif energy is not None:
             yield Trader("delivery", name, row, node, least, inf, "energy_fixed", energy, energy)
         elif row.energy_max is not None:
-            yield Trader(
-                "delivery", name, row, node, least, inf, "withdrawal_min", 0, row.energy_max
-            )
+            most = row.energy_max
+            yield Trader("delivery", name, row, node, least, inf, "withdrawal_min", 0, most)
         else:
             yield Trader("delivery", name, row, node, least, row.withdrawal_max, "withdrawal_min")
 
 
 def other_consumers(tables: Tables, nodes: Mapping[str, int]) -> Iterator[Trader]:
-    for table in ("transfer", "storage"):
+    for table in two_way_tables():
         for name, row, node in _placed(tables, table, nodes):
             if row.withdrawal_max > 0:
                 least = max(getattr(row, "withdrawal_min", 0), 0)

@@ -1,7 +1,5 @@
 """What a state is worth, and which way its gas runs."""
 
-from __future__ import annotations
-
 from gasblend.case.kinds import station_tables, two_way_tables
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case

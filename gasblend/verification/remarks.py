@@ -1,7 +1,5 @@
 """What a verified state's reader should know, and would not see in its tables."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 

@@ -1,7 +1,5 @@
 """The check of a result against its case: in SI, and with nothing taken from the model builder."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 

@@ -10,7 +10,7 @@ from gasblend.case.findings import CaseError, UsageError
 from gasblend.case.parser import parse_case
 from gasblend.case.resources import bundled_cases
 from gasblend.case.schema import table_names
-from gasblend.convert.graphs.interop import from_networkx, to_networkx
+from gasblend.convert.interop import from_networkx, to_networkx
 from gasblend.convert.loading import read_case
 from tests.convert.random_cases import random_case
 

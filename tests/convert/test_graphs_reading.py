@@ -11,7 +11,7 @@ import gasblend
 from gasblend.case.findings import CaseError
 from gasblend.convert.format import ReadOptions
 from gasblend.convert.graphs import assemble
-from gasblend.convert.graphs.interop import from_networkx, to_networkx
+from gasblend.convert.interop import from_networkx, to_networkx
 from gasblend.convert.loading import read_case
 from gasblend.convert.xmltext import line_of, parse_xml
 

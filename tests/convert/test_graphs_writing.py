@@ -12,7 +12,7 @@ import gasblend
 from gasblend.case.findings import CaseError
 from gasblend.case.result import Result
 from gasblend.case.schema import edge_tables, table_names
-from gasblend.convert.graphs.interop import to_networkx
+from gasblend.convert.interop import to_networkx
 from gasblend.convert.loading import read_case
 from tests.convert.random_cases import random_case
 from tests.convert.test_graphs import NETWORKX, edge

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import gasblend
-from gasblend import topology
+from gasblend import checks, topology
 from gasblend.case.schema import edge_tables
 from tests.topology.networks import EDGE_FIELDS, by_mass, fixed, hydrogen, network, summary
 
@@ -377,7 +377,8 @@ def test_mistake(data, expected, words):
 
 
 def test_every_code_of_the_checker_has_a_mistake():
-    source = "".join(p.read_text("utf-8") for p in Path(topology.__file__).parent.glob("*.py"))
+    files = [p for each in (checks, topology) for p in Path(each.__file__).parent.glob("*.py")]
+    source = "".join(p.read_text("utf-8") for p in files)
     codes = set(re.findall(r'\b(?:error|warning|note)\(\s*"([a-z-]+)"', source))
     codes.remove("blend-limit-moved")  # It is about a change, and not about a case.
     assert codes == {finding.split()[1] for _, all_, _ in MISTAKES for finding in all_.split("; ")}

@@ -1,7 +1,6 @@
 """gasblend simulate"""
 
 from dataclasses import replace
-from pathlib import Path
 
 import click
 
@@ -10,8 +9,7 @@ from gasblend.case.findings import CaseError, has_errors
 from gasblend.case.tables import live_tables
 from gasblend.cli.inputs import CaseReader, case_options, read_result
 from gasblend.cli.output import print_findings
-from gasblend.cli.results import check_output, deliver, result_options
-from gasblend.cli.targets import check_target
+from gasblend.cli.results import Outlet, result_options
 from gasblend.convert.loading import Origin
 from gasblend.simulation.preconditions import check_dispatch, check_simulation
 
@@ -26,24 +24,13 @@ from gasblend.simulation.preconditions import check_dispatch, check_simulation
 )
 @result_options
 @case_options
-def command(
-    name: str,
-    dispatch_path: str | None,
-    reader: CaseReader,
-    output: Path | None,
-    output_format: str | None,
-    force: bool,
-    as_json: bool,
-    all_rows: bool,
-) -> None:
+def command(name: str, dispatch_path: str | None, reader: CaseReader, outlet: Outlet) -> None:
     """Find the pressures, flows and blends at given set points, and the limits they break."""
-    check_output(name, output, output_format, force)
+    outlet.check(name, dispatch_path)
     loaded = reader.read(name)
     findings = with_checks(loaded, check_simulation(loaded.case, dispatch_path is not None))
     dispatch = None
     if dispatch_path is not None:
-        if output is not None:
-            check_target(output, dispatch_path)
         dispatch = read_result(dispatch_path)
         findings += Origin(dispatch_path).mark(check_dispatch(live_tables(loaded.case), dispatch))
     if has_errors(findings):
@@ -53,12 +40,4 @@ def command(
 
     with loaded.origin.marking():
         result = simulate_checked(loaded.case, dispatch)
-    deliver(
-        result,
-        replace(loaded, findings=findings),
-        reader.changes,
-        output=output,
-        output_format=output_format,
-        as_json=as_json,
-        all_rows=all_rows,
-    )
+    outlet.deliver(result, replace(loaded, findings=findings), reader.changes)

@@ -1,7 +1,5 @@
 """gasblend sweep"""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import Any
 

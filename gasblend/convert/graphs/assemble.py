@@ -1,7 +1,5 @@
 """A graph from any source as the document of a case."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator

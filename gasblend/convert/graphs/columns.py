@@ -1,7 +1,5 @@
 """What the name of an attribute means."""
 
-from __future__ import annotations
-
 import difflib
 import re
 from collections.abc import Iterable

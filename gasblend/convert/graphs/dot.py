@@ -1,7 +1,5 @@
 """DOT, written for Graphviz: a labelled picture that also carries every field."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from collections.abc import Iterator

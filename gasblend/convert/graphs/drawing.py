@@ -1,7 +1,5 @@
 """Positions in the units of a screen."""
 
-from __future__ import annotations
-
 import math
 from statistics import median
 

@@ -1,7 +1,5 @@
 """A case, with or without its result, as a graph with plain attributes."""
 
-from __future__ import annotations
-
 import json
 import re
 from collections import Counter, defaultdict
@@ -11,7 +9,6 @@ from typing import Any
 
 from gasblend.case.findings import CaseError
 from gasblend.case.frozen import thaw
-from gasblend.case.memory import paused_gc
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import edge_tables, fields, table_names, trader_tables
@@ -70,21 +67,20 @@ class Rows:
 
 def case_graph(case: Case, result: Result | None = None, *, nested: bool = False) -> Graph:
     """``nested`` keeps lists and objects as they are; otherwise they become JSON text."""
-    with paused_gc():
-        rows = Rows(case, result, nested=nested)
-        nodes = {
-            name: Node(name, {ID: name} | rows.attributes("junction", name, row))
-            for name, row in case.junction.items()
-        }
-        for table in trader_tables():
-            taken: Counter[str] = Counter()
-            for order, (name, row) in enumerate(getattr(case, table).items(), 1):
-                taken[row.junction_id] += 1
-                prefix = slot_prefix(table, taken[row.junction_id])
-                own = {"id": name} | rows.attributes(table, name, row) | {"order": order}
-                nodes[row.junction_id].attributes |= {prefix + k: v for k, v in own.items()}
-        attributes = settings(case, result, nested=nested)
-        return Graph(attributes, list(nodes.values()), _edges(case, rows))
+    rows = Rows(case, result, nested=nested)
+    nodes = {
+        name: Node(name, {ID: name} | rows.attributes("junction", name, row))
+        for name, row in case.junction.items()
+    }
+    for table in trader_tables():
+        taken: Counter[str] = Counter()
+        for order, (name, row) in enumerate(getattr(case, table).items(), 1):
+            taken[row.junction_id] += 1
+            prefix = slot_prefix(table, taken[row.junction_id])
+            own = {"id": name} | rows.attributes(table, name, row) | {"order": order}
+            nodes[row.junction_id].attributes |= {prefix + k: v for k, v in own.items()}
+    attributes = settings(case, result, nested=nested)
+    return Graph(attributes, list(nodes.values()), _edges(case, rows))
 
 
 def settings(case: Case, result: Result | None = None, *, nested: bool = False) -> Attributes:

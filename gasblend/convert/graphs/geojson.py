@@ -1,14 +1,11 @@
 """GeoJSON, written for QGIS and web maps: a feature for each component."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import Any
 
 from gasblend.case.files import write_text
 from gasblend.case.findings import Finding, list_some, show, warning
 from gasblend.case.jsontext import format_json
-from gasblend.case.memory import paused_gc
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import table_names
@@ -29,12 +26,11 @@ def write_result(result: Result | None, case: Case, path: Path) -> list[Finding]
         for name, row in case.junction.items()
         if row.x is not None and row.y is not None
     }
-    with paused_gc():
-        features = [
-            _feature(table, name, row, rows, points)
-            for table in table_names()
-            for name, row in getattr(case, table).items()
-        ]
+    features = [
+        _feature(table, name, row, rows, points)
+        for table in table_names()
+        for name, row in getattr(case, table).items()
+    ]
     document = {
         "type": "FeatureCollection",
         "gasblend": settings(case, result, nested=True),

@@ -1,7 +1,5 @@
 """GEXF, Gephi's format. It has no graph attributes, so the settings go on a node."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path

@@ -1,7 +1,5 @@
 """GraphML, with what yEd needs to draw it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from contextlib import suppress

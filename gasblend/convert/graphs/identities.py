@@ -1,7 +1,5 @@
 """Which component a node or an edge is, after other programs have renamed or added it."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from typing import Any

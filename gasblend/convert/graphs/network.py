@@ -1,7 +1,5 @@
 """A graph as every graph format holds it, and the attribute names that gasblend reserves."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass, field
 from typing import Any

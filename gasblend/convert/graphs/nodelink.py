@@ -1,7 +1,5 @@
 """The node-link JSON of networkx and D3."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any

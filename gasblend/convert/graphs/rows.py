@@ -1,7 +1,5 @@
 """The attributes of one node or edge as rows of a case, with a tally of those that are not ours."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace

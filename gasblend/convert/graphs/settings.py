@@ -1,7 +1,5 @@
 """The part of a case that is outside its tables, from the attributes of a graph."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from gasblend.case.findings import CaseError, Finding, error, note, show, warning

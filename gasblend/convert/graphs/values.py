@@ -1,7 +1,5 @@
 """An attribute's value, of whatever type a program gave it, as the value of a field."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Mapping

@@ -1,7 +1,5 @@
 """What drawing programs add to a graph: labels, positions, colours and weights."""
 
-from __future__ import annotations
-
 import math
 from contextlib import suppress
 from typing import Any

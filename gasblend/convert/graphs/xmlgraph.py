@@ -1,7 +1,5 @@
 """What GraphML and GEXF share: typed columns, escaped text and a streaming reader."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterable
 from pathlib import Path

@@ -1,7 +1,5 @@
 """The formats of other gas network tools."""
 
-from __future__ import annotations
-
 import re
 import zipfile
 

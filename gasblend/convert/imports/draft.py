@@ -1,7 +1,5 @@
 """A case in the making: what every importer collects, and the findings that go with it."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator

@@ -1,7 +1,5 @@
 """What a GasModels network means as a case."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import unquote

@@ -1,7 +1,5 @@
 """GasLib: a network (.net) and one of its nominations (.scn)."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from statistics import fmean

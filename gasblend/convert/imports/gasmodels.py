@@ -1,7 +1,5 @@
 """GasModels' network dictionary as JSON."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import Any
 

@@ -1,7 +1,5 @@
 """matgas (.m), the text format of GasModels."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from pathlib import Path

@@ -1,7 +1,5 @@
 """The grammar of matgas files: the part of MATLAB that assigns numbers, text and tables."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Iterator

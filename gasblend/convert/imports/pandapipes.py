@@ -1,7 +1,5 @@
 """Gas networks saved by pandapipes' ``to_json``."""
 
-from __future__ import annotations
-
 import math
 import re
 from statistics import fmean

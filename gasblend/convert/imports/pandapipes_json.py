@@ -1,7 +1,5 @@
 """The tables and the fluid inside pandapipes' JSON. No module that a file names is imported."""
 
-from __future__ import annotations
-
 from bisect import bisect
 from dataclasses import replace
 from typing import Any

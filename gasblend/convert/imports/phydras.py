@@ -1,7 +1,5 @@
 """The folders of phydras and GasSteadySim: network.json, params.json and bc.json."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path

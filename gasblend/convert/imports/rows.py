@@ -1,7 +1,5 @@
 """Values of a foreign file, read as the type they must have or refused with their place."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any, NoReturn
 

@@ -1,7 +1,5 @@
 """A case as a GasModels network, with an account of what that cannot hold."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections import defaultdict

@@ -1,7 +1,5 @@
 """From a cell to the value of a field."""
 
-from __future__ import annotations
-
 import datetime
 import math
 import re

@@ -1,7 +1,5 @@
 """Reading the sheet of one component table."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Callable, Iterator

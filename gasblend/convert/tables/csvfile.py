@@ -1,7 +1,5 @@
 """One CSV file, read however it was saved, and written so that no text becomes a formula."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

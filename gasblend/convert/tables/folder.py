@@ -1,7 +1,5 @@
 """A folder with a CSV file for each table."""
 
-from __future__ import annotations
-
 import os
 import secrets
 import shutil
@@ -11,7 +9,6 @@ from pathlib import Path
 
 from gasblend.case.files import atomic_path
 from gasblend.case.findings import CaseError, Finding, UsageError, error, list_some
-from gasblend.case.memory import paused_gc
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import DocumentKind, table_names
@@ -56,9 +53,8 @@ def write(case: Case, path: Path) -> list[Finding]:
             f"A case has several tables, so it does not fit in {path.name!r}. Name a folder, "
             f"as in {path.stem + '/'!r}, or a workbook, as in {path.stem + '.xlsx'!r}."
         )
-    with paused_gc():
-        tables = [table for table in case_tables(case) if table.rows or table.name == "junction"]
-        _write_folder(path, tables, "case", sheet_names())
+    tables = [table for table in case_tables(case) if table.rows or table.name == "junction"]
+    _write_folder(path, tables, "case", sheet_names())
     return []
 
 

@@ -1,7 +1,5 @@
 """What a header cell names: a field, and perhaps a unit."""
 
-from __future__ import annotations
-
 import difflib
 import re
 import unicodedata

@@ -1,7 +1,5 @@
 """The tables that a case or a result is written as, whatever the file format."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any

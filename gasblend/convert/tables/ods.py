@@ -4,8 +4,6 @@ Calamine shows their error cells as blanks and their percentages as plain number
 takes a walk through every cell, which yields the values too.
 """
 
-from __future__ import annotations
-
 import datetime
 import zipfile
 from functools import partial

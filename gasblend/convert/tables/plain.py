@@ -1,7 +1,5 @@
 """Writing any table of values as one CSV file or one sheet."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path

@@ -1,7 +1,5 @@
 """From the sheets of a workbook or a folder to the data of a case."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from dataclasses import replace

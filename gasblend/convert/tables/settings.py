@@ -1,7 +1,5 @@
 """The sheets that hold one value a row: version, case, gas, compression and metadata."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache

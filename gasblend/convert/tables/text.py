@@ -4,8 +4,6 @@ Readers trim cells, and spreadsheet programs drop control characters. Text that 
 is written as a JSON string, quotes included; all other text stands as it is.
 """
 
-from __future__ import annotations
-
 import json
 import re
 import unicodedata

@@ -1,7 +1,5 @@
 """Writing tables as an .xlsx workbook that is pleasant to edit."""
 
-from __future__ import annotations
-
 import datetime
 import math
 import tempfile

@@ -1,7 +1,5 @@
 """Excel 97-2003 workbooks. Unlike calamine, xlrd tells error cells and percentages apart."""
 
-from __future__ import annotations
-
 import io
 from functools import partial
 from typing import Any

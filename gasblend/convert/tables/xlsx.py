@@ -4,8 +4,6 @@ Calamine reads the values. It shows errors and formulas without a value as blank
 percentages, and makes room for every cell up to the last; so the XML is looked at first.
 """
 
-from __future__ import annotations
-
 import io
 import posixpath
 import re
@@ -17,7 +15,6 @@ from pathlib import Path
 from typing import Any
 
 from gasblend.case.findings import CaseError, Finding
-from gasblend.case.memory import paused_gc
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.convert.archives import open_zip, unpacking
@@ -60,15 +57,13 @@ def read(source: Source) -> Document:
 def write(case: Case, path: Path) -> list[Finding]:
     from gasblend.convert.tables.workbook import write_workbook
 
-    with paused_gc():
-        return write_workbook(path, case_tables(case))
+    return write_workbook(path, case_tables(case))
 
 
 def write_result(result: Result, case: Case, path: Path) -> list[Finding]:
     from gasblend.convert.tables.workbook import write_workbook
 
-    with paused_gc():
-        return write_workbook(path, result_tables(result, case))
+    return write_workbook(path, result_tables(result, case))
 
 
 @contextmanager

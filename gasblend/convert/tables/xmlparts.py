@@ -1,7 +1,5 @@
 """Walking the XML inside a workbook."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 from typing import IO

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from gasblend.case.findings import CaseWarning, UsageError
-from gasblend.case.memory import paused_gc
 from gasblend.case.parser import parsed
 from gasblend.case.records import Case
 from gasblend.case.result import Result
@@ -35,10 +34,9 @@ def to_networkx(case: Case, result: Result | None = None) -> nx.MultiDiGraph[str
     add_backup(flat)
     graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
     graph.graph.update(flat.attributes)
-    with paused_gc():
-        graph.add_nodes_from((node.key, _floats(node.attributes)) for node in flat.nodes)
-        for edge in flat.edges:
-            graph.add_edge(edge.source, edge.target, edge.key, **_floats(edge.attributes))
+    graph.add_nodes_from((node.key, _floats(node.attributes)) for node in flat.nodes)
+    for edge in flat.edges:
+        graph.add_edge(edge.source, edge.target, edge.key, **_floats(edge.attributes))
     return graph
 
 
@@ -53,20 +51,15 @@ def from_networkx(graph: nx.Graph[Any], *, defaults: Mapping[str, Any] | None = 
     if not isinstance(graph, nx.Graph):
         raise UsageError(f"from_networkx needs a networkx graph, not a {type(graph).__name__}.")
     options = ReadOptions(defaults=defaults or {})
-    with paused_gc():
-        flat = Graph(plain(graph.graph, keep_nan=True))
-        flat.nodes = [Node(str(key), dict(data)) for key, data in graph.nodes(data=True)]
-        if isinstance(graph, nx.MultiGraph):
-            edges = [
-                (u, v, str(key), data) for u, v, key, data in graph.edges(keys=True, data=True)
-            ]
-        else:
-            edges = [(u, v, "", data) for u, v, data in graph.edges(data=True)]
-        directed = graph.is_directed()
-        flat.edges = [
-            Edge(k or None, dict(data), str(u), str(v), directed) for u, v, k, data in edges
-        ]
-        loaded = case_from(document_of(flat, options), options.defaults)
+    flat = Graph(plain(graph.graph, keep_nan=True))
+    flat.nodes = [Node(str(key), dict(data)) for key, data in graph.nodes(data=True)]
+    if isinstance(graph, nx.MultiGraph):
+        edges = [(u, v, str(key), data) for u, v, key, data in graph.edges(keys=True, data=True)]
+    else:
+        edges = [(u, v, "", data) for u, v, data in graph.edges(data=True)]
+    directed = graph.is_directed()
+    flat.edges = [Edge(k or None, dict(data), str(u), str(v), directed) for u, v, k, data in edges]
+    loaded = case_from(document_of(flat, options), options.defaults)
     for finding in loaded.findings:
         if finding.severity == "warning":
             warnings.warn(str(finding), CaseWarning, stacklevel=2)

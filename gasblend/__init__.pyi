@@ -1,0 +1,34 @@
+# The public API.
+
+from ._version import __version__ as __version__
+from .api import build_model as build_model
+from .api import edit as edit
+from .api import load as load
+from .api import load_result as load_result
+from .api import orient as orient
+from .api import save as save
+from .api import simulate as simulate
+from .api import solve as solve
+from .api import validate as validate
+from .api import verify as verify
+from .case.findings import CaseError as CaseError
+from .case.findings import CaseWarning as CaseWarning
+from .case.findings import Finding as Finding
+from .case.findings import UsageError as UsageError
+from .case.records import Case as Case
+from .case.result import Result as Result
+from .convert.interop import from_networkx as from_networkx
+from .convert.interop import to_networkx as to_networkx
+from .market import with_market as with_market
+from .model.formulation import Formulation as Formulation
+from .model.formulation import Stream as Stream
+from .model.formulation import register_formulation as register_formulation
+from .model.model import Model as Model
+from .report.api import plot as plot
+from .report.api import settle as settle
+from .report.api import write_report as write_report
+from .study.batch import solve_many as solve_many
+from .study.benchmarks import bench as bench
+from .study.studies import run_study as run_study
+from .study.sweeps import sweep as sweep
+from .study.table import Sweep as Sweep
