@@ -49,9 +49,9 @@ class Policy(NamedTuple):
     branching_work: float = 1e6
     """Nodes times rows, which is a few seconds."""
 
-    price_work: int = 2_000_000
+    price_work: int = 200_000_000
     price_region: int = 10_000
-    """Rows over all the programs for one-sided prices, and in one: more would outlast the solve."""
+    """For one-sided prices, pivots times rows and the most rows: more would outlast the solve."""
     light_work: float = 4e6
     diagnosis_work: float = 1e8
     full_work: float = 5e8

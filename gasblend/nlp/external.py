@@ -1,9 +1,11 @@
 """Any solver that Pyomo can reach."""
 
 import logging
+import sys
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, redirect_stdout, suppress
 from importlib import import_module
+from io import StringIO
 
 import numpy as np
 import pyomo.environ as pyo
@@ -78,7 +80,7 @@ class PyomoSolver:
         limit = {} if budget.remaining is None else {"timelimit": max(budget.remaining, 1)}
         options = self._options_for(budget.options)
         try:
-            with _quiet(), self._rewritten(), budget.solver_output():
+            with _quiet(), self._rewritten(), _printed_afterwards():
                 outcome = self._solver.solve(
                     pyomo, load_solutions=False, options=options, tee=budget.options.log, **limit
                 )
@@ -164,6 +166,14 @@ def _switched(node: Expression, block: pyo.Block) -> Expression:
     # Each side keeps off the border, where the solver's tolerance would allow either.
     block.rows.add((2 * holds - 1) * room >= BORDER)
     return holds * then + (1 - holds) * otherwise
+
+
+@contextmanager
+def _printed_afterwards() -> Iterator[None]:
+    """Pyomo captures standard error during a solve, and would read its own echo for ever."""
+    with redirect_stdout(StringIO()) as output:
+        yield
+    sys.stderr.write(output.getvalue())
 
 
 def _quiet() -> AbstractContextManager[object]:

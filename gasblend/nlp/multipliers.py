@@ -144,12 +144,12 @@ class Multipliers:
         gain = 0.0
         for label in np.unique(labels[costs != 0]):
             members = labels == label
-            self._work += (size := int(members.sum())) + 500
-            if size > POLICY.price_region:
+            if members.sum() > POLICY.price_region:
                 return np.nan
             if label not in programs:
                 programs[label] = self._region(loose[members])
-            gain += programs[label].maximise(costs[members])
+            gain += programs[label].maximise(costs[members], POLICY.price_work - self._work)
+            self._work += programs[label].work
         return gain
 
     def _build_linear_programs(self) -> tuple[Indices, Indices, dict[int, Region]]:
@@ -188,9 +188,13 @@ class Region:
         starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
         self._highs.addRows(len(low), low, high, matrix.nnz, starts, columns, matrix.data)
 
-    def maximise(self, costs: Vector) -> float:
+    def maximise(self, costs: Vector, most_work: float) -> float:
+        """NaN if that takes more work. Starting a solve counts as a hundred pivots."""
+        size = self._size + 500
+        self._highs.setOptionValue("simplex_iteration_limit", max(int(most_work / size), 0))
         self._highs.changeColsCost(self._size, np.arange(self._size, dtype=np.int32), -costs)
         self._highs.run()
+        self.work = size * (100 + max(self._highs.getInfo().simplex_iteration_count, 0))
         if (status := self._highs.getModelStatus()) != self._statuses.kOptimal:
             return np.inf if status == self._statuses.kUnbounded else np.nan
         return -self._highs.getObjectiveValue()

@@ -78,7 +78,7 @@ class Stretch(Curve):
 
     def slope(self, x: Vector) -> Vector:
         if self.is_near_zero:
-            return sum(n * x ** (n - 1) / math.factorial(n + 1) for n in range(1, 9))
+            return sum(n * x ** (n - 1) / math.factorial(n + 1) for n in range(1, 9)) + 0 * x
         return (np.exp(x) - np.expm1(x) / x) / x
 
 

@@ -67,7 +67,7 @@ def dead_ends(size: int, links: Iterable[Link], busy: set[int]) -> set[int]:
 def label_parts(
     size: int, links: "ArrayLike", connection: Literal["weak", "strong"] = "weak"
 ) -> "NDArray[np.intp]":
-    """By node, the number of its connected part. A small valid case never needs these imports."""
+    """By node, the number of its connected part. A sound case is checked without these imports."""
     import numpy as np
     from scipy.sparse import coo_array, csgraph
 

@@ -102,8 +102,6 @@ def test_validating_and_converting_import_no_solver(tmp_path):
         arcs, "A", "B C", junctions="Z", delivery=short, receipt={"SA": {"injection_max": 1}}
     )
     assert not imports_of("validate", "single-pipe") & {*heavy, "networkx", "jsonschema"}
-    assert imports_of("validate", write(tmp_path / "bad.json", data)) & {*heavy, "networkx"} == {
-        "networkx"
-    }
+    assert not imports_of("validate", write(tmp_path / "bad.json", data)) & (heavy - {"numpy"})
     assert not imports_of("convert", "single-pipe", tmp_path / "out.json") & heavy
     assert (tmp_path / "out.json").exists()

@@ -353,7 +353,7 @@ MISTAKES = [
     (
         network(gas={"temperature": 330, "hydrogen": {"sound_speed": 1090}}),
         "warning sound-speed-differs gas.temperature",
-        "sound_speed=1167",
+        "sound_speed=1166.7",
     ),
     (
         network("A>B B>C B-D", junction={"D": {"h2_max": 0.1}}, receipt={"H": hydrogen("D")}),
