@@ -12,14 +12,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from gasblend.case import edit as editing
 from gasblend.case.directions import with_free_directions
 from gasblend.case.files import StrPath
-from gasblend.case.findings import (
-    CaseError,
-    CaseWarning,
-    Finding,
-    UsageError,
-    error,
-    has_errors,
-)
+from gasblend.case.findings import CaseError, CaseWarning, Finding, UsageError, error, refuse_errors
 from gasblend.case.jsontext import read_json
 from gasblend.case.memory import paused_gc
 from gasblend.case.parser import parse_case, parsed
@@ -152,8 +145,7 @@ def simulate(
         return dataclasses.replace(simulation.find_state(case, stated), case=case)
     loaded = _read(source, {})
     findings = with_checks(loaded, check_simulation(loaded.case, stated is not None))
-    if has_errors(findings):
-        raise CaseError(findings)
+    refuse_errors(findings)
     warn(findings)
     result = simulation.simulate_checked(loaded.case, stated)
     return with_warnings(dataclasses.replace(result, case=loaded.case), findings)
@@ -182,8 +174,7 @@ def checked_for(loaded: Loaded, result: Result) -> Case:
         findings = loaded.origin.mark(check_simulation(loaded.case))
     else:
         findings = all_findings(loaded, result.has_free_directions)
-    if has_errors(findings):
-        raise CaseError(findings)
+    refuse_errors(findings)
     return loaded.case
 
 
@@ -195,8 +186,7 @@ def checked(source: CaseLike, free_direction: bool = False) -> Case:
 def _checked(source: CaseLike, free_direction: bool) -> tuple[Case, list[Finding]]:
     loaded = _read(source, {})
     findings = all_findings(loaded, free_direction)
-    if has_errors(findings):
-        raise CaseError(findings)
+    refuse_errors(findings)
     warn(findings)
     return loaded.case, findings
 

@@ -1,6 +1,6 @@
 """Fit the ``blend`` equation of state to GERG-2008, and measure each equation against it.
 
-``python -m tools.fit_compressibility`` prints the constants for gasblend/case/compressibility.py
+``python -m tools.fit_compressibility`` prints the constants for gasblend/gas/compressibility.py
 and the tables of docs/real-gas.md. It needs pyaga8.
 """
 

@@ -99,3 +99,8 @@ def list_some(names: Iterable[str], limit: int = 10) -> str:
     items = list(names)
     rest = f" and {len(items) - limit:,} more" if len(items) > limit else ""
     return ", ".join(items[:limit]) + rest
+
+
+def refuse_errors(findings: list[Finding]) -> None:
+    if has_errors(findings):
+        raise CaseError(findings)

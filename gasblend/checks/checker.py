@@ -24,21 +24,21 @@ from gasblend.topology.references import check_references, junctions_out_of_serv
 _ORDER = {"error": 0, "warning": 1, "note": 2}
 
 
-def check_case(case: Case) -> list[Finding]:
+def check_case(case: Case, foresees_flows: bool = True) -> list[Finding]:
     """Every finding about a case that has met the schema, errors first.
 
     A check is left out where an earlier error would make it report mere consequences.
     """
-    return list(_sorted_findings(case))
+    return list(_sorted_findings(case, foresees_flows))
 
 
 @remembered
-def _sorted_findings(case: Case) -> list[Finding]:
-    with paused_gc():
-        return sorted(_findings(case), key=lambda finding: _ORDER[finding.severity])
+@paused_gc()
+def _sorted_findings(case: Case, foresees_flows: bool) -> list[Finding]:
+    return sorted(_findings(case, foresees_flows), key=lambda finding: _ORDER[finding.severity])
 
 
-def _findings(case: Case) -> Iterator[Finding]:
+def _findings(case: Case, foresees_flows: bool) -> Iterator[Finding]:
     tables = live_tables(case)
     wiring = [*check_references(case), *self_loops(tables)]
     if not tables["junction"].ids:
@@ -55,6 +55,8 @@ def _findings(case: Case) -> Iterator[Finding]:
         return
     network = Network(case, tables)
     yield from check_islands(network)
+    if not foresees_flows:
+        return
     yield from check_directions(network)
     yield from check_loops(network)
     yield from check_market(network)

@@ -16,7 +16,7 @@ import click
 from gasblend.api import all_findings, load_result, with_changes
 from gasblend.case.display import path_keys
 from gasblend.case.files import StrPath
-from gasblend.case.findings import CaseError, Finding, has_errors
+from gasblend.case.findings import CaseError, Finding, refuse_errors
 from gasblend.case.records import Gas
 from gasblend.case.result import Result
 from gasblend.case.schema import field_at
@@ -55,8 +55,7 @@ class CaseReader:
         """The case, if all that it refers to exists; that is enough to write it again."""
         loaded = self.read(name)
         findings = loaded.findings + loaded.origin.mark(check_references(loaded.case))
-        if has_errors(findings):
-            raise CaseError(findings)
+        refuse_errors(findings)
         print_findings(findings)
         return loaded
 
@@ -64,8 +63,7 @@ class CaseReader:
         """The case with all its findings, which are printed, if ``validate`` passes it."""
         loaded = self.read(name)
         findings = all_findings(loaded, free_direction)
-        if has_errors(findings):
-            raise CaseError(findings)
+        refuse_errors(findings)
         print_findings(findings, most=3)
         return replace(loaded, findings=findings)
 

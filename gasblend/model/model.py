@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Mapping
+from types import MappingProxyType
 
 import pyomo.core as pyo
 
@@ -14,7 +15,7 @@ from gasblend.model.builder import build_algebra
 from gasblend.model.formulation import get_formulation
 from gasblend.model.guess import Guesser, choose_scales
 from gasblend.model.modes import Configuration, Key
-from gasblend.model.parameters import Place, changed_numbers, number_at, substitute
+from gasblend.model.parameters import Place, changed_numbers, substitute
 from gasblend.model.prepare import prepare
 from gasblend.model.problems import get_problem
 from gasblend.model.scaled_gas import Expression, Scales
@@ -36,7 +37,7 @@ class Model:
         problem: str = "market",
         configuration: Configuration | None = None,
         scales: Scales | None = None,
-        mutable: Collection[Place] = (),
+        mutable: Mapping[Place, float] = MappingProxyType({}),
     ) -> None:
         self.case = case
         self.formulation_name, self.problem_name = formulation, problem
@@ -45,7 +46,7 @@ class Model:
         self.pyomo = pyo.ConcreteModel(name=case.name or "gasblend")
         with paused_gc():
             self.network = prepare(case, scales or choose_scales(case), self.configuration)
-            values = {i: number_at(self.network, place) for i, place in enumerate(mutable)}
+            values = dict(enumerate(mutable.values()))
             self.pyomo.parameter = pyo.Param(list(values), initialize=values, mutable=True)
             self._parameters = {place: self.pyomo.parameter[i] for i, place in enumerate(mutable)}
             space = Workspace(self.pyomo, substitute(self.network, self._parameters))
@@ -111,7 +112,8 @@ class Model:
         if changes is None or not 0.1 < choose_scales(case).flow / scales.flow < 10:
             return Model(case, *names, self.configuration)
         if not changes.keys() <= self._parameters.keys():
-            return Model(case, *names, self.configuration, scales, [*self._parameters | changes])
+            kept = {place: each.value for place, each in self._parameters.items()}
+            return Model(case, *names, self.configuration, scales, kept | changes)
         for place, value in changes.items():
             self._parameters[place].value = value
         self.case, self.network = case, network

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from gasblend.model.law import Law
-from gasblend.model.network import Network
 
 Place = tuple[int, ...]
 """The positions that lead to a number, through the network's tuples, lists and laws."""
@@ -32,13 +31,6 @@ def changed_numbers(old: Any, new: Any, place: Place = ()) -> dict[Place, float]
                 return None
             changes |= found
     return changes
-
-
-def number_at(network: Network, place: Place) -> float:
-    value: Any = network
-    for position in place:
-        value = _parts(value)[position]
-    return value
 
 
 def substitute(value: Any, replacements: dict[Place, Any]) -> Any:

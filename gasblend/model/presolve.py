@@ -8,6 +8,8 @@ from collections import deque
 from dataclasses import replace
 from typing import TypeVar
 
+import networkx as nx
+
 from gasblend.model.components.pipe import Weymouth
 from gasblend.model.components.regulator import StationLaw
 from gasblend.model.components.short_pipe import Lossless
@@ -175,21 +177,10 @@ def _equal_pressure_labels(network: Network, arcs: list[Arc]) -> list[int]:
 
 def _feeders_first(feeders: list[list[int]], is_live: list[bool]) -> list[int]:
     """A depth-first search up the flow, which cuts each directed loop once."""
-    order, seen = [], [not live for live in is_live]
-    for start in range(len(feeders)):
-        if seen[start]:
-            continue
-        seen[start] = True
-        stack = [(start, iter(feeders[start]))]
-        while stack:
-            for feeder in stack[-1][1]:
-                if not seen[feeder]:
-                    seen[feeder] = True
-                    stack.append((feeder, iter(feeders[feeder])))
-                    break
-            else:
-                order.append(stack.pop()[0])
-    return order
+    graph = nx.DiGraph()
+    graph.add_nodes_from(node for node, live in enumerate(is_live) if live)
+    graph.add_edges_from((node, each) for node, near in enumerate(feeders) for each in near)
+    return list(nx.dfs_postorder_nodes(graph))
 
 
 def _mixing(

@@ -56,7 +56,7 @@ class Attempt:
     """The part of the search that made it."""
 
 
-class Pull(NamedTuple):
+class ProximalTerm(NamedTuple):
     """A proximal term: a cost of stiffness/2 times the squared distance from the anchor.
 
     It keeps a solve from straying far, for next to no gain, to where its model is poor.
@@ -69,7 +69,7 @@ class Pull(NamedTuple):
 class Start(NamedTuple):
     point: Vector
     multipliers: Duals = None
-    pull: Pull | None = None
+    proximal: ProximalTerm | None = None
 
 
 @dataclass

@@ -43,8 +43,8 @@ class Reduction:
 class Derivatives:
     """``problem`` and ``derivatives`` are the arguments of ``casadi.nlpsol``.
 
-    The parameters are the program's constants, the stiffness and the anchor of a ``Pull``, and a
-    number that is 1 to leave negative curvature out of the Hessian's diagonal.
+    The parameters are the program's constants, the stiffness and anchor of a ``ProximalTerm``,
+    and a number that is 1 to leave negative curvature out of the Hessian's diagonal.
     """
 
     def __init__(self, program: Program, reduction: Reduction) -> None:
@@ -61,10 +61,10 @@ class Derivatives:
         x, stiffness, anchor = (self._x, *(casadi.MX.sym(name, self._size) for name in "ka"))
         flattening = casadi.MX.sym("flattening")
         p = casadi.vertcat(self._p, stiffness, anchor, flattening)
-        pull = stiffness * (x - anchor)
-        f += casadi.dot(pull, x - anchor) / 2
+        proximal = stiffness * (x - anchor)
+        f += casadi.dot(proximal, x - anchor) / 2
         weight, multipliers = casadi.MX.sym("weight"), casadi.MX.sym("y", self._rows)
-        gradient = casadi.densify(self._jacobian(objective=True).T) + pull
+        gradient = casadi.densify(self._jacobian(objective=True).T) + proximal
         hessian = self._hessian(casadi.vertcat(multipliers, weight), weight * stiffness)
         hessian += casadi.diag(flattening * casadi.fmax(-casadi.diag(hessian), 0))
         self.problem = {"x": x, "p": p, "f": f, "g": g}

@@ -13,7 +13,7 @@ from gasblend.model.algebra import Guess
 from gasblend.model.guess import Guesser
 from gasblend.model.model import Model
 from gasblend.model.presolve import unserved
-from gasblend.nlp.backend import TIME_UP, Attempt, Backend, Budget, Pull, Start, Style
+from gasblend.nlp.backend import TIME_UP, Attempt, Backend, Budget, ProximalTerm, Start, Style
 from gasblend.nlp.ipopt import Ipopt
 from gasblend.nlp.program import Program
 from gasblend.options import DEFAULT_SOLVER
@@ -58,7 +58,7 @@ class Engine:
         start: Guess | Vector | Attempt,
         style: Style,
         budget: Budget,
-        pull: Pull | None = None,
+        proximal: ProximalTerm | None = None,
     ) -> Attempt:
         """One local solve. The style ``warm`` continues from an attempt, multipliers and all."""
         if message := TIME_UP if budget.is_spent else self._impossibility():
@@ -68,7 +68,7 @@ class Engine:
             multipliers, start = start.multipliers, start.point
         elif isinstance(start, Guess):
             start = self.point_at(start)
-        attempt = self.backend.run(Start(start, multipliers, pull), style, budget)
+        attempt = self.backend.run(Start(start, multipliers, proximal), style, budget)
         budget.starts += 1
         budget.book(style, attempt)
         return attempt

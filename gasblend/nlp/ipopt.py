@@ -150,7 +150,7 @@ def _check_options(options: Settings) -> None:
             ) from None
 
 
-class Watcher(casadi.Callback):
+class IterationCallback(casadi.Callback):
     """Called after each iteration, to show progress and to stop at the time limit or Ctrl-C."""
 
     def __init__(self) -> None:
@@ -186,7 +186,7 @@ class Ipopt:
         self.program = program
         self.reduction = Reduction(program, substitutions)
         self._derivatives = Derivatives(program, self.reduction)
-        self._watcher = Watcher()
+        self._callback = IterationCallback()
         self._solvers: dict[Style, casadi.Function] = {}
 
     def versions(self) -> dict[str, str]:
@@ -206,8 +206,8 @@ class Ipopt:
             # With everything fixed, equations repeat each other. Ipopt takes them only as ranges.
             row_low, row_high = row_low - 1e-10, row_high + 1e-10
         solver = self._solver(style, budget)
-        springs = map(reduction.shrink, start.pull or np.zeros((2, len(start.point))))
-        with self._watcher.watching(budget), budget.solver_output():
+        springs = map(reduction.shrink, start.proximal or np.zeros((2, len(start.point))))
+        with self._callback.watching(budget), budget.solver_output():
             answer = solver(
                 x0=np.clip(reduction.shrink(start.point), low, high),
                 p=np.concatenate([program.constants, *springs, [style in CONVEXIFIED]]),
@@ -226,7 +226,7 @@ class Ipopt:
             is_feasible=bool(violation < FEASIBLE and np.abs(point).max() < 1e14),
             is_optimal=stats["success"]
             or stats["return_status"] == "Search_Direction_Becomes_Too_Small",
-            iterations=self._watcher.count - 1 if self._watcher.count else 0,
+            iterations=self._callback.count - 1 if self._callback.count else 0,
             message=_ending(stats["return_status"]),
             multipliers={"lam_x0": answer["lam_x"], "lam_g0": answer["lam_g"]},
             violation=float(violation),
@@ -238,7 +238,7 @@ class Ipopt:
             own = dict(asked.solver_options or {}) if asked.solver == DEFAULT_SOLVER else {}
             options = {
                 "ipopt": COMMON_OPTIONS | STYLES[style] | {"print_level": 5 * asked.log} | own,
-                "iteration_callback": self._watcher,
+                "iteration_callback": self._callback,
                 "print_time": False,
                 "show_eval_warnings": False,
                 "inputs_check": False,

@@ -78,15 +78,6 @@ class Program:
         """Fix variables until the next ``refresh``."""
         self.low[columns] = self.high[columns] = values
 
-    @contextmanager
-    def bounds_restored(self) -> Iterator[None]:
-        """For solves with some variables held."""
-        low, high = self.low.copy(), self.high.copy()
-        try:
-            yield
-        finally:
-            self.low, self.high = low, high
-
     def row(self, constraint: ConstraintData) -> int | None:
         """None for a constraint that was deactivated."""
         return self._row_of.get(id(constraint))
@@ -96,8 +87,8 @@ class Program:
         self.refresh_terms()
         bounds = [(v.value, v.value) if v.fixed else v.bounds for v in self.variables]
         limits = np.array(bounds, dtype=float).reshape(-1, 2)
-        self.low: Vector = np.nan_to_num(limits[:, 0], nan=-np.inf, neginf=-np.inf)
-        self.high: Vector = np.nan_to_num(limits[:, 1], nan=np.inf, posinf=np.inf)
+        self.low = np.nan_to_num(limits[:, 0], nan=-np.inf, neginf=-np.inf)
+        self.high = np.nan_to_num(limits[:, 1], nan=np.inf, posinf=np.inf)
         offsets = np.zeros(self.shape[0])
         for row, weight, value in self._offsets:
             offsets[row] += weight * pyo.value(value)
@@ -106,6 +97,15 @@ class Program:
         for row, constraint, weight in self._ranges:
             self.row_low[row] += -np.inf if constraint.lb is None else weight * constraint.lb
             self.row_high[row] += np.inf if constraint.ub is None else weight * constraint.ub
+
+    @contextmanager
+    def bounds_restored(self) -> Iterator[None]:
+        """For solves with some variables held."""
+        low, high = self.low.copy(), self.high.copy()
+        try:
+            yield
+        finally:
+            self.low, self.high = low, high
 
     def refresh_terms(self) -> None:
         """Read only the mutable parameters of the nonlinear terms again."""

@@ -7,7 +7,7 @@ from gasblend.case.kinds import station_tables
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.model.modes import Key, Mode, allowed_modes, choices
-from gasblend.model.network import Arc, Consumer, Network, Supply
+from gasblend.model.network import Consumer, Network, Supply
 from gasblend.model.prepare import list_components
 from gasblend.model.presolve import Range, arriving_ranges, within_limits
 from gasblend.model.scaled_gas import Scales
@@ -27,19 +27,14 @@ class Superset(NamedTuple):
 
 def superset(case: Case, scales: Scales) -> Superset:
     modes = choices(case) | _unit_modes(case)
-    arcs: dict[tuple[Key, Mode], Arc] = {}
-    supplies: dict[Key, Supply] = {}
-    consumers: dict[Key, Consumer] = {}
-    for turn in range(max(map(len, modes.values()), default=1)):
-        configuration = {key: each[turn % len(each)] for key, each in modes.items()}
-        network = list_components(case, scales, configuration)
-        arcs |= {(arc.key, arc.mode): arc for arc in network.arcs}
-        supplies |= {each.key: each for each in network.supplies}
-        consumers |= {each.key: each for each in network.consumers}
-    network = network._replace(
-        arcs=list(arcs.values()),
-        supplies=list(supplies.values()),
-        consumers=list(consumers.values()),
+    turns = [
+        list_components(case, scales, {key: each[turn % len(each)] for key, each in modes.items()})
+        for turn in range(max(map(len, modes.values()), default=1))
+    ]
+    network = turns[-1]._replace(
+        arcs=list({(arc.key, arc.mode): arc for turn in turns for arc in turn.arcs}.values()),
+        supplies=list({each.key: each for turn in turns for each in turn.supplies}.values()),
+        consumers=list({each.key: each for turn in turns for each in turn.consumers}.values()),
     )
     arriving = arriving_ranges(network, network.arcs, network.supplies)
     supplied = [within_limits(network, node, each) for node, each in enumerate(arriving)]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from gasblend.api import CaseLike, ResultLike, load, load_result, warn
 from gasblend.case.files import StrPath, write_text
-from gasblend.case.findings import CaseError, Finding, UsageError, error, has_errors
+from gasblend.case.findings import CaseError, Finding, UsageError, error, has_errors, refuse_errors
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.tables import live_tables
@@ -79,8 +79,7 @@ def check_page_path(path: StrPath) -> None:
 def check_wiring(case: Case) -> None:
     """All that showing a result needs of its case: a simulated one may break other rules."""
     findings = [*check_references(case), *junctions_out_of_service(case, live_tables(case))]
-    if has_errors(findings):
-        raise CaseError(findings)
+    refuse_errors(findings)
 
 
 def check_fit(case: Case, result: Result) -> list[Finding]:
@@ -88,8 +87,7 @@ def check_fit(case: Case, result: Result) -> list[Finding]:
     findings = verify(case, result, FIT_TOLERANCE).findings if result.solved else []
     for other in digest_mismatch(case, result):
         findings = [*findings, replace(other, severity="error") if has_errors(findings) else other]
-    if has_errors(findings):
-        raise CaseError(findings)
+    refuse_errors(findings)
     return findings
 
 

@@ -16,7 +16,7 @@ from gasblend.model.rounding import dispatch_at, round_to_configuration
 from gasblend.model.scaled_gas import Expression
 from gasblend.model.shorting import without_shorted_flows
 from gasblend.model.smooth import SmoothModel
-from gasblend.nlp.backend import Attempt, Budget, Pull, Style
+from gasblend.nlp.backend import Attempt, Budget, ProximalTerm, Style
 from gasblend.nlp.engine import Engine
 from gasblend.options import DEFAULT_FORMULATION, DEFAULT_SOLVER, SolveOptions
 from gasblend.policy import POLICY
@@ -38,7 +38,7 @@ NEARLY = 1e-4
 CLOSE = 1e-4
 """Within this share of the objective, a solve that converged is preferred to one that did not."""
 RELEASED = 1e-8
-"""A stiffness that no longer shows in the prices."""
+"""A proximal stiffness so small that it does not distort the prices."""
 CARRIED_OVER = 3e-7
 """The error that may be left where flows too small to have a direction are taken as none."""
 
@@ -58,9 +58,9 @@ class Lead(NamedTuple):
 def solve_exactly(lead: Lead, options: SolveOptions, budget: Budget) -> Found:
     """Fix the directions that the lead has, and solve the exact model from there."""
     budget.begin("solving the exact equations")
-    lead = _unshorted(lead)
+    lead = _without_shorted_flows(lead)
     if lead.model.blends:
-        lead = _unshorted(_simulated(lead, budget))
+        lead = _without_shorted_flows(_simulated(lead, budget))
     engine, start = _exact_model(lead, options)
     is_own = (options.formulation, options.solver) == (DEFAULT_FORMULATION, DEFAULT_SOLVER)
     if lead.is_exact and is_own and engine.program.violation(start) < CARRIED_OVER:
@@ -79,13 +79,13 @@ def _verified(engine: Engine, attempts: list[Attempt]) -> Found:
     return Found(engine, [replace(attempts[0], is_feasible=False, message=message)])
 
 
-def _unshorted(lead: Lead) -> Lead:
+def _without_shorted_flows(lead: Lead) -> Lead:
     flows, modes = without_shorted_flows(lead.model, lead.point.flows, lead.modes)
     return lead._replace(point=lead.point._replace(flows=flows), modes=modes)
 
 
 def _simulated(lead: Lead, budget: Budget) -> Lead:
-    """The smoothing has decided which way slow flows run; a simulation says how they really do."""
+    """Smoothing distorts slow flows, so their directions are taken from a simulation."""
     case, network = lead.model.case, lead.model.network
     estimate, state = dispatch_at(lead.model, lead.point, lead.modes), {}
     for _ in range(POLICY.hydrogen_trims):
@@ -137,7 +137,9 @@ def _exact_model(lead: Lead, options: SolveOptions) -> tuple[Engine, Vector]:
 def _converge(engine: Engine, start: Vector, budget: Budget) -> list[Attempt]:
     def run(origin: Vector | Attempt, style: Style, stiffness: float) -> Attempt:
         point = origin.point if isinstance(origin, Attempt) else origin
-        attempts.insert(0, engine.run(origin, style, budget, _pull(engine, point, stiffness)))
+        attempts.insert(
+            0, engine.run(origin, style, budget, _proximal_term(engine, point, stiffness))
+        )
         return attempts[0]
 
     attempts: list[Attempt] = []
@@ -154,7 +156,7 @@ def _converge(engine: Engine, start: Vector, budget: Budget) -> list[Attempt]:
     return sorted(best_first(attempts), key=lambda a: not (a.is_feasible and a.objective >= least))
 
 
-def _pull(engine: Engine, start: Vector, stiffness: float) -> Pull:
+def _proximal_term(engine: Engine, start: Vector, stiffness: float) -> ProximalTerm:
     """Slow flows are held most, since a blend of them swings with the least change."""
 
     def columns(values: Iterable[Expression]) -> Indices:
@@ -164,4 +166,4 @@ def _pull(engine: Engine, start: Vector, stiffness: float) -> Pull:
     flows = columns(stream.mass for stream in algebra.streams.values())
     springs[flows] = stiffness / (start[flows] + 1e-3)
     springs[columns(algebra.fractions)] = 1e3 * stiffness
-    return Pull(springs, start)
+    return ProximalTerm(springs, start)

@@ -11,7 +11,7 @@ from gasblend.arrays import Vector
 from gasblend.model.algebra import Guess
 from gasblend.model.modes import Key, Mode
 from gasblend.model.smooth import SmoothModel
-from gasblend.nlp.backend import Attempt, Budget, Pull, Start, Style
+from gasblend.nlp.backend import Attempt, Budget, ProximalTerm, Start, Style
 from gasblend.nlp.ipopt import Ipopt
 from gasblend.nlp.program import Program
 from gasblend.policy import POLICY
@@ -32,23 +32,23 @@ class Level(NamedTuple):
 
 
 COLD = Level(0.1, 0.1, "smooth cold", 1e-2)
-"""A high barrier, which forgets the start."""
+"""With a high barrier parameter, the result hardly depends on the start."""
 COARSE = Level(0.1, 0.1, "smooth coarse", 1e-2)
 FINE = Level(0.01, 0.01, "smooth fine", 1e-3)
-"""Finer, the solver would chase every pipe whose gas comes to rest, for next to no gain."""
+"""A finer smoothing costs many iterations at pipes near rest, and gains next to nothing."""
 MOVED = FINE._replace(style="smooth moved", tolerance=1e-4)
 """After a change of modes or of their price."""
 EXACT = Level(0.01, 1e-5, "smooth exact", 1e-7)
 """For one gas, where only friction is rounded off."""
 
 MISSED = 1e-4
-"""A smaller miss is what the barrier leaves."""
+"""A smaller miss of a condition is left by the barrier, and counts as none."""
 RESTRAINS = 1e-3
-"""And so is a smaller multiplier."""
+"""A condition with a smaller multiplier does not bind."""
 DRAG = 1e-7
 """The stiffness that keeps gas from circling through edges without friction."""
 FLOW_STIFFNESS, BLEND_STIFFNESS = 1e-3, 1.0
-"""At a firmness of 1."""
+"""Of the proximal term, at a weight of 1."""
 SETTLED = 5e-3
 """A step is the last if it adds less than this times the smoothing to the objective, relative."""
 
@@ -70,7 +70,7 @@ class SmoothSolver:
         self._blends = self.program.columns(model.blends.values())
         self._memories = self.program.columns(model.memories.values())
         self._flows = self.program.columns(model.flows.values())
-        self.firmness = 1.0
+        self.proximal_weight = 1.0
         """How strongly a solve with several gases is held to its start."""
         self.is_settled = True
         """Whether the last climb ended for want of gain, and not of steps or convergence."""
@@ -93,8 +93,8 @@ class SmoothSolver:
         point = self.conditions.with_misses(start.attempt.point, start.modes)
         program.hold(self._memories, point[self._blends])
         multipliers = None if level in (COLD, COARSE) else start.attempt.multipliers
-        pull = self._pull(point, 0.0 if level is COLD else self.firmness)
-        attempt = self.ipopt.run(Start(point, multipliers, pull), level.style, self.budget)
+        proximal = self._proximal_term(point, 0.0 if level is COLD else self.proximal_weight)
+        attempt = self.ipopt.run(Start(point, multipliers, proximal), level.style, self.budget)
         self.budget.book(level.style, attempt)
         is_usable = attempt.is_optimal or (
             attempt.violation < level.tolerance and attempt.objective > self._floor(point)
@@ -102,29 +102,29 @@ class SmoothSolver:
         return start._replace(attempt=replace(attempt, is_optimal=is_usable))
 
     def refine(self, start: Iterate, level: Level) -> Iterate:
-        """The solution at another level. Failing that, even when held firmly, it is the start."""
+        """Solve at another level, with more proximal weight if need be; else keep the start."""
         for _ in range(3 if self.model.blends else 1):
             found = self.solve(start, level)
             if found.attempt.is_optimal:
                 return found
-            self.firmness *= 10
+            self.proximal_weight *= 10
         return start
 
     def climb(self, start: Iterate, level: Level) -> Iterate:
-        """Proximal steps for as long as they gain, each held less firmly if the last went well."""
+        """Take proximal steps while they gain, and lower the weight after each that converges."""
         current, has_failed, self.is_settled = self.refine(start, level), False, False
         for _ in range(POLICY.proximal_steps if self.model.blends and current is not start else 0):
-            self.firmness = max(self.firmness / 10, 1e-3)
+            self.proximal_weight = max(self.proximal_weight / 10, 1e-3)
             found = self.solve(current, level)
             if not found.attempt.is_optimal:
-                self.firmness *= 100
+                self.proximal_weight *= 100
                 if has_failed:
                     break
                 has_failed = True
                 continue
             gain, current = found.attempt.objective - current.attempt.objective, found
             least = SETTLED * level.smoothing * abs(found.attempt.objective)
-            if gain * max(self.firmness, 1) < least:
+            if gain * max(self.proximal_weight, 1) < least:
                 self.is_settled = True
                 break
         return current
@@ -156,16 +156,16 @@ class SmoothSolver:
         )
 
     def _floor(self, start: Vector) -> float:
-        """An objective well below that of the start shows that a solve has lost its way."""
+        """An objective well below that of the start shows that a solve has diverged."""
         objective = self.program.objective(start)
         return objective - 1e-2 * abs(objective)
 
-    def _pull(self, point: Vector, firmness: float) -> Pull:
+    def _proximal_term(self, point: Vector, proximal_weight: float) -> ProximalTerm:
         stiffness, anchor = np.zeros(len(point)), point.copy()
         if len(self._blends):
             flows = np.abs(point[self._flows]) + self._flow_sizes
-            stiffness[self._flows] = firmness * FLOW_STIFFNESS / flows
-            stiffness[self._blends] = firmness * BLEND_STIFFNESS * self._blend_sizes
+            stiffness[self._flows] = proximal_weight * FLOW_STIFFNESS / flows
+            stiffness[self._blends] = proximal_weight * BLEND_STIFFNESS * self._blend_sizes
         anchor[self._flows] *= stiffness[self._flows] / (stiffness[self._flows] + DRAG)
         stiffness[self._flows] += DRAG
-        return Pull(stiffness, anchor)
+        return ProximalTerm(stiffness, anchor)

@@ -47,20 +47,20 @@ def search(engine: Engine, budget: Budget, starts: int | None = None) -> list[At
     """The attempts, best first. Unless ``starts`` is given, more follow while none converges."""
     size = len(engine.model.network.nodes)
     wanted = starts or next((count for limit, count in POLICY.starts if size <= limit), 1)
-    searcher = Searcher(engine, budget)
-    if searcher.is_plain and not starts:
+    multistart = Multistart(engine, budget)
+    if multistart.has_one_gas and not starts:
         wanted = min(wanted, POLICY.one_gas_starts)
     if engine.backend.is_global or (engine.model.problem_name == "feasibility" and not starts):
         wanted = 1
     most = wanted if starts or engine.backend.is_global else POLICY.rescue_starts
-    random_starts = itertools.islice(searcher.scattered(), starts or 3)
-    for attempt in itertools.chain(searcher.planned(), random_starts):
-        searcher.attempts = best_first([*searcher.attempts, attempt])
-        best, count = searcher.attempts[0], len(searcher.attempts)
+    random_starts = itertools.islice(multistart.random_starts(), starts or 3)
+    for attempt in itertools.chain(multistart.planned(), random_starts):
+        multistart.attempts = best_first([*multistart.attempts, attempt])
+        best, count = multistart.attempts[0], len(multistart.attempts)
         enough = wanted if best.is_feasible and best.is_optimal else most
         if budget.is_spent or count >= enough:
             break
-    return searcher.attempts
+    return multistart.attempts
 
 
 def staged(attempt: Attempt, stage: str) -> Attempt:
@@ -93,7 +93,7 @@ def beats(attempt: Attempt, other: Attempt) -> bool:
     return attempt.objective > other.objective + SAME_OBJECTIVE * max(abs(other.objective), 1e-6)
 
 
-class Searcher:
+class Multistart:
     """Makes attempts; its caller keeps ``attempts`` ranked."""
 
     def __init__(self, engine: Engine, budget: Budget) -> None:
@@ -102,11 +102,11 @@ class Searcher:
         supplies = [each for each in engine.model.network.supplies if not each.is_idle]
         leanest = min((each.fraction for each in supplies), default=0.0)
         self._sources = [each for each in supplies if each.fraction > leanest]
-        self.is_plain = not self._sources and len(engine.model.network.nodes) > POLICY.small
+        self.has_one_gas = not self._sources and len(engine.model.network.nodes) > POLICY.small
         """One gas, and too large for further starts to be free."""
 
     def planned(self) -> Iterator[Attempt]:
-        """A high barrier forgets its start and finds the broad optimum.
+        """With a high barrier parameter, any start leads to the optimum with the widest basin.
 
         The other optima mostly differ from it in which hydrogen sources are used, so those are
         then switched: all off, all on, and each by itself while that gains.
@@ -114,7 +114,7 @@ class Searcher:
         # The adaptive barrier takes fewer iterations, but can collapse early on a huge mesh, or
         # among the many nearly equal states of one gas.
         styles: list[Style] = ["adaptive", "patient"]
-        is_patient = len(self.engine.model.network.nodes) > POLICY.huge or self.is_plain
+        is_patient = len(self.engine.model.network.nodes) > POLICY.huge or self.has_one_gas
         for style in styles[::-1] if is_patient else styles:
             yield staged(self._from_guess(0.5, 0.5, style), "even start")
         if not self.attempts[0].is_feasible:
@@ -131,7 +131,7 @@ class Searcher:
                 tried.add((best.objective, source.key))
                 yield self._switched([source], best)
 
-    def scattered(self) -> Iterator[Attempt]:
+    def random_starts(self) -> Iterator[Attempt]:
         rng = random.Random(0)
         styles: tuple[Style, ...] = ("steady", "quick", "quick", "adaptive")
         for style in itertools.cycle(styles):

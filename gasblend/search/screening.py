@@ -43,7 +43,7 @@ class Change(NamedTuple):
 class Screen:
     """A linear program in which the whole network answers to a change, as prices alone cannot.
 
-    The tangent of a pipe's law flatters a change, so one that gains nothing here is hopeless.
+    The tangent of a pipe's law overstates a gain, so a change that gains nothing here is dropped.
     Gains are in the objective's unit.
     """
 

@@ -107,7 +107,7 @@ def _search_from(solver: SmoothSolver, start: Iterate, *, is_first: bool) -> Lea
     is_due = is_first or len(model.network.nodes) <= POLICY.medium or solver.has_misses(current)
     if current.attempt.is_optimal and is_due:
         current = ModeSearch(solver).run(current, in_sets=is_first)
-    is_exact, solver.firmness = False, 1.0
+    is_exact, solver.proximal_weight = False, 1.0
     if not model.blends and (exact := solver.solve(current, EXACT)).attempt.is_optimal:
         current, is_exact = exact, exact.attempt.violation < 1e-10 and not solver.has_misses(exact)
     objective = current.attempt.objective if solver.is_settled else -math.inf

@@ -31,10 +31,6 @@ class Feed(Control[Junction]):
         self.table, self.name, self.aim = "junction", name, Setting(Equation.OUTLET, pressure)
 
 
-def components(size: int, tails: Indices, heads: Indices) -> Indices:
-    return label_parts(size, np.column_stack([tails, heads]))
-
-
 class Grid:
     def __init__(self, case: Case, tables: Tables, plan: Plan) -> None:
         self.case, self.tables, self.plan = case, tables, plan
@@ -43,8 +39,7 @@ class Grid:
         self.size = self.outside + 1
         self._add_edges()
         self._add_traders()
-        is_link = self.passes_pressure()
-        self.part = components(self.size, self.tail[is_link], self.head[is_link])
+        self.part = self.parts(self.passes_pressure())
         """A number for each node, shared by those between which pressure is passed on."""
         positions = tables["junction"].positions
         held = {positions[name]: pressure for name, pressure in plan.pressures.items()}
@@ -69,6 +64,10 @@ class Grid:
         """Of each trader, in kg/s; negative injects."""
         heating = mixed(self.case.gas, "calorific_value", fractions[self.place])
         return self.mass + self.energy / heating
+
+    def parts(self, edges: Mask | Indices) -> Indices:
+        """By node, the number of the part that these edges join it to."""
+        return label_parts(self.size, np.column_stack([self.tail[edges], self.head[edges]]))
 
     def passes_pressure(self) -> Mask:
         """By edge, whether it is neither closed nor set to a flow."""

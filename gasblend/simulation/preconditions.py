@@ -10,33 +10,16 @@ from gasblend.case.result import Result
 from gasblend.case.tables import Tables, live_tables
 from gasblend.checks.checker import check_case
 
-# Gas goes where the pressures send it, and nobody bids. What these findings foresee shows among
-# the broken limits instead.
-_FOR_THE_OPTIMISER = {
-    "blend-too-rich",
-    "dead-end",
-    "demand-above-supply",
-    "directed-loop",
-    "forced-flow",
-    "hydrogen-unreachable",
-    "no-demand",
-    "stranded-receipt",
-    "undiluted-hydrogen",
-    "supply-above-demand",
-    "unbounded-market",
-    "unreachable-delivery",
-}
-
 
 def check_simulation(case: Case, has_dispatch: bool = False) -> list[Finding]:
-    """The findings of ``check_case`` that bear on a simulation."""
+    """Gas goes where the pressures send it, so a wrong direction or amount shows as a violation."""
     findings = []
     has_slack = bool(live_tables(case)["junction"].values("slack_pressure"))
-    for finding in check_case(case):
+    for finding in check_case(case, foresees_flows=False):
         # Whether a part that is cut off from the slacks needs one depends on its flows.
         is_cut_off = finding.code == "no-slack" and has_slack
         is_unused = has_dispatch and finding.code.startswith("setpoint-")
-        if finding.code in _FOR_THE_OPTIMISER or is_cut_off or is_unused:
+        if is_cut_off or is_unused:
             continue
         is_conflict = finding.code == "setpoint-conflict"
         findings.append(replace(finding, severity="error") if is_conflict else finding)

@@ -10,7 +10,7 @@ import numpy as np
 from gasblend.arrays import Vector
 from gasblend.simulation.control import Equation, Setting
 from gasblend.simulation.friction import PipeLaws
-from gasblend.simulation.grid import Grid, components
+from gasblend.simulation.grid import Grid
 from gasblend.topology.graphs import Groups
 from gasblend.verification.readings import TOLERANCE
 
@@ -26,7 +26,7 @@ def resting_settings(grid: Grid) -> dict[int, Setting]:
     slow = np.flatnonzero(np.abs(flows) < TRICKLE * grid.flow_scale)
     is_link = grid.passes_pressure()
     is_link[slow] = False
-    part = components(grid.size, grid.tail[is_link], grid.head[is_link]).tolist()
+    part = grid.parts(is_link).tolist()
     groups, settings = Groups[int](), {}
     for edge in sorted(slow.tolist(), key=lambda edge: -abs(flows[edge])):
         tail, head = grid.tail[edge], grid.head[edge]

@@ -18,11 +18,7 @@ from gasblend.digest import case_digest
 from gasblend.policy import POLICY
 from gasblend.simulation.grid import Grid
 from gasblend.simulation.operation import NoSolution, Operation
-from gasblend.simulation.plan import (
-    plan_from_case,
-    plan_from_dispatch,
-    plan_from_estimate,
-)
+from gasblend.simulation.plan import plan_from_case, plan_from_dispatch, plan_from_estimate
 from gasblend.simulation.preconditions import check_dispatch
 from gasblend.simulation.state import read_state
 from gasblend.verification.accounts import reversed_edges

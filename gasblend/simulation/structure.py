@@ -7,7 +7,7 @@ import numpy as np
 
 from gasblend.arrays import Indices, Mask
 from gasblend.simulation.control import Equation, Setting
-from gasblend.simulation.grid import Grid, components
+from gasblend.simulation.grid import Grid
 from gasblend.topology.graphs import Groups, Link, adjacency_of, reach
 
 Loop = dict[int, float]
@@ -70,7 +70,7 @@ class Structure:
         grid = self.grid
         rigid, holders = self.edges(Equation.RATIO, Equation.DROP), self.edges(Equation.OUTLET)
         pipes = self.edges(Equation.FRICTION)
-        group = components(grid.size, grid.tail[rigid], grid.head[rigid])
+        group = grid.parts(rigid)
         tail, head = group[grid.tail], group[grid.head]
         is_held = np.zeros(grid.size, dtype=bool)
         is_held[head[holders]] = True

@@ -75,7 +75,7 @@ def certify(
     return Certified(prover.engine, result, prover.versions)
 
 
-def is_hopeless(case: Case) -> bool:
+def is_plainly_infeasible(case: Case) -> bool:
     """A quick test for large cases, on which a search that must fail can take minutes."""
     is_forced = any(row.injection_min for row in case.receipt.values()) or any(
         row.energy_fixed or row.withdrawal_fixed or row.withdrawal_min

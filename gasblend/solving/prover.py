@@ -24,7 +24,7 @@ FINEST_GAP = 1e-6
 ZERO = 1e-6
 """Objectives closer than this, relative to what a typical delivery is worth, are the same."""
 AIM = 0.9
-"""The floor lies this share of the allowed gap above the answer."""
+"""The objective cutoff lies this share of the allowed gap above the best answer."""
 STALLED = 0.05
 
 

@@ -16,7 +16,7 @@ from gasblend.search.answer import answer, provenance
 from gasblend.search.local import find_local
 from gasblend.search.multistart import Found
 from gasblend.search.tie_break import at_setpoints
-from gasblend.solving.certify import certify, is_hopeless, with_notice
+from gasblend.solving.certify import certify, is_plainly_infeasible, with_notice
 from gasblend.verification.remarks import remarks_on_dispatch
 
 UNPROVED = ("locally_optimal", "feasible")
@@ -67,7 +67,7 @@ def solve_case(source: Case | Model, options: SolveOptions) -> Result:
 
 
 def _search(source: Case | Model, as_drawn: Case, options: SolveOptions, budget: Budget) -> Found:
-    if options.explain and isinstance(source, Case) and is_hopeless(source):
+    if options.explain and isinstance(source, Case) and is_plainly_infeasible(source):
         model = Model(source, options.formulation, options.problem)
         return Found(Engine(model, options.solver), [])
     if options.globally and options.time_limit is not None:

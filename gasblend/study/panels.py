@@ -7,14 +7,16 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from gasblend.case.display import display_unit, path_keys
 from gasblend.case.files import StrPath, atomic_path
 from gasblend.case.findings import CaseError, UsageError, error
 from gasblend.case.schema import DocumentKind, field_at
 from gasblend.study.axes import is_factor
+from gasblend.study.breakpoints import Breakpoint
 from gasblend.study.plan import matching
 
 Panel = str | Sequence[str]
@@ -62,18 +64,22 @@ class Curve(NamedTuple):
     marks: list[tuple[float, str]]
 
 
-class Tabulated(Protocol):
-    """The table of a sweep."""
+@dataclass(frozen=True)
+class Tabulated:
+    """The data of a sweep, without its files."""
+
+    columns: tuple[str, ...] = field(repr=False)
+    rows: list[list[Any]] = field(repr=False)
+    breakpoints: tuple[Breakpoint, ...] = ()
+    provenance: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
     @property
-    def columns(self) -> tuple[str, ...]: ...
-    @property
-    def rows(self) -> list[list[Any]]: ...
-    @property
-    def varied(self) -> tuple[str, ...]: ...
-    @property
-    def provenance(self) -> dict[str, Any]: ...
-    def column(self, name: str) -> list[Any]: ...
+    def varied(self) -> tuple[str, ...]:
+        return self.columns[: self.columns.index("status")]
+
+    def column(self, name: str) -> list[Any]:
+        position = self.columns.index(name)
+        return [row[position] for row in self.rows]
 
 
 def check_figure_path(path: StrPath) -> None:

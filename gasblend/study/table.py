@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,12 +18,10 @@ from gasblend.convert.loading import Origin
 from gasblend.convert.tables.csvfile import read_csv
 from gasblend.convert.tables.plain import TABLE_SUFFIXES, write_table
 from gasblend.convert.tables.sheet import HEADER_ROWS
-from gasblend.study.panels import plot_sweep
+from gasblend.study.panels import Tabulated, plot_sweep
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from gasblend.study.breakpoints import Breakpoint
 
 FORMAT = "gasblend-sweep"
 LAST_COLUMNS = ("max_residual", "binding", "breakpoints", "message")
@@ -31,17 +29,8 @@ _HEADER = re.compile(r'[,;\t|][ "]*status[ "]*[,;\t|][ "]*objective\b', re.I)
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Sweep(Tabulated):
     """A row for each point. ``table`` is the same as a pandas DataFrame."""
-
-    columns: tuple[str, ...] = field(repr=False)
-    rows: list[list[Any]] = field(repr=False)
-    breakpoints: tuple[Breakpoint, ...] = ()
-    provenance: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
-
-    @property
-    def varied(self) -> tuple[str, ...]:
-        return self.columns[: self.columns.index("status")]
 
     @property
     def has_solutions(self) -> bool:
@@ -54,10 +43,6 @@ class Sweep:
         frame = pd.DataFrame(self.rows, columns=list(self.columns))
         texts = ("status", "state", *LAST_COLUMNS[1:])
         return frame.astype({c: float for c in self.columns if c.rpartition(".")[2] not in texts})
-
-    def column(self, name: str) -> list[Any]:
-        position = self.columns.index(name)
-        return [row[position] for row in self.rows]
 
     def save(self, path: StrPath) -> list[Finding]:
         """Write .csv, .xlsx or .json; return what did not fit."""

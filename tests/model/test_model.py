@@ -113,8 +113,8 @@ def test_the_assembled_derivatives_are_those_of_the_pyomo_model(formulation):
     def lagrangian(at):
         program.write_point(at[reduction.column])
         rows = [pyo.value(program.constraints[row].body) for row in reduction.kept_rows]
-        pull = stiffness @ (at - anchor) ** 2 / 2
-        return pyo.value(model.pyomo.objective) * program.objective_factor + pull + y @ rows
+        proximal = stiffness @ (at - anchor) ** 2 / 2
+        return pyo.value(model.pyomo.objective) * program.objective_factor + proximal + y @ rows
 
     def gradient(at):
         return (

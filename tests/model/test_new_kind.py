@@ -1,4 +1,4 @@
-"""The recipe of docs/architecture.md, on a copy of the package: an orifice as a new kind of edge."""
+"""The recipe of docs/architecture.md, on a copy of the package: an orifice as a new edge."""
 
 import json
 import math
@@ -43,7 +43,8 @@ from gasblend.simulation.control import Control, Equation, Setting
 class OrificeControl(Control):
     def own_aim(self):
         hole, pipe = (math.pi * d**2 / 4 for d in (self.record.bore, self.record.diameter))
-        return Setting(Equation.FRICTION, (hole**-2 - pipe**-2) / self.record.discharge_coefficient**2)
+        drag = (hole**-2 - pipe**-2) / self.record.discharge_coefficient**2
+        return Setting(Equation.FRICTION, drag)
 """,
 }
 USE = """

@@ -10,12 +10,7 @@ from gasblend.api import all_findings
 from gasblend.case.findings import warning
 from gasblend.cli.inputs import CaseReader, case_options
 from gasblend.cli.output import print_findings
-from gasblend.cli.showing import (
-    case_and_result,
-    finish,
-    refuse_unused,
-    showing_options,
-)
+from gasblend.cli.showing import case_and_result, finish, refuse_unused, showing_options
 from gasblend.cli.solve_options import proof_options, solve_options
 from gasblend.cli.targets import check_target
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import click
 
 from gasblend.api import with_checks
-from gasblend.case.findings import CaseError, has_errors
+from gasblend.case.findings import refuse_errors
 from gasblend.case.tables import live_tables
 from gasblend.cli.inputs import CaseReader, case_options, read_result
 from gasblend.cli.output import print_findings
@@ -33,8 +33,7 @@ def command(name: str, dispatch_path: str | None, reader: CaseReader, outlet: Ou
     if dispatch_path is not None:
         dispatch = read_result(dispatch_path)
         findings += Origin(dispatch_path).mark(check_dispatch(live_tables(loaded.case), dispatch))
-    if has_errors(findings):
-        raise CaseError(findings)
+    refuse_errors(findings)
     print_findings(findings, most=3)
     from gasblend.simulation.simulate import simulate_checked
 

@@ -9,14 +9,7 @@ from functools import cache
 from typing import Any, Literal
 
 from gasblend.case.findings import show
-from gasblend.case.schema import (
-    Field,
-    edge_tables,
-    fields,
-    flat_fields,
-    table_names,
-    trader_tables,
-)
+from gasblend.case.schema import Field, edge_tables, fields, flat_fields, table_names, trader_tables
 from gasblend.convert.graphs.network import (
     METADATA_PREFIX,
     ORDER,

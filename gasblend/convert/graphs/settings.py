@@ -7,15 +7,7 @@ from gasblend.case.schema import blank_case, field_at, table_names
 from gasblend.case.versions import to_current
 from gasblend.convert.format import section_at
 from gasblend.convert.graphs.columns import fold
-from gasblend.convert.graphs.network import (
-    BACKUP,
-    CASE_PREFIX,
-    EMPTY,
-    ID,
-    Attributes,
-    Graph,
-    Node,
-)
+from gasblend.convert.graphs.network import BACKUP, CASE_PREFIX, EMPTY, ID, Attributes, Graph, Node
 from gasblend.convert.graphs.values import is_blank, json_object
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 from urllib.parse import quote
 
-from gasblend.case.findings import CaseError, Finding, error, has_errors, list_some, note, warning
+from gasblend.case.findings import Finding, error, list_some, note, refuse_errors, warning
 from gasblend.case.records import Case
 from gasblend.case.schema import edge_tables, table_names
 from gasblend.convert.imports.draft import Fields, stated
@@ -41,8 +41,7 @@ def export(case: Case) -> tuple[Fields, dict[str, list[Fields]], list[Finding]]:
     findings = check_references(case)
     for table in (each for each in table_names() if getattr(case, each) and each not in COLUMNS):
         findings.append(error("unsupported-component", (table,), f"GasModels has no {table}."))
-    if has_errors(findings):
-        raise CaseError(findings)
+    refuse_errors(findings)
     writer = _Writer(case)
     tables = {
         table: [writer.row(table, key, record) for key, record in getattr(case, table).items()]

@@ -10,9 +10,9 @@ from gasblend.case.findings import (
     Finding,
     Keys,
     error,
-    has_errors,
     list_some,
     note,
+    refuse_errors,
     show,
     warning,
 )
@@ -24,12 +24,7 @@ from gasblend.convert.format import Document, ReadOptions, section_at
 from gasblend.convert.tables.components import TablePlaces, TableReader, find_header
 from gasblend.convert.tables.headers import closest, is_skipped, plain_name
 from gasblend.convert.tables.numerals import Numerals, Usage, is_all_text, usage
-from gasblend.convert.tables.settings import (
-    STATED_EMPTY,
-    SettingsReader,
-    row_names,
-    setting_sheets,
-)
+from gasblend.convert.tables.settings import STATED_EMPTY, SettingsReader, row_names, setting_sheets
 from gasblend.convert.tables.sheet import HEADER_ROWS, Page, Sheet
 
 _MARKS = blank_case()
@@ -80,8 +75,7 @@ class _BookReader:
             not self.pages or self.data.keys() & set(table_names())
         ):
             self.findings.append(self._no_junctions())
-        if has_errors(self.findings):
-            raise CaseError(self.findings)
+        refuse_errors(self.findings)
         return Document(self.data, self.findings, self.places.locate)
 
     def _load(self, name: str) -> Sheet | None:

@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-from gasblend.case.records import (
-    LossResistor,
-)
+from gasblend.case.records import LossResistor
 from gasblend.model.components.short_pipe import Lossless
 from gasblend.model.law import Form, Law, Site
 

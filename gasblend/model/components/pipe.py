@@ -6,9 +6,7 @@ from typing import NamedTuple, assert_never
 
 import pyomo.core as pyo
 
-from gasblend.case.records import (
-    Pipe,
-)
+from gasblend.case.records import Pipe
 from gasblend.gas.compressibility import compressibility
 from gasblend.gas.constants import GRAVITY
 from gasblend.gas.mixture import sound_speed

@@ -2,10 +2,7 @@
 
 from dataclasses import dataclass
 
-from gasblend.case.records import (
-    Regulator,
-    Station,
-)
+from gasblend.case.records import Regulator, Station
 from gasblend.model.components.short_pipe import Lossless
 from gasblend.model.law import Form, Law, Site, upper_limit
 

@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-from gasblend.case.records import (
-    Edge,
-)
+from gasblend.case.records import Edge
 from gasblend.model.law import Form, Law, Site
 
 

@@ -1,17 +1,10 @@
 """A station that raises the pressure, and may do so either way."""
 
-from gasblend.case.records import (
-    Case,
-    Compressor,
-)
+from gasblend.case.records import Case, Compressor
 from gasblend.case.result import Row
 from gasblend.gas.compression import compressor_power
 from gasblend.simulation.components.station import StationControl
-from gasblend.simulation.control import (
-    BYPASS,
-    Equation,
-    Setting,
-)
+from gasblend.simulation.control import BYPASS, Equation, Setting
 
 
 class CompressorControl(StationControl[Compressor]):

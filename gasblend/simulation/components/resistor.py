@@ -2,15 +2,8 @@
 
 import math
 
-from gasblend.case.records import (
-    Resistor,
-)
-from gasblend.simulation.control import (
-    LOSSLESS,
-    Control,
-    Equation,
-    Setting,
-)
+from gasblend.case.records import Resistor
+from gasblend.simulation.control import LOSSLESS, Control, Equation, Setting
 
 
 class ResistorControl(Control[Resistor]):

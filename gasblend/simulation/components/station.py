@@ -4,10 +4,7 @@ from collections.abc import Iterator
 from typing import TypeVar
 
 from gasblend.case.kinds import kind_of
-from gasblend.case.records import (
-    Case,
-    Station,
-)
+from gasblend.case.records import Case, Station
 from gasblend.case.result import Limit, Row
 from gasblend.simulation.control import (
     BYPASS,
