@@ -71,8 +71,7 @@ def label_parts(
     import numpy as np
     from scipy.sparse import coo_array, csgraph
 
-    # Before 1.15, scipy misreads 64-bit indices here.
-    tails, heads = np.asarray(links, dtype=np.int32).reshape(-1, 2).T
+    tails, heads = np.asarray(links, dtype=np.intp).reshape(-1, 2).T
     graph = coo_array((np.ones(len(tails)), (tails, heads)), shape=(size, size))
     return csgraph.connected_components(graph, connection=connection)[1]
 
