@@ -15,7 +15,7 @@ class Policy(NamedTuple):
     small: int = 100
     """Up to here a start costs a moment, and a rough one converges, so many are made."""
     medium: int = 1000
-    """Above this, searching the modes again for the hydrogen takes long and seldom gains."""
+    """Above this, searching again with the hydrogen takes long, and gains only among many units."""
     huge: int = 12_000
     """Above this, the adaptive barrier can collapse early on a mesh."""
     provable: int = 300

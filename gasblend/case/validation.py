@@ -48,7 +48,7 @@ def accepts(
     """The compiled validator's verdict on a document, or on one row of ``table``."""
     try:
         return _compiled(kind, version, table).is_valid(data)
-    except ValueError:  # Broken text, or a type that JSON does not have.
+    except (ValueError, SystemError):  # Broken text, or a type that JSON does not have.
         return False
 
 

@@ -99,9 +99,8 @@ class _Cuts:
                 (*ends, math.inf if edge is widened else capacity) for ends in self._ways(edge)
             ]
         tails, heads, amounts = zip(*links, strict=True)
-        graph = sparse.csr_array(
-            (np.ceil(np.divide(amounts, unit)), (tails, heads)), (sink + 1,) * 2
-        )
+        places = np.array(tails, np.int32), np.array(heads, np.int32)
+        graph = sparse.csr_array((np.ceil(np.divide(amounts, unit)), places), (sink + 1,) * 2)
         graph.data = np.minimum(graph.data, 2 * STEPS)
         graph = sparse.csr_matrix(graph, dtype=np.int32)
         spare = graph - maximum_flow(graph, source, sink).flow

@@ -18,6 +18,7 @@ from gasblend.nlp.ipopt import MOST_ITERATIONS
 from gasblend.policy import POLICY
 
 SAME_OBJECTIVE = 1e-7
+SWITCHED = "hydrogen sources switched"
 OFF = 1e-4
 """A scaled injection up to this counts as none."""
 
@@ -182,4 +183,4 @@ class Multistart:
             held = engine.run(attempt.point, "brief", self.budget)
         if not held.is_feasible:
             return held
-        return staged(engine.run(held.point, "near", self.budget), "hydrogen sources switched")
+        return staged(engine.run(held.point, "near", self.budget), SWITCHED)

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from gasblend.case.records import Case
-from gasblend.model.modes import Key
+from gasblend.model.modes import Key, optional_hydrogen
 from gasblend.model.readout import read_state
 from gasblend.model.smooth import SmoothModel
 from gasblend.nlp.backend import Budget
@@ -15,7 +15,7 @@ from gasblend.options import SolveOptions
 from gasblend.policy import POLICY
 from gasblend.search.exact import Lead, signed_guess, solve_exactly
 from gasblend.search.homotopy import COARSE, COLD, EXACT, FINE, MOVED, Iterate, SmoothSolver
-from gasblend.search.multistart import Found
+from gasblend.search.multistart import OFF, SWITCHED, Found
 from gasblend.search.switching import FIRST_PRICE, USUAL_PRICE, WORTHWHILE, ModeSearch
 
 
@@ -53,8 +53,23 @@ def search_two_way(
         ):
             break
     assert best is not None
-    is_due = solver.model.blends and len(case.junction) <= POLICY.medium
-    return _carried_on(solver, best, options) if is_due else best
+    if not (solver.model.blends and _pays_to_go_on(solver)):
+        return best
+    best = _carried_on(solver, best, options)
+    # As in the multistart, the other optima mostly differ in which hydrogen sources are used.
+    flows = best.lead.point.flows
+    used = sorted(
+        (key for key in optional_hydrogen(case) if flows.get(key, 0) > OFF), key=flows.__getitem__
+    )
+    is_due = len(used) > 1 and len(case.junction) <= POLICY.medium
+    if is_due and (other := _searched_again(solver, best, options, without=used[0])):
+        return _carried_on(solver, other._replace(found=other.found.at_stage(SWITCHED)), options)
+    return best
+
+
+def _pays_to_go_on(solver: SmoothSolver) -> bool:
+    is_medium = len(solver.model.network.nodes) <= POLICY.medium
+    return is_medium or len(solver.model.switches) > POLICY.set_units
 
 
 def _carried_on(solver: SmoothSolver, best: Outcome, options: SolveOptions) -> Outcome:
@@ -64,18 +79,30 @@ def _carried_on(solver: SmoothSolver, best: Outcome, options: SolveOptions) -> O
     """
     reached = best.lead.objective
     for _ in range(POLICY.proximal_steps):
-        engine, (attempt, *_) = best.found
-        if not attempt.is_feasible or attempt.objective - reached < WORTHWHILE * abs(
-            attempt.objective
-        ):
+        objective = best.found.attempts[0].objective
+        if not objective - reached > WORTHWHILE * abs(objective):
             break
-        engine.program.write_point(attempt.point)
-        point = signed_guess(solver.model, read_state(engine.model))
-        start = solver.solve(solver.iterate_at(point, best.lead.modes, USUAL_PRICE), MOVED)
-        lead, reached = _search_from(solver, start, is_first=False), attempt.objective
-        if best.found.or_better(found := solve_exactly(lead, options, solver.budget)) is found:
-            best = Outcome(found.at_stage(attempt.stage), lead)
+        best, reached = _searched_again(solver, best, options) or best, objective
     return best
+
+
+def _searched_again(
+    solver: SmoothSolver, best: Outcome, options: SolveOptions, without: Key | None = None
+) -> Outcome | None:
+    """From an exact answer, at first ``without`` a source; None unless that ends higher."""
+    (engine, (attempt, *_)), program = best.found, solver.program
+    if not attempt.is_feasible or solver.budget.is_spent:
+        return None
+    engine.program.write_point(attempt.point)
+    point = signed_guess(solver.model, read_state(engine.model))
+    start = solver.iterate_at(point, best.lead.modes, USUAL_PRICE)
+    with program.bounds_restored():
+        if without is not None:
+            program.hold(program.columns([solver.model.algebra.injections[without]]), 0.0)
+        start = solver.solve(start, MOVED)
+    lead = _search_from(solver, start, is_first=False)
+    found = solve_exactly(lead, options, solver.budget).at_stage(attempt.stage)
+    return Outcome(found, lead) if best.found.or_better(found) is found else None
 
 
 def _leads(
@@ -104,7 +131,7 @@ def _search_from(solver: SmoothSolver, start: Iterate, *, is_first: bool) -> Lea
     """Unless it ``is_first``, the start has the modes that an earlier search ended with."""
     model = solver.model
     current = solver.climb(start, FINE) if model.blends else solver.refine(start, MOVED)
-    is_due = is_first or len(model.network.nodes) <= POLICY.medium or solver.has_misses(current)
+    is_due = is_first or _pays_to_go_on(solver) or solver.has_misses(current)
     if current.attempt.is_optimal and is_due:
         current = ModeSearch(solver).run(current, in_sets=is_first)
     is_exact, solver.proximal_weight = False, 1.0
