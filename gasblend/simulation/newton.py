@@ -88,6 +88,12 @@ class Newton:
             return self._settle(start, is_late) or point
         return point
 
+    def polish(self, start: Point) -> Point:
+        """For a state that is exact enough. Near a fold, the last digits can lead to another."""
+        point = self._iterate(start, is_near=True)
+        is_near = np.allclose(point.squares, start.squares, rtol=1e-4, atol=0)
+        return point if point.has_converged and is_near else start._replace(worst=0.0)
+
     def point_at(self, pressure: Vector, flow: Vector) -> Point:
         return self._evaluate((pressure / self.grid.pressure_scale) ** 2, flow)
 

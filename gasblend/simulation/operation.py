@@ -60,6 +60,8 @@ class Operation:
             lit = {e: s for e, s in resting.items() if not self.grid.is_floating[self.grid.head[e]]}
             with suppress(NoSolution):
                 pressure, flow, fractions = self._switch_units()
+                still = [edge for edge, each in lit.items() if each.equation is Equation.RATIO]
+                flow[still] *= np.abs(flow[still]) > AGREEMENT * self.grid.flow_scale  # Rounding.
                 if can_rest(self.friction, lit, pressure, flow, fractions):
                     return pressure, flow, fractions
             self.settings, self.reluctant = free, frozenset()
@@ -71,9 +73,11 @@ class Operation:
         for attempt in range(self.rounds):
             structure = Structure(self.grid, self.settings, self.reluctant)
             newton = Newton(structure, self.friction, self.mixing, self.preferred)
+            point = None
             if attempt == 0 and self.dispatched is not None:
                 start = newton.point_at(self.dispatched, self.preferred)
-            point = newton.solve(start, self.is_late)
+                point = newton.polish(start) if start.worst < AGREEMENT else None
+            point = point or newton.solve(start, self.is_late)
             self.steps += newton.steps
             pressure = signed_root(point.squares) * self.grid.pressure_scale
             flow = newton.significant(point.flow)

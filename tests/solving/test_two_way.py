@@ -222,3 +222,16 @@ def test_the_hard_cases_reach_their_best_known_values(shared, name):
     assert result.objective >= known * (1 - 1e-3)
     assert_priced(case, result)
     assert_given_back(case, result)
+
+
+@pytest.mark.parametrize("seed", [0, 3])
+def test_a_flat_valley_is_followed_past_the_flows_that_turn(shared, seed):
+    data = json.loads((shared / "hard/mountain-59.json").read_text("utf-8"))
+    result = gasblend.solve(unfriendly.redrawn(data, seed), bound=False)
+    assert result.objective == pytest.approx(31.867, abs=1e-3)
+
+
+def test_a_dispatch_near_a_fold_is_given_back():
+    data, result = solved("mountain", 589, 1072)
+    again = gasblend.simulate(data, result)
+    assert list(again.junction.pressure) == pytest.approx(list(result.junction.pressure), rel=1e-4)
