@@ -227,7 +227,7 @@ def test_the_hard_cases_reach_their_best_known_values(shared, name):
 @pytest.mark.parametrize("seed", [0, 3])
 def test_a_flat_valley_is_followed_past_the_flows_that_turn(shared, seed):
     data = json.loads((shared / "hard/mountain-59.json").read_text("utf-8"))
-    result = gasblend.solve(unfriendly.redrawn(data, seed), bound=False)
+    result = gasblend.solve(redrawn(data, seed), bound=False)
     assert result.objective == pytest.approx(31.867, abs=1e-3)
 
 
