@@ -7,6 +7,7 @@ import numpy as np
 
 from gasblend.arrays import Indices, Mask, Vector
 from gasblend.case.findings import Finding
+from gasblend.case.frozen import remembered
 from gasblend.case.kinds import kind_of
 from gasblend.case.limits import EQUAL, LOWER, LimitType, limits_of, ranges_of
 from gasblend.case.records import Case
@@ -66,6 +67,7 @@ class Check:
         self.gas, self.given = subject.case.gas, table.numbers
         self.rows = list(map(subject.result.state[table.name].__getitem__, table.ids))
 
+    @remembered
     def found(self, field: str) -> Vector:
         return np.array([row.get(field) for row in self.rows], dtype=float)
 

@@ -12,7 +12,7 @@ class DeliveryCheck(TraderCheck):
         return self.junction.fraction
 
     def errors(self) -> Columns:
-        fraction, mass = filled(self.junction.fraction, 0.0), -self.injection
+        fraction, mass = filled(self.junction.fraction, 0.0), self.found("withdrawal")
         heating, avoided = (
             mixed(self.gas, "calorific_value", fraction),
             co2_avoided(self.gas, fraction),

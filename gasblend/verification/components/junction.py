@@ -24,7 +24,11 @@ class JunctionCheck(Check):
         return {
             "natural gas balance": abs(subject.mass - subject.hydrogen) / size,
             "hydrogen balance": abs(subject.hydrogen) / size,
-            **(self._price_errors() if "blend_price" in set().union(*self.rows) else {}),
+            **(
+                self._price_errors()
+                if any(row.get("blend_price") is not None for row in self.rows)
+                else {}
+            ),
         }
 
     def _price_errors(self) -> Columns:
