@@ -1,6 +1,7 @@
 """What is maximised, whatever the formulation."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import math
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from gasblend.case.findings import UsageError, did_you_mean
@@ -46,6 +47,24 @@ def _surplus(network: Network, trades: Trades) -> Iterator[Expression]:
     for supply in (each for each in network.supplies if not each.is_idle):
         yield -supply.price * unit * trades.injections[supply.key]
     yield from (-network.compression.price * power for power in trades.powers)
+
+
+def surplus_ceiling(network: Network, withheld: Collection[Key]) -> float:
+    """No market without these supplies earns more: all demand met, at the cheapest offer."""
+    offers = [s for s in network.supplies if s.key not in withheld and s.flow_max != 0]
+    if len({offer.fraction for offer in offers}) != 1:
+        return math.inf
+    blend, fraction, total = network.blend, offers[0].fraction, 0.0
+    heating, cost = blend.calorific_value.at(fraction), min(offer.price for offer in offers)
+    for each in network.consumers:
+        worth = each.mass_price + each.energy_price * heating
+        worth += each.carbon_price * blend.co2_per_hydrogen * fraction
+        by_energy = (
+            each.energy_max and each.energy_max * blend.calorific_value.natural_gas / heating
+        )
+        most = min((cap for cap in (each.flow_max, by_energy) if cap is not None), default=math.inf)
+        total += (worth - cost) * most if worth > cost else 0.0
+    return total * network.scales.flow
 
 
 def _typical_price(network: Network) -> float:

@@ -1,6 +1,6 @@
 """The best local optimum that a search over starts and configurations finds.
 
-An option never lowers the answer, because the case is solved without it first: without its
+An option never lowers the answer, because the case is solved without it too: without its
 optional hydrogen, and with its directions as drawn.
 """
 
@@ -13,6 +13,7 @@ from gasblend.model.modes import (
     of_edges_and_trades,
     optional_hydrogen,
 )
+from gasblend.model.problems import surplus_ceiling
 from gasblend.nlp.backend import Budget
 from gasblend.nlp.engine import Engine
 from gasblend.nlp.user_model import engine_for
@@ -53,13 +54,23 @@ def best_configuration(case: Case, problem: str) -> Configuration:
 
 
 def _search_one_way(case: Case, options: SolveOptions, budget: Budget) -> Found:
-    lean = None
-    if withheld := optional_hydrogen(case):
-        model = _model(case, options, dict.fromkeys(withheld, Mode.CLOSED))
-        lean = _search_model(model, options, budget).at_stage(WITHOUT_HYDROGEN)
-        if _is_final(lean, options, budget):
-            return lean
-    return _search_model(_model(case, options, {}), options, budget).or_better(lean)
+    def solved(configuration: Configuration) -> Found:
+        engine = Engine(_model(case, options, configuration), options.solver)
+        return Found(engine, search(engine, budget, options.starts))
+
+    withheld, full = optional_hydrogen(case), None
+    # Only a time limit needs the case without hydrogen to come first.
+    if not withheld or (budget.time_limit is None and options.problem == "market"):
+        full = solved({})
+        ceiling = surplus_ceiling(full.engine.model.network, withheld)
+        if not withheld or (full.is_feasible and full.attempts[0].objective >= ceiling):
+            return full
+    lean = solved(dict.fromkeys(withheld, Mode.CLOSED)).at_stage(WITHOUT_HYDROGEN)
+    return (
+        lean
+        if not full and _is_final(lean, options, budget)
+        else (full or solved({})).or_better(lean)
+    )
 
 
 def _search_two_way(case: Case, options: SolveOptions, budget: Budget) -> Found:
@@ -80,8 +91,3 @@ def _is_final(lean: Found, options: SolveOptions, budget: Budget) -> bool:
 
 def _model(case: Case, options: SolveOptions, configuration: Configuration) -> Model:
     return Model(case, options.formulation, options.problem, configuration)
-
-
-def _search_model(model: Model, options: SolveOptions, budget: Budget) -> Found:
-    engine = Engine(model, options.solver)
-    return Found(engine, search(engine, budget, options.starts))

@@ -45,7 +45,7 @@ def show(browser, tmp_path):
         write_report(case, result, path)
         page = browser.new_page(offline=True, **settings)
         pages.append(page)
-        page.on("pageerror", trouble.append)
+        page.on("pageerror", lambda problem: trouble.append(problem))
         page.on("console", lambda said: said.type != "error" or trouble.append(said.text))
         page.on("request", lambda sent: sent.url == path.as_uri() or trouble.append(sent.url))
         page.goto(path.as_uri())

@@ -4,9 +4,11 @@ import pytest
 
 import gasblend
 from gasblend.model.model import Model
+from gasblend.model.problems import surplus_ceiling
 from gasblend.nlp.backend import Budget
 from gasblend.nlp.engine import Engine
 from gasblend.search.multistart import search
+from tests.solving.cases import line
 from tools.networks import SHAPES, generate
 
 
@@ -90,3 +92,13 @@ def test_a_solver_that_crashes_gives_a_clean_status():
         SolverFactory.unregister("crashing")
     assert (result.status, result.state) == ("no_solution", {})
     assert "segmentation fault" in result.message
+
+
+@pytest.mark.parametrize("share", [0, 0.05])
+def test_the_ceiling_on_a_market_without_hydrogen_is_its_value_where_nothing_binds(share):
+    case = line(receipt={"h2_fraction": share}, delivery={"energy_max": 200, "carbon_price": 0.1})
+    case["delivery"]["E"] = {"junction_id": "B", "withdrawal_max": 2, "mass_bid_price": 0.1}
+    lean = gasblend.solve(case).objective
+    case["receipt"]["H"] = {"junction_id": "A", "h2_fraction": 1, "offer_price": 0.01}
+    network = gasblend.build_model(case).network
+    assert surplus_ceiling(network, [("receipt", "H")]) == pytest.approx(lean, rel=1e-6)
