@@ -56,11 +56,12 @@ def surplus_ceiling(network: Network, withheld: Collection[Key]) -> float:
         return math.inf
     blend, fraction, total = network.blend, offers[0].fraction, 0.0
     heating, cost = blend.calorific_value.at(fraction), min(offer.price for offer in offers)
+    unit = blend.calorific_value.natural_gas
     for each in network.consumers:
         worth = each.mass_price + each.energy_price * heating
         worth += each.carbon_price * blend.co2_per_hydrogen * fraction
         by_energy = (
-            each.energy_max and each.energy_max * blend.calorific_value.natural_gas / heating
+            each.energy_max and each.energy_max * unit / heating
         )
         most = min((cap for cap in (each.flow_max, by_energy) if cap is not None), default=math.inf)
         total += (worth - cost) * most if worth > cost else 0.0
