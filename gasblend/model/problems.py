@@ -60,9 +60,7 @@ def surplus_ceiling(network: Network, withheld: Collection[Key]) -> float:
     for each in network.consumers:
         worth = each.mass_price + each.energy_price * heating
         worth += each.carbon_price * blend.co2_per_hydrogen * fraction
-        by_energy = (
-            each.energy_max and each.energy_max * unit / heating
-        )
+        by_energy = each.energy_max and each.energy_max * unit / heating
         most = min((cap for cap in (each.flow_max, by_energy) if cap is not None), default=math.inf)
         total += (worth - cost) * most if worth > cost else 0.0
     return total * network.scales.flow
