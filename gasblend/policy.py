@@ -6,7 +6,7 @@ None of them decides whether an answer is verified. Sizes are in junctions, unle
 from typing import NamedTuple
 
 from gasblend.case.records import Case
-from gasblend.case.schema import table_names
+from gasblend.case.schema import network_tables
 
 
 class Policy(NamedTuple):
@@ -68,7 +68,7 @@ class Policy(NamedTuple):
     """The local optima that a sweep follows. Each costs a solve at every point."""
 
     def is_provable(self, case: Case) -> bool:
-        return sum(len(getattr(case, table)) for table in table_names()) <= self.provable
+        return sum(len(getattr(case, table)) for table in network_tables()) <= self.provable
 
     def remedy_effort(self, size: int) -> "RemedyEffort":
         """Each remedy is checked by a solve, so a larger case gets fewer."""

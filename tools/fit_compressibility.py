@@ -12,7 +12,7 @@ import pyaga8
 from scipy.optimize import least_squares
 
 from gasblend.case.records import Gas, Hydrogen, NaturalGas
-from gasblend.gas.compressibility import (
+from gasblend.gas.two_gases import (
     BLEND_FIT,
     BlendFit,
     blend_compressibility,

@@ -1,15 +1,13 @@
 """From plain data to a Case."""
 
 from collections.abc import Iterator
-from typing import Any, TypeVar
+from typing import Any
 
 from gasblend.case.frozen import FrozenDict, Record, freeze
 from gasblend.case.memory import paused_gc
 from gasblend.case.records import Case, record_class
 from gasblend.case.schema import fields, table_names
 from gasblend.case.versions import to_current
-
-R = TypeVar("R", bound=Record)
 
 
 def parse_case(data: Any) -> Case:
@@ -19,7 +17,7 @@ def parse_case(data: Any) -> Case:
         stated: dict[str, Any] = {}
         for key, value in data.items():
             if key in table_names():
-                stated[key] = _table(record_class(key), value)
+                stated[key] = _table(key, value)
             elif key not in ("format", "version"):
                 stated[key.removeprefix("$")] = _member(None, key, value)
         case = Case(**stated)
@@ -37,13 +35,15 @@ def in_service(case: Case, table: str) -> Iterator[tuple[str, Any]]:
     return ((name, row) for name, row in getattr(case, table).items() if row.status)
 
 
-def _table(cls: type[R], rows: dict[str, dict[str, Any]]) -> FrozenDict[R]:
+def _table(table: str, rows: dict[str, dict[str, Any]]) -> FrozenDict[Record]:
     # The schema has done the constructor's checks already, and tables are long.
     new, assign = object.__new__, object.__setattr__
-    made = []
+    nested = [name for name, field in fields(table).items() if field.type == "object"]
+    cls, made = record_class(table), []
     for stated in map(dict, rows.values()):
-        if "metadata" in stated:
-            stated["metadata"] = freeze(stated["metadata"])
+        for name in nested:
+            if name in stated:
+                stated[name] = freeze(stated[name])
         record = new(cls)
         assign(record, "__dict__", stated)
         made.append(record)

@@ -4,11 +4,18 @@ from typing import Any
 
 from gasblend.case.frozen import FrozenDict, Record, thaw
 from gasblend.case.kinds import kind_of
-from gasblend.case.schema import Field, blank_case, definition, fields, table_names
+from gasblend.case.schema import (
+    Field,
+    blank_case,
+    definition,
+    fields,
+    network_tables,
+    table_names,
+)
 
 
 class Component(Record):
-    """A row of any table."""
+    """A part of the network."""
 
 
 class Edge(Component):
@@ -46,7 +53,7 @@ def record_class(section: str | None) -> type[Record]:
 
 
 def _base(section: str | None) -> type[Record]:
-    if section is None or section not in table_names():
+    if section is None or section not in network_tables():
         return Record if section else Document
     if "fr_junction" in fields(section):
         return Station if kind_of(section).is_station else Edge

@@ -9,7 +9,7 @@ from gasblend.case.findings import UsageError
 from gasblend.case.resources import data_folder
 
 DocumentKind = Literal["case", "result", "study"]
-CURRENT_VERSION: dict[DocumentKind, str] = {"case": "1.0", "result": "1.0", "study": "1.0"}
+CURRENT_VERSION: dict[DocumentKind, str] = {"case": "1.1", "result": "1.1", "study": "1.0"}
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def load_schema(kind: DocumentKind = "case", version: str | None = None) -> dict
 
 @cache
 def table_names(kind: DocumentKind = "case") -> tuple[str, ...]:
-    """The component tables, in the order they are written."""
+    """The tables of rows by id, in the order they are written."""
     properties = load_schema(kind)["properties"]
     return tuple(name for name, spec in properties.items() if "propertyNames" in spec)
 
@@ -70,6 +70,18 @@ def edge_tables() -> tuple[str, ...]:
 def trader_tables() -> tuple[str, ...]:
     """The tables of the suppliers and consumers, each of which sits on one junction."""
     return tuple(table for table in table_names() if "junction_id" in fields(table))
+
+
+@cache
+def supplier_tables() -> tuple[str, ...]:
+    """The tables of the traders that may inject."""
+    return tuple(table for table in trader_tables() if "offer_price" in fields(table))
+
+
+@cache
+def network_tables() -> tuple[str, ...]:
+    """The tables of the network itself. The others, such as ``gas_type``, have no place in it."""
+    return tuple(table for table in table_names() if "status" in fields(table))
 
 
 def definition(section: str | None, kind: DocumentKind = "case") -> dict[str, Any]:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from gasblend.case.findings import list_some
 from gasblend.case.frozen import remembered
 from gasblend.case.records import Case
-from gasblend.case.schema import fields, table_names
+from gasblend.case.schema import fields, network_tables
 
 if TYPE_CHECKING:
     from gasblend.arrays import Indices, Vector
@@ -79,7 +79,7 @@ Tables = Mapping[str, Table]
 
 def live_tables(case: Case) -> Tables:
     """Cases that share a table share its lists too, so these must not be changed."""
-    return {name: _live_table(getattr(case, name), name) for name in table_names()}
+    return {name: _live_table(getattr(case, name), name) for name in network_tables()}
 
 
 @remembered

@@ -10,7 +10,16 @@ from gasblend.case.validation import schema_findings
 
 Upgrade = Callable[[dict[str, Any]], dict[str, Any]]
 
-UPGRADES: dict[DocumentKind, dict[str, Upgrade]] = {"case": {}, "result": {}}
+
+def _to_1_1(document: dict[str, Any]) -> dict[str, Any]:
+    """1.1 only adds, and what it adds has defaults that leave the meaning of a file as it was."""
+    return document | {"version": "1.1"}
+
+
+UPGRADES: dict[DocumentKind, dict[str, Upgrade]] = {
+    "case": {"1.0": _to_1_1},
+    "result": {"1.0": _to_1_1},
+}
 """By the version it starts from, a pure function that returns a document of the next version."""
 
 

@@ -9,9 +9,9 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 from gasblend.case.findings import list_some
 from gasblend.case.records import Case
 from gasblend.case.tables import live_tables, name_components
-from gasblend.gas.compressibility import compressibility
 from gasblend.gas.constants import GRAVITY
 from gasblend.gas.mixture import mixed, sound_speed_squared
+from gasblend.gas.two_gases import compressibility
 from gasblend.topology.network import Edge, Network
 from gasblend.topology.traders import Trader, name_traders
 

@@ -7,7 +7,7 @@ from gasblend.case.edit import edit
 from gasblend.case.limits import EQUAL, LOWER, UPPER, LimitType, limits_of
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
-from gasblend.case.schema import fields, table_names
+from gasblend.case.schema import fields, network_tables
 from gasblend.model.law import UNLIMITED
 
 LOWEST_PRESSURE = 1e5
@@ -44,7 +44,7 @@ class Relaxable(NamedTuple):
 def relaxable_limits(case: Case, flow: float) -> list[Relaxable]:
     """``flow`` is a typical mass flow."""
     found = []
-    for table in table_names():
+    for table in network_tables():
         for (name, row), kind in product(in_service(case, table), limits_of(table)):
             limit = getattr(row, kind.field)
             if limit is not None and abs(limit) < UNLIMITED:

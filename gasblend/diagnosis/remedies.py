@@ -10,7 +10,7 @@ from gasblend.case.edit import edit
 from gasblend.case.findings import CaseError, has_errors
 from gasblend.case.records import Case
 from gasblend.case.result import Limit, State
-from gasblend.case.schema import table_names
+from gasblend.case.schema import network_tables
 from gasblend.checks.checker import check_case
 from gasblend.diagnosis.elastic import Elastic, Moves, Outcome, total_change
 from gasblend.diagnosis.relaxable import Relaxable, relaxable_limits, release
@@ -138,7 +138,7 @@ def describe_remedies(case: Case, remedies: tuple[Remedy, ...]) -> str:
         parts: list[str] = []
         for limit in remedy[:MOST_NAMED]:
             table, name, field = path_keys(limit.path)
-            if not name[0].isalpha() or sum(name in getattr(case, t) for t in table_names()) > 1:
+            if not name[0].isalpha() or sum(name in getattr(case, t) for t in network_tables()) > 1:
                 name = f"{table} {name}"
             verb = "" if ways or parts else " needs"
             side = "less" if limit.value < limit.limit else "more"

@@ -1,20 +1,21 @@
-"""The compressibility factor Z, a property of the case's gas.
+"""The equations of state, each of which needs one number to describe a gas: its ``term``.
 
-Only arithmetic is used, so pressures and fractions may be numbers, arrays or Pyomo expressions.
+That number mixes by mole. Only arithmetic is used, so all values may be arrays or expressions.
 """
 
-from typing import NamedTuple, assert_never
+from typing import Any, NamedTuple, TypeAlias
 
 from gasblend.case.records import Gas
-from gasblend.gas.mixture import Value, mole_fraction, sound_speed_squared
+from gasblend.gas.iso6976 import SUBSTANCES, Reference, Specific
 
+Value: TypeAlias = Any
+"""A number, an array or an expression."""
 _PASCAL_PER_PSI = 6894.75729
 
 
-class BlendFit(NamedTuple):
+class Fit(NamedTuple):
     """The constants of docs/real-gas.md. ``cij`` multiplies qⁱ·uʲ."""
 
-    by_gravity: float
     u_exponent: float
     q_exponent: float
     c10: float
@@ -25,55 +26,60 @@ class BlendFit(NamedTuple):
     c34: float
 
 
-BLEND_FIT = BlendFit(
-    by_gravity=1.14407,
-    u_exponent=1.43717,
-    q_exponent=0.30868,
-    c10=0.06127,
-    c11=-0.05919,
-    c12=-0.22532,
-    c22=0.07226,
-    c24=-0.08597,
-    c34=0.03688,
-)
-"""From tools/fit_compressibility.py."""
+class Attraction(NamedTuple):
+    """How the term of a gas type follows from its properties, beside its summation factor."""
+
+    constant: float
+    by_mass: float
+    by_energy: float
+    by_hydrogen: float
 
 
-def compressibility(gas: Gas, pressure: Value, h2_fraction: Value) -> Value | float:
-    """Z at an absolute pressure in Pa and a mass fraction of hydrogen."""
-    if gas.equation_of_state == "ideal":
-        return 1.0
-    x = mole_fraction(gas, h2_fraction)
-    if gas.equation_of_state == "blend":
-        natural = gas.natural_gas.specific_gravity
-        return blend_compressibility(BLEND_FIT, pressure, x, gas.temperature, natural)
-    if gas.equation_of_state == "linear":
-        slope = x * gas.hydrogen.compressibility_slope
-        return 1 + (slope + (1 - x) * gas.natural_gas.compressibility_slope) * pressure
-    if gas.equation_of_state == "cnga":
-        gravity = x * gas.hydrogen.specific_gravity + (1 - x) * gas.natural_gas.specific_gravity
-        rankine = 1.8 * gas.temperature
-        rise = 344400 * 10 ** (1.785 * gravity) / (_PASCAL_PER_PSI * rankine**3.825)
+# From tools/fit_compressibility.py.
+FITS = {
+    "blend": Fit(1.43717, 0.30868, 0.06127, -0.05919, -0.22532, 0.07226, -0.08597, 0.03688),
+    "composition": Fit(1.41447, 0.25378, 0.06133, -0.04514, -0.10486, 0.03571, -0.02917, 0.01383),
+}
+"""The equation ``blend`` has one for the paper's constants, and one for gas types."""
+BY_GRAVITY = 1.14407
+ATTRACTION = Attraction(0.24489, 0.01867, 0.07403, -0.03395)
+
+
+def compressibility(equation: str, temperature: float, pressure: Value, term: Value) -> Value:
+    """Z at an absolute pressure in Pa."""
+    if equation == "linear":
+        return 1 + term * pressure
+    if equation == "cnga":
+        rise = 344400 * 10 ** (1.785 * term) / (_PASCAL_PER_PSI * (1.8 * temperature) ** 3.825)
         return 1 / (1 + rise * (101350 + pressure))
-    assert_never(gas.equation_of_state)
+    return fitted(FITS[equation], temperature, pressure, term)
 
 
-def blend_compressibility(
-    fit: BlendFit, pressure: Value, x: Value, temperature: float, gravity: float
-) -> Value:
-    """Z at a mole fraction x of hydrogen, in natural gas of this specific gravity."""
+def fitted(fit: Fit, temperature: Value, pressure: Value, term: Value) -> Value:
     cold = 288.15 / temperature
-    q = pressure * (cold**fit.q_exponent / 1e7)
-    u = (1 - x) * ((1 + fit.by_gravity * (gravity - 0.6)) * cold**fit.u_exponent)
+    q, u = pressure * (cold**fit.q_exponent / 1e7), term * cold**fit.u_exponent
     square = u**2
     higher = fit.c22 + square * (fit.c24 + fit.c34 * q)
     return 1 + q * (fit.c10 + fit.c11 * u + square * (fit.c12 + q * higher))
 
 
+def terms_of_constants(gas: Gas) -> tuple[float, float]:
+    """Of the case's ``natural_gas`` and ``hydrogen``."""
+    if gas.equation_of_state == "blend":
+        return 1 + BY_GRAVITY * (gas.natural_gas.specific_gravity - 0.6), 0.0
+    if gas.equation_of_state == "cnga":
+        return gas.natural_gas.specific_gravity, gas.hydrogen.specific_gravity
+    return gas.natural_gas.compressibility_slope, gas.hydrogen.compressibility_slope
+
+
+def attraction(fit: Attraction, gas: Specific, reference: Reference) -> float:
+    """The term of a gas type for ``blend``, times the moles in a kilogram."""
+    summation = gas.summation / SUBSTANCES["methane"].summation[reference.metering]
+    hydrogen = gas.hydrogen / (SUBSTANCES["hydrogen"].molar_mass / 1e3)
+    rest = fit.by_mass / 0.016 + fit.by_energy * gas.energy / 0.89 + fit.by_hydrogen * hydrogen
+    return summation + fit.constant * gas.moles + rest
+
+
 def mean_pressure(first: Value, second: Value) -> Value:
     """Along a pipe with these pressures at its ends."""
     return 2 / 3 * (first + second - first * second / (first + second))
-
-
-def pressure_per_density(gas: Gas, pressure: Value, fraction: Value) -> Value:
-    return compressibility(gas, pressure, fraction) * sound_speed_squared(gas, fraction)

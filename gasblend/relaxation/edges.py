@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from gasblend.gas.compressibility import compressibility
+from gasblend.gas.two_gases import compressibility
 from gasblend.model.components.pipe import (
     COLEBROOK_REYNOLDS_FLOOR,
     LOWEST_COMPRESSIBILITY,

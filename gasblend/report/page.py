@@ -12,7 +12,7 @@ import jinja2
 from gasblend._version import __version__
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.case.schema import table_names
+from gasblend.case.schema import network_tables
 from gasblend.report import symbols, wording
 from gasblend.report.colouring import QUANTITIES, check_color, colouring
 from gasblend.report.scene import Scene, scene_of
@@ -71,7 +71,7 @@ def _asset(name: str) -> str:
 
 
 def _contents(case: Case) -> Iterator[str]:
-    for table in table_names():
+    for table in network_tables():
         if rows := getattr(case, table):
             yield counted(len(rows), "store" if table == "storage" else wording.spoken(table))
 
@@ -149,7 +149,7 @@ def _places(scene: Scene) -> dict[Key | None, int]:
 
 def _map(case: Case, result: Result, scene: Scene, color: str) -> dict[str, Any]:
     """What the scripts draw. They take the values that they show from the tables' rows."""
-    row = {(t, name): i for t in table_names() for i, name in enumerate(getattr(case, t))}
+    row = {(t, name): i for t in network_tables() for i, name in enumerate(getattr(case, t))}
     colourings = {
         name: {
             "title": f"{colours.title} [{colours.unit}]",

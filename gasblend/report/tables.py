@@ -8,7 +8,7 @@ from typing import Any
 from gasblend.case.display import display_unit, path_keys, show_quantity
 from gasblend.case.records import Case
 from gasblend.case.result import Limit, Result
-from gasblend.case.schema import Field, field_at, fields, table_names
+from gasblend.case.schema import Field, field_at, fields, network_tables
 from gasblend.report.settlement import CONSUMER_COLUMNS, SUPPLIER_COLUMNS, Settlement
 from gasblend.report.wording import MISSING, decimals, figures, legible, spoken
 
@@ -80,7 +80,7 @@ def _column(field: Field, values: Sequence[Any]) -> Column:
 
 def component_tables(case: Case, result: Result) -> Iterator[Table]:
     """A row for every component, in the order of the case."""
-    for table in table_names():
+    for table in network_tables():
         records, rows = getattr(case, table), result.state.get(table, {})
         if not records:
             continue

@@ -6,9 +6,9 @@ from typing import NamedTuple, assert_never
 import numpy as np
 
 from gasblend.arrays import Vector
-from gasblend.gas.compressibility import mean_pressure, pressure_per_density
 from gasblend.gas.constants import GRAVITY
 from gasblend.gas.mixture import mixed, sound_speed_squared
+from gasblend.gas.two_gases import mean_pressure, pressure_per_density
 from gasblend.simulation.control import Equation
 from gasblend.simulation.grid import Grid
 

@@ -7,9 +7,9 @@ import numpy as np
 from gasblend.arrays import Mask, Vector
 from gasblend.case.kinds import two_way_tables
 from gasblend.case.result import Row, State, blank_state
-from gasblend.gas.compressibility import mean_pressure, pressure_per_density
 from gasblend.gas.mixture import co2_avoided, mixed
 from gasblend.gas.quality import add_gas_quality
+from gasblend.gas.two_gases import mean_pressure, pressure_per_density
 from gasblend.simulation.grid import Grid
 from gasblend.simulation.operation import NoSolution, Operation
 from gasblend.verification.readings import TOLERANCE

@@ -23,7 +23,7 @@ def reference_fields() -> tuple[tuple[str, str], ...]:
         (table, field.name)
         for table in table_names()
         for field in fields(table).values()
-        if "references" in field.definition
+        if field.definition.get("references") == "junction"
     )
 
 

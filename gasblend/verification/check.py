@@ -94,8 +94,8 @@ class Check:
     def comparisons(self) -> Iterator[Comparison]:
         quantities, table = self.quantities(), self.table
         for limit in limits_of(table.name):
-            value = quantities[limit.quantity]
             if limit.field in table.stated or fields(table.name)[limit.field].default is not None:
+                value = quantities[limit.quantity]
                 is_telling = limit.side != EQUAL and self.is_telling(limit)
                 yield Comparison(
                     limit.field, self.given(limit.field), value, limit.side, is_telling

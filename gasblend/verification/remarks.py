@@ -12,7 +12,7 @@ from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import State
 from gasblend.case.schema import edge_tables, fields
-from gasblend.gas.compressibility import pressure_per_density
+from gasblend.gas.two_gases import pressure_per_density
 
 FAST = 0.3
 """Of the speed of sound. Here the inertia that the pipe law leaves out is a tenth of the loss."""

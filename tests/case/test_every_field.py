@@ -6,7 +6,7 @@ A new field fails here until it has a probe, or is declared as descriptive.
 import pytest
 
 import gasblend
-from gasblend.case.schema import edge_tables, fields, table_names
+from gasblend.case.schema import edge_tables, fields, network_tables
 from tests.solving.cases import LIMITS, document, ends, pipe
 
 pytestmark = pytest.mark.filterwarnings("ignore::gasblend.CaseWarning")
@@ -116,7 +116,7 @@ SECTIONS = {
 }
 FIELDS = [
     (table, name)
-    for table in (*table_names(), *SECTIONS)
+    for table in (*network_tables(), *SECTIONS)
     for name in fields(table)
     if name not in DESCRIPTIVE | WIRING | SECTIONS.keys()
 ]

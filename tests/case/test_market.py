@@ -2,7 +2,7 @@ import pytest
 
 from gasblend import CaseError, load, save
 from gasblend.case.findings import UsageError
-from gasblend.gas.compressibility import mole_fraction
+from gasblend.gas.two_gases import mole_fraction
 from gasblend.market import with_market
 
 LIMITS = {"p_min": 3e6, "p_max": 6e6}

@@ -5,7 +5,7 @@ import pytest
 from gasblend.case.records import Gas, Hydrogen, NaturalGas
 from gasblend.case.schema import field_at, fields, table_names
 from gasblend.convert.units import UnitError, conversion, read_quantity
-from gasblend.gas.compressibility import mole_fraction
+from gasblend.gas.two_gases import mole_fraction
 
 METHANE, HYDROGEN, R = 0.016043, 0.002016, 8.314462618
 GAS = Gas(

@@ -6,7 +6,7 @@ import pytest
 import gasblend
 from gasblend import simulate
 from gasblend.case.records import Gas, NaturalGas
-from gasblend.gas.compressibility import BLEND_FIT, compressibility
+from gasblend.gas.two_gases import BLEND_FIT, compressibility
 from tests.physics.test_simulation_references import assert_same_state
 from tools import fit_compressibility as fitting
 

@@ -8,7 +8,7 @@ from gasblend.case.findings import Finding, list_some, show, warning
 from gasblend.case.jsontext import format_json
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.case.schema import table_names
+from gasblend.case.schema import network_tables
 from gasblend.convert.graphs.flatten import Rows, settings
 from gasblend.convert.graphs.network import ID, REFERENCES, TABLE
 
@@ -28,7 +28,7 @@ def write_result(result: Result | None, case: Case, path: Path) -> list[Finding]
     }
     features = [
         _feature(table, name, row, rows, points)
-        for table in table_names()
+        for table in network_tables()
         for name, row in getattr(case, table).items()
     ]
     document = {

@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from gasblend.case.findings import Finding, error, list_some, note, refuse_errors, warning
 from gasblend.case.records import Case
-from gasblend.case.schema import edge_tables, table_names
+from gasblend.case.schema import edge_tables, network_tables
 from gasblend.convert.imports.draft import Fields, stated
 from gasblend.convert.imports.matgas_tables import (
     COLUMNS,
@@ -39,7 +39,7 @@ _LOST_BY_TABLE = {
 def export(case: Case) -> tuple[Fields, dict[str, list[Fields]], list[Finding]]:
     """The scalars and tables in SI units, and findings that name what was lost."""
     findings = check_references(case)
-    for table in (each for each in table_names() if getattr(case, each) and each not in COLUMNS):
+    for table in (each for each in network_tables() if getattr(case, each) and each not in COLUMNS):
         findings.append(error("unsupported-component", (table,), f"GasModels has no {table}."))
     refuse_errors(findings)
     writer = _Writer(case)

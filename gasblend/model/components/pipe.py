@@ -7,9 +7,9 @@ from typing import NamedTuple, assert_never
 import pyomo.core as pyo
 
 from gasblend.case.records import Pipe
-from gasblend.gas.compressibility import compressibility
 from gasblend.gas.constants import GRAVITY
 from gasblend.gas.mixture import sound_speed
+from gasblend.gas.two_gases import compressibility
 from gasblend.model.formulation import Stream
 from gasblend.model.law import Form, Law, Site
 from gasblend.model.network import Arc

@@ -3,8 +3,8 @@
 import numpy as np
 
 from gasblend.arrays import Vector
-from gasblend.gas.compressibility import mean_pressure, pressure_per_density
 from gasblend.gas.constants import GRAVITY
+from gasblend.gas.two_gases import mean_pressure, pressure_per_density
 from gasblend.verification.check import EdgeCheck
 
 
