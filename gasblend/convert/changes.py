@@ -12,6 +12,7 @@ from gasblend.case.parser import parse_case
 from gasblend.case.records import Case, Gas
 from gasblend.case.schema import blank_case, field_at
 from gasblend.convert.units import UnitError, read_quantity
+from gasblend.gas.gases import gases_for
 
 
 def in_own_units(changes: Mapping[str, Any], gas: Gas) -> dict[str, Any]:
@@ -22,7 +23,7 @@ def in_own_units(changes: Mapping[str, Any], gas: Gas) -> dict[str, Any]:
         is_figure = isinstance(text, str) and re.match(r"\s*[-+−]?[.0-9]", text)
         if is_figure and field and field.type == "number":
             try:
-                converted[path] = read_quantity(text, field, gas)
+                converted[path] = read_quantity(text, field, gases_for(gas))
             except UnitError as problem:
                 findings.append(error("wrong-type", path_keys(path), str(problem)))
         if path.startswith("gas."):

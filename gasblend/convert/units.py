@@ -11,7 +11,7 @@ from functools import cache
 from gasblend.case.findings import did_you_mean, show
 from gasblend.case.records import Gas
 from gasblend.case.schema import Field
-from gasblend.gas.mixture import mass_fraction, mixed, sound_speed_squared
+from gasblend.gas.gases import FixedBlend, Gases, gases_for
 
 __all__ = ["Conversion", "UnitError", "conversion", "read_quantity"]
 
@@ -123,25 +123,25 @@ class Conversion:
     scale: Decimal = Decimal(1)
     offset: Decimal = Decimal(0)
     then: Callable[[float], float] | None = None
-    blend_factor: Callable[[float], float] | None = None
-    """Between mass, volume and energy: a further factor, by the mass fraction of hydrogen."""
+    blend_factor: Callable[[FixedBlend | None], float] | None = None
+    """Between mass, volume and energy: a further factor, by the blend. None is the default gas."""
     is_percent: bool = False
 
-    def __call__(self, value: float, h2_fraction: float = 0.0) -> float:
+    def __call__(self, value: float, blend: FixedBlend | None = None) -> float:
         if self.scale != 1 or self.offset:
             value = float(Decimal(repr(value)) * self.scale + self.offset)
         if self.blend_factor is not None:
-            value *= self.blend_factor(h2_fraction)
+            value *= self.blend_factor(blend)
         return value if self.then is None else self.then(value)
 
 
 def read_quantity(
-    text: str, field: Field, gas: Gas | None = None, h2_fraction: float | None = None
+    text: str, field: Field, gases: Gases | None = None, blend: FixedBlend | None = None
 ) -> float:
     """The value of text such as ``50 bar`` or ``12km`` in the field's unit, or UnitError.
 
     A bare number is in that unit already. Volumes, and energies given for masses, are read
-    only where ``h2_fraction`` says which blend is meant.
+    only where ``blend`` says which of the gases is meant.
     """
     match = _QUANTITY.fullmatch(unicodedata.normalize("NFKC", text).replace("−", "-").strip())
     if match is None or re.match(r"[,.']?[0-9]+(?![0-9]*/)", match[2]):
@@ -149,20 +149,20 @@ def read_quantity(
             f"{show(text)} is not a number. Write it with a decimal point and no thousands "
             "separators, and then its unit if it has one."
         )
-    convert = conversion(match[2], field, gas)
-    if convert.blend_factor is not None and h2_fraction is None:
+    convert = conversion(match[2], field, gases)
+    if convert.blend_factor is not None and blend is None:
         raise UnitError(
             f"What {show(text)} is in {field.unit} depends on the blend. Give it in {field.unit}."
         )
-    value = convert(float(match[1]), h2_fraction or 0.0)
+    value = convert(float(match[1]), blend)
     if not math.isfinite(value):
         raise UnitError(f"{show(text)} is not a finite number.")
     return value
 
 
-def conversion(unit: str, field: Field, gas: Gas | None = None) -> Conversion:
+def conversion(unit: str, field: Field, gases: Gases | None = None) -> Conversion:
     """How to turn values in ``unit`` into the field's unit, or UnitError. No unit is its own."""
-    own, name, gas = field.unit or "1", _spelling(unit), gas or Gas()
+    own, name, gases = field.unit or "1", _spelling(unit), gases or gases_for(Gas())
     if name in ("", _spelling(own)) or (field.name in ("x", "y") and name in ("m", "deg", "°")):
         return Conversion()
     if own == "Pa":
@@ -170,11 +170,11 @@ def conversion(unit: str, field: Field, gas: Gas | None = None) -> Conversion:
     elif own == "K":
         found = Conversion(*_TEMPERATURES[name]) if name in _TEMPERATURES else None
     elif own == "kg/kg" and "quantity" not in field.definition:
-        found = _fraction(name, gas) or _scaled(name, own)
+        found = _fraction(name, gases) or _scaled(name, own)
     elif field.name == "carbon_price":
         found = _scaled(name.removesuffix("co2"), own)
     else:
-        found = _scaled(name, own) or _by_blend(name, field, gas)
+        found = _scaled(name, own) or _by_blend(name, field, gases)
     if found is None:
         raise UnitError(_refusal(unit.strip(), name, field))
     return found
@@ -208,11 +208,11 @@ def _pressure(name: str, field: Field) -> Conversion | None:
     return None
 
 
-def _fraction(name: str, gas: Gas) -> Conversion | None:
+def _fraction(name: str, gases: Gases) -> Conversion | None:
     def to_mass(mole_fraction: float) -> float:
         if not 0 <= mole_fraction <= 1:
             raise UnitError(f"A mole fraction of {100 * mole_fraction:g} % is not within 0-100 %.")
-        return mass_fraction(gas, mole_fraction)
+        return gases.mass_fraction(mole_fraction)
 
     if _BY_MASS.fullmatch(name):
         return Conversion(Decimal("0.01"), is_percent=True)
@@ -223,21 +223,21 @@ def _fraction(name: str, gas: Gas) -> Conversion | None:
     return Conversion() if name == "massfraction" else None
 
 
-def _by_blend(name: str, field: Field, gas: Gas) -> Conversion | None:
-    def joules(h2: float) -> float:
-        return 1e6 * mixed(gas, "calorific_value", h2)
+def _by_blend(name: str, field: Field, gases: Gases) -> Conversion | None:
+    def joules(blend: FixedBlend | None) -> float:
+        return 1e6 * gases.calorific_value.at(blend or gases.default)
 
-    def amount(h2: float) -> float:
+    def amount(blend: FixedBlend | None) -> float:
         """Of a kilogram, on the scale of ``_VOLUME``."""
-        return sound_speed_squared(gas, h2) / gas.temperature
+        return gases.sound_speed_squared.at(blend or gases.default) / gases.temperature
 
-    ways: list[tuple[Scales, Callable[[float], float]]] = []
+    ways: list[tuple[Scales, Callable[[FixedBlend | None], float]]] = []
     if field.unit == "kg/s":
-        ways = [(_per(_VOLUME, _TIME), lambda h2: 1 / amount(h2))]
+        ways = [(_per(_VOLUME, _TIME), lambda blend: 1 / amount(blend))]
         if field.name.startswith("injection"):
-            ways.append((_POWER, lambda h2: 1 / joules(h2)))
+            ways.append((_POWER, lambda blend: 1 / joules(blend)))
     elif field.unit == "MJ/s":
-        ways = [(_per(_VOLUME, _TIME), lambda h2: joules(h2) / amount(h2) / 1e6)]
+        ways = [(_per(_VOLUME, _TIME), lambda blend: joules(blend) / amount(blend) / 1e6)]
     elif field.name == "offer_price":
         ways = [(_per(_MONEY, _ENERGY), joules), (_per(_MONEY, _VOLUME), amount)]
     for scales, factor in ways:

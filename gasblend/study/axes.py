@@ -13,6 +13,7 @@ from gasblend.case.findings import UsageError, show
 from gasblend.case.records import Case
 from gasblend.case.schema import Field, field_at, table_names
 from gasblend.convert.units import UnitError, conversion
+from gasblend.gas.gases import gases_of
 
 MOST_POINTS = 1_000_000
 Vary = str | Iterable[str] | Mapping[Any, Any]
@@ -190,7 +191,7 @@ def _from_text(text: str, field: Field | None, case: Case) -> Iterator[float]:
         raise UnitError(f"The values {show(text)} must have {allowed}.")
     convert: Any = float
     if units and field is not None:
-        convert = conversion(units.pop(), field, case.gas)
+        convert = conversion(units.pop(), field, gases_of(case))
         if convert.blend_factor is not None:
             raise UnitError(f"{show(text)} depends on the blend. Give it in {field.unit}.")
     for item in items:

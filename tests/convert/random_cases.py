@@ -3,7 +3,8 @@
 import random
 
 from gasblend.case.parser import parse_case
-from gasblend.case.schema import alternatives, fields, table_names
+from gasblend.case.schema import alternatives, blank_case, definition, fields, table_names
+from gasblend.gas.typical import TYPICAL_GASES
 
 # fmt: off
 AWKWARD_TEXT = [
@@ -26,7 +27,7 @@ AWKWARD_NUMBERS = [
 
 def random_case(seed):
     rng = random.Random(seed)
-    data = {"format": "gasblend-case", "version": "1.0"} | _record(rng, None, [])
+    data = blank_case() | _record(rng, None, [])
     junctions = rng.sample(AWKWARD_TEXT, rng.randint(2, 12))
     data["junction"] = {name: _record(rng, "junction", []) for name in junctions}
     for table in table_names():
@@ -38,7 +39,17 @@ def random_case(seed):
     data["pipe"]["twin"] = _record(rng, "pipe", junctions) | ends
     data["pipe"]["TWIN"] = _record(rng, "pipe", junctions) | ends
     data["compressor"][name] = _record(rng, "compressor", junctions) | ends
+    _name_gases(rng, data)
     return parse_case(data)
+
+
+def _name_gases(rng, data):
+    known = [*data.get("gas_type", ()), *sorted(TYPICAL_GASES)]
+    rows = [row for table in table_names() for row in data.get(table, {}).values()]
+    for row in (data.get("gas", {}), *rows):
+        for name in ("default_type", "gas_type"):
+            if name in row:
+                row[name] = rng.choice(known)
 
 
 def _record(rng, section, junctions):
@@ -49,10 +60,16 @@ def _record(rng, section, junctions):
     for name, field in fields(section).items():
         if "const" in field.definition or (name in rivals and name != chosen):
             continue
-        if "references" in field.definition:
+        if field.definition.get("references") == "junction":
             record[name] = ends.pop()
         elif field.required or name == chosen or rng.random() < 0.5:
             record[name] = _value(rng, field)
+    for name, needed in definition(section).get("dependentRequired", {}).items():
+        if name in rivals:
+            for other in needed:
+                record.pop(other, None)
+                if name == chosen:
+                    record[other] = _value(rng, fields(section)[other])
     return record
 
 
@@ -65,9 +82,21 @@ def _value(rng, field):
         return rng.random() < 0.5
     if field.type == "string":
         return _text(rng)
+    if field.name == "composition":
+        return _composition(rng, list(field.definition["properties"]))
     if field.type == "object":
         return _metadata(rng, 0)
     return _number(rng, field.definition)
+
+
+def _composition(rng, components):
+    """It adds up to 1 about as well as a laboratory's analysis does."""
+    others = [name for name in components if name != "methane"]
+    parts = {
+        name: rng.choice([0, 0.0, 1e-7, 0.0007, 0.029, 0.1 / 3, rng.uniform(0, 0.05)])
+        for name in rng.sample(others, rng.randint(0, 8))
+    }
+    return parts | {"methane": rng.choice([1, 0.9998]) - sum(parts.values())}
 
 
 def _text(rng):

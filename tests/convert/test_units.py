@@ -5,7 +5,7 @@ import pytest
 from gasblend.case.records import Gas, Hydrogen, NaturalGas
 from gasblend.case.schema import field_at, fields, table_names
 from gasblend.convert.units import UnitError, conversion, read_quantity
-from gasblend.gas.two_gases import mole_fraction
+from gasblend.gas.gases import gases_for
 
 METHANE, HYDROGEN, R = 0.016043, 0.002016, 8.314462618
 GAS = Gas(
@@ -18,7 +18,9 @@ GAS = Gas(
 def read(text, path, h2_fraction=None):
     head, _, rest = path.partition(".")
     keys = (head, "any", rest) if head in table_names() else tuple(path.split("."))
-    return read_quantity(text, field_at(keys), GAS, h2_fraction)
+    gases = gases_for(GAS)
+    blend = None if h2_fraction is None else gases.blend(None, h2_fraction)
+    return read_quantity(text, field_at(keys), gases, blend)
 
 
 @pytest.mark.parametrize(
@@ -88,7 +90,7 @@ def test_mole_percent_is_the_inverse_of_the_mole_fraction():
     rng = random.Random(1)
     for percent in (rng.uniform(0, 100) for _ in range(50)):
         by_mass = read(f"{percent} mol %", "junction.h2_max")
-        assert 100 * mole_fraction(GAS, by_mass) == pytest.approx(percent)
+        assert 100 * gases_for(GAS).mole_fraction([by_mass]) == pytest.approx(percent)
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from gasblend.checks.checker import check_case
 from gasblend.cli.inputs import CaseReader, case_options
 from gasblend.cli.targets import case_target, check_target, wrote
 from gasblend.convert.units import UnitError, read_quantity
+from gasblend.gas.gases import Gases, gases_of
 from gasblend.gas.mixture import mass_fraction, mole_fraction
 from gasblend.market import BID_PRICE, GAS_PRICE, HYDROGEN_PRICE, with_market
 
@@ -82,7 +83,9 @@ def command(
     terms |= _blend(text, basis)
     case = reader.read_wired(source).case
     terms |= {
-        name: _price(name, terms[name], case.gas) for name in _PRICES if terms[name] is not None
+        name: _price(name, terms[name], gases_of(case))
+        for name in _PRICES
+        if terms[name] is not None
     }
     sources = dict(_source(text, case.junction) for text in hydrogen)
     case = with_market(case, hydrogen=sources, **terms)
@@ -96,10 +99,11 @@ def command(
     wrote(output, findings, f": {summary}")
 
 
-def _price(name: str, text: str, gas: Gas) -> float:
+def _price(name: str, text: str, gases: Gases) -> float:
     table, field, h2_fraction = _PRICES[name]
+    blend = None if h2_fraction is None else gases.blend(None, h2_fraction)
     try:
-        return read_quantity(text, fields(table)[field], gas, h2_fraction)
+        return read_quantity(text, fields(table)[field], gases, blend)
     except UnitError as problem:
         raise click.BadParameter(str(problem), param_hint=f"--{name.replace('_', '-')}") from None
 

@@ -12,6 +12,7 @@ from gasblend.convert.graphs.columns import Column, column_of, fold
 from gasblend.convert.graphs.network import TABLE, Attributes, Edge, Node
 from gasblend.convert.graphs.values import field_value, is_blank, plain
 from gasblend.convert.units import Conversion, UnitError, conversion, read_quantity
+from gasblend.gas.gases import gases_for
 
 _WITH_UNIT = re.compile(r"\s*[+-]?[0-9.]+(?:[eE][+-]?[0-9]+)?\s*[^\d\s.,_]")
 
@@ -149,12 +150,13 @@ class RowReader:
     ) -> Any:
         assert column.field is not None
         if column.field.type == "number" and isinstance(value, str) and _WITH_UNIT.match(value):
-            return read_quantity(value, column.field, self.gas)
+            return read_quantity(value, column.field, gases_for(self.gas))
         if column.unit is None or type(value) not in (float, int) or not abs(value) < 1e300:
             return value
         if (table, name) not in self._conversions:
             self._conversions[table, name] = None  # So that a bad unit is reported once.
-            self._conversions[table, name] = conversion(column.unit, column.field, self.gas)
+            gases = gases_for(self.gas)
+            self._conversions[table, name] = conversion(column.unit, column.field, gases)
         convert = self._conversions[table, name]
         if convert is None:
             return value
@@ -162,7 +164,9 @@ class RowReader:
             self._taken_as_natural_gas[name] = None
         fraction = row.get("h2_fraction", 0)
         is_fraction = isinstance(fraction, int | float) and 0 <= fraction <= 1
-        return convert(value, fraction if is_fraction else 0)
+        if convert.blend_factor is None or not is_fraction:
+            return convert(value)
+        return convert(value, gases_for(self.gas).blend(None, fraction))
 
     def report(self) -> list[Finding]:
         """A finding for each attribute that needs mending, and one for those merely kept."""

@@ -15,6 +15,7 @@ from gasblend.convert.tables.numerals import Numerals, not_a_number
 from gasblend.convert.tables.sheet import Broken, CellError, Percent
 from gasblend.convert.tables.text import from_cell, tidy
 from gasblend.convert.units import Conversion, UnitError, conversion
+from gasblend.gas.gases import gases_for
 
 _DATES = (datetime.date, datetime.time, datetime.timedelta)
 _ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
@@ -167,14 +168,14 @@ class FieldReader:
             else:
                 self.assumed_natural_gas = True
         try:
-            return convert(value, h2_fraction)
+            return convert(value, gases_for(self.gas).blend(None, h2_fraction))
         except UnitError as problem:
             raise CellError("out-of-range", str(problem)) from None
 
     def _from(self, unit: str) -> Conversion:
         if unit not in self._conversions:
             try:
-                self._conversions[unit] = conversion(unit, self.field, self.gas)
+                self._conversions[unit] = conversion(unit, self.field, gases_for(self.gas))
             except UnitError as problem:
                 raise CellError("unknown-unit", str(problem)) from None
         return self._conversions[unit]
