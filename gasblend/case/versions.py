@@ -1,11 +1,11 @@
 """Format versions: reading them, refusing newer ones and upgrading older ones."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
-from gasblend.case.findings import CaseError, error, show
-from gasblend.case.schema import CURRENT_VERSION, DocumentKind
+from gasblend.case.findings import CaseError, Finding, Keys, error, show
+from gasblend.case.schema import CURRENT_VERSION, DocumentKind, load_schema
 from gasblend.case.validation import schema_findings
 
 Upgrade = Callable[[dict[str, Any]], dict[str, Any]]
@@ -33,11 +33,57 @@ def to_current(data: Any, kind: DocumentKind = "case") -> dict[str, Any]:
     version = _stated_version(data, kind)
     while True:
         if findings := schema_findings(data, kind, version):
-            raise CaseError(findings)
+            newer = {finding.keys: finding for finding in _newer_fields(data, kind, version)}
+            raise CaseError(dict.fromkeys(newer.get(each.keys, each) for each in findings))
         if version == CURRENT_VERSION[kind]:
             return data
         data = UPGRADES[kind][version](data)
         version = data["version"]
+
+
+def draft_to_current(data: Any) -> dict[str, Any]:
+    """The same for a case that defaults are yet to complete, so only its version is checked."""
+    version = _stated_version(data, "case")
+    if findings := list(_newer_fields(data, "case", version)):
+        raise CaseError(findings)
+    while data["version"] != CURRENT_VERSION["case"]:
+        data = UPGRADES["case"][data["version"]](data)
+    return data
+
+
+def _newer_fields(data: dict[str, Any], kind: DocumentKind, version: str) -> Iterator[Finding]:
+    """An error for each field that only a later version has."""
+    known = [*UPGRADES[kind], CURRENT_VERSION[kind]]
+    later = known[known.index(version) + 1 :]
+    schema = load_schema(kind, version)
+    for keys in _undefined(data, schema, schema) if later else ():
+        if since := next((v for v in later if _defines(load_schema(kind, v), keys)), None):
+            message = (
+                f"{show(keys[-1])} needs version {since} of the format, but the file states "
+                f'{version}. Change its version to "{since}".'
+            )
+            yield error("unknown-field", keys, message)
+
+
+def _undefined(value: Any, spec: Any, schema: Any, keys: Keys = ()) -> Iterator[Keys]:
+    for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+        member = _member(spec, key, schema)
+        if member is False:
+            yield *keys, key
+        elif member and isinstance(item, dict | list):
+            yield from _undefined(item, member, schema, (*keys, key))
+
+
+def _defines(schema: Any, keys: Keys) -> bool:
+    spec = schema
+    return all(spec := _member(spec, key, schema) for key in keys)
+
+
+def _member(spec: Any, key: str | int, schema: Any) -> Any:
+    """The schema under a key: False if there may be none, None if it may be anything."""
+    others = spec.get("items", spec.get("additionalProperties"))
+    found = spec.get("properties", {}).get(key, others)
+    return schema["$defs"][found["$ref"].rpartition("/")[2]] if found and "$ref" in found else found
 
 
 def _stated_version(data: Any, kind: DocumentKind) -> str:

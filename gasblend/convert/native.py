@@ -7,11 +7,13 @@ from gasblend.case.findings import Finding
 from gasblend.case.jsontext import format_json
 from gasblend.case.records import Case
 from gasblend.case.result import Result
+from gasblend.case.versions import draft_to_current
 from gasblend.convert.format import Document, Source
 
 
 def read(source: Source) -> Document:
-    return Document(source.json)
+    # A default may be for a field that is newer than the file.
+    return Document(draft_to_current(source.json) if source.options.defaults else source.json)
 
 
 def write(case: Case, path: Path) -> list[Finding]:

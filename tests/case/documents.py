@@ -1,6 +1,6 @@
 """Documents that use every table of their format."""
 
-from gasblend.case.schema import alternatives, fields, table_names
+from gasblend.case.schema import alternatives, definition, fields, table_names
 
 METADATA = {"list": [1, 2.5, None, {"deep": [True]}], "null": None, "big": 10**30, '":': "Süd"}
 AWKWARD_IDS = ("007", "1e3", "NA", "Süd", "A.1", "=A1", "*")
@@ -8,18 +8,22 @@ AWKWARD_IDS = ("007", "1e3", "NA", "Süd", "A.1", "=A1", "*")
 
 def _row(table, kind):
     values = {"number": 1, "integer": 1, "boolean": True, "string": "007", "object": METADATA}
-    return {
-        field.name: field.choices[-1] if field.choices else values[field.type]
-        for field in fields(table, kind).values()
-        if kind == "result" or field.name not in alternatives(table)[1:]
-    }
+    rivals = alternatives(table)[1:] if kind == "case" else ()
+    needs = definition(table, kind).get("dependentRequired", {})
+    row = {}
+    for name, field in fields(table, kind).items():
+        if {name, *needs.get(name, ())}.isdisjoint(rivals):
+            row[name] = field.choices[-1] if field.choices else values[field.type]
+            if "properties" in field.definition or (field.unit and field.type == "object"):
+                row[name] = dict.fromkeys(field.definition.get("properties", AWKWARD_IDS), 0.5)
+    return row
 
 
 def full_case():
     return {
-        "$schema": "case-1.0.json",
+        "$schema": "case-1.1.json",
         "format": "gasblend-case",
-        "version": "1.0",
+        "version": "1.1",
         "requires_slack": False,
         "metadata": METADATA,
         "gas": {"temperature": 0.1 + 288.2, "hydrogen": {}, "natural_gas": {"co2_factor": 2.75}},
@@ -35,7 +39,7 @@ def full_result():
     tables["junction"]["idle"] = {"pressure": 5e6, "h2_fraction": None}
     return {
         "format": "gasblend-result",
-        "version": "1.0",
+        "version": "1.1",
         "status": "locally_optimal",
         "objective": 2.25,
         "objective_parts": parts,

@@ -47,10 +47,10 @@ MISTAKES = [
     (LENGTH, LENGTH + ', "status": False', "syntax", "", "true, false"),
     ('"name"', "'name'", "syntax", "", "double quotes"),
     ("gasblend-case", "gasblend-result", "wrong-format", "format", "gasblend-case"),
-    ('"version": "1.0",', "", "version-missing", "version", '"1.0"'),
-    ('"version": "1.0"', '"version": 1.0', "version-invalid", "version", "in quotes"),
-    ('"version": "1.0"', '"version": "0.9"', "version-invalid", "version", "Known: 1.0"),
-    ('"version": "1.0"', '"version": "1.10", "x": 1', "version-newer", "version", "Upgrade"),
+    ('"version": "1.1",', "", "version-missing", "version", '"1.1"'),
+    ('"version": "1.1"', '"version": 1.1', "version-invalid", "version", "in quotes"),
+    ('"version": "1.1"', '"version": "0.9"', "version-invalid", "version", "1.0, 1.1"),
+    ('"version": "1.1"', '"version": "1.10", "x": 1', "version-newer", "version", "Upgrade"),
 ]
 
 
