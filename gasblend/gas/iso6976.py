@@ -96,8 +96,10 @@ class Specific(NamedTuple):
 
 def of_composition(fractions: Mapping[str, float], reference: Reference) -> Specific:
     """The mole fractions need not add up to 1."""
-    mass = sum(x * SUBSTANCES[name].molar_mass for name, x in sorted(fractions.items())) / 1e3
-    parts = [(x / mass, SUBSTANCES[name]) for name, x in sorted(fractions.items())]
+    largest = max(fractions.values())
+    shares = {name: x / largest for name, x in sorted(fractions.items())}
+    mass = sum(x * SUBSTANCES[name].molar_mass for name, x in shares.items()) / 1e3
+    parts = [(x / mass, SUBSTANCES[name]) for name, x in shares.items()]
     latent = SUBSTANCES["water"].heat[reference.combustion]
     energy = sum(moles * each.heat[reference.combustion] for moles, each in parts) / 1e3
     carbon = sum(moles * each.carbon for moles, each in parts)
@@ -106,7 +108,7 @@ def of_composition(fractions: Mapping[str, float], reference: Reference) -> Spec
         energy=energy,
         summation=sum(moles * each.summation[reference.metering] for moles, each in parts),
         co2=carbon * SUBSTANCES["carbon_dioxide"].molar_mass / 1e3,
-        hydrogen=fractions.get("hydrogen", 0) * SUBSTANCES["hydrogen"].molar_mass / 1e3 / mass,
+        hydrogen=shares.get("hydrogen", 0) * SUBSTANCES["hydrogen"].molar_mass / 1e3 / mass,
         net_energy=energy - latent * sum(moles * each.water for moles, each in parts) / 1e3,
     )
 
@@ -124,17 +126,19 @@ def of_values(calorific_value: float, relative_density: float, reference: Refere
 
 def estimated(moles: float, energy: float, reference: Reference) -> Specific:
     """The natural gas with these two in a kilogram. Its other parts are linear in them."""
-    methane, first, second = (
-        of_composition(each, reference) for each in ({"methane": 1.0}, _HEAVIER, _BALLAST)
-    )
+    return of_composition(stand_in(moles, energy, reference), reference)
+
+
+def stand_in(moles: float, energy: float, reference: Reference) -> dict[str, float]:
+    """The moles of each substance in a kilogram of that gas. Some may be negative."""
+    recipes = {"methane": 1.0}, _HEAVIER, _BALLAST
+    methane, first, second = pure = [of_composition(each, reference) for each in recipes]
     (a, b), (c, d) = ((x.moles - methane.moles, x.energy - methane.energy) for x in (first, second))
     moles, energy, determinant = moles - methane.moles, energy - methane.energy, a * d - b * c
-    heavier, ballast = (
-        (moles * d - energy * c) / determinant,
-        (energy * a - moles * b) / determinant,
-    )
-    parts = zip(methane, first, second, strict=True)
-    return Specific(*(m + heavier * (x - m) + ballast * (y - m) for m, x, y in parts))
+    heavier = (moles * d - energy * c) / determinant
+    ballast = (energy * a - moles * b) / determinant
+    parts = zip((1 - heavier - ballast, heavier, ballast), pure, recipes, strict=True)
+    return {name: mass * gas.moles * x for mass, gas, recipe in parts for name, x in recipe.items()}
 
 
 def heat_capacity(gas: Specific) -> float:
