@@ -2,7 +2,7 @@ import pytest
 
 from gasblend import CaseError, load, save
 from gasblend.case.findings import UsageError
-from gasblend.gas.two_gases import mole_fraction
+from gasblend.gas.gases import gases_of
 from gasblend.market import with_market
 
 LIMITS = {"p_min": 3e6, "p_max": 6e6}
@@ -63,9 +63,48 @@ def test_sources_leave_other_receipts_alone_and_are_not_added_twice(case):
 @pytest.mark.parametrize("limit", [0, 0.02, 0.2, 1])
 def test_a_blend_limit_by_mole(case, limit):
     market = with_market(case, blend_limit=limit, blend_basis="mole")
-    assert [mole_fraction(case.gas, j.h2_max) for j in market.junction.values()] == pytest.approx(
-        [limit] * 3
-    )
+    gases = gases_of(case)
+    limits = [gases.mole_fraction([row.h2_max]) for row in market.junction.values()]
+    assert limits == pytest.approx([limit] * 3)
+
+
+@pytest.fixture
+def real():
+    types = {
+        "lean": {"composition": {"methane": 0.8, "nitrogen": 0.2}},
+        "town": {"composition": {"methane": 0.5, "hydrogen": 0.5}},
+    }
+    receipts = {
+        key: {"junction_id": "A", "gas_type": key, "injection_max": most}
+        for key, most in (("methane", 3), ("lean", 1), ("town", 0))
+    }
+    gas = {"default_type": "methane"}
+    return load(NOMINATED | {"version": "1.1", "gas": gas, "gas_type": types, "receipt": receipts})
+
+
+def test_gas_types_ask_one_price_for_their_energy_and_another_for_their_hydrogen(real):
+    market = with_market(real, gas_price=0.3, hydrogen_price=2)
+    methane, hydrogen = 0.8 * 16.0425 / (0.8 * 16.0425 + 0.2 * 28.0134), 2.0159 / 18.0584
+    expected = [0.3, 0.3 * methane, 0.3 * (1 - hydrogen) + 2 * hydrogen]
+    assert [row.offer_price for row in market.receipt.values()] == pytest.approx(expected, 1e-4)
+    assert market.delivery["fixed"].energy_max == pytest.approx((3 + methane) * 55.572, 1e-4)
+
+
+def test_with_gas_types_a_limit_by_mole_stays_one_and_replaces_that_by_mass(real):
+    by_mass = with_market(real, blend_limit=0.01)
+    by_mole = with_market(by_mass, blend_limit=0.2, blend_basis="mole")
+    assert {(row.h2_max, row.h2_mole_max) for row in by_mole.junction.values()} == {(1, 0.2)}
+    assert with_market(by_mole, blend_limit=0.01) == by_mass
+
+
+def test_a_wobbe_band_holds_where_there_is_a_delivery(cli, real, tmp_path):
+    source, out = tmp_path / "in.json", tmp_path / "out.json"
+    save(real, source)
+    cli("market", source, "-o", out, "--wobbe-min", 46.5, "--wobbe-max", "54 MJ/m3")
+    bands = [(row.wobbe_min, row.wobbe_max) for row in load(out).junction.values()]
+    assert bands == [(None, None), (46.5, 54), (46.5, 54)]
+    with pytest.raises(UsageError, match="52, is above the highest, 50"):
+        with_market(real, wobbe_min=52, wobbe_max=50)
 
 
 def test_mistakes_are_explained(case):

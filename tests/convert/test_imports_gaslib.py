@@ -3,7 +3,8 @@ import zipfile
 
 import pytest
 
-from gasblend import validate
+from gasblend import validate, with_market
+from gasblend.gas.gases import gases_of
 from tests.convert.test_imports_samples import NET, SCN, put, read, refusal
 
 
@@ -13,10 +14,12 @@ def instance(folder, net=NET, scn=SCN):
 
 def test_quantities_become_si(tmp_path):
     case, _ = read(instance(tmp_path))
-    gas = case.gas.natural_gas
     assert (case.name, case.requires_slack) == ("Three towns", False)
-    assert (case.gas.temperature, gas.calorific_value) == pytest.approx((283.15, 50))
-    assert gas.sound_speed == pytest.approx(math.sqrt(8.3145 * 283.15 / 0.018), rel=1e-5)
+    assert (case.gas.temperature, case.gas.reference) == (pytest.approx(283.15), "25/0")
+    gas = case.gas_type[case.gas.default_type]
+    assert (gas.gross_calorific_value, gas.relative_density) == pytest.approx(
+        (40, 0.8 / 1.293), 1e-4
+    )
     pipe, station = case.pipe["p"], case.compressor["cs"]
     assert (pipe.length, pipe.diameter, pipe.roughness) == pytest.approx((25e3, 0.6, 5e-5))
     assert (pipe.is_bidirectional, pipe.flow_max) == (False, pytest.approx(200))
@@ -29,6 +32,34 @@ def test_quantities_become_si(tmp_path):
     supply, town = case.receipt["Süd"], case.delivery["town"]
     amounts = (supply.injection_min, supply.injection_max, supply.injection_nominal)
     assert (*amounts, town.withdrawal_fixed, town.withdrawal_nominal) == pytest.approx((40,) * 5)
+
+
+def test_each_source_keeps_its_gas_its_volume_and_its_energy(tmp_path):
+    source = NET[NET.index("<source") : NET.index("<innode")]
+    poor = source.replace('"40"', '"35"').replace('"0.8"', '"0.83"').replace('"18"', '"18.56"')
+    more = source.replace("Süd", "twin") + poor.replace("Süd", "poor")
+    flow = '<node type="entry" id="{}"><flow value="{}" bound="both" unit="m_cube_per_s"/></node>'
+    scn = SCN.replace("180", "36", 1).replace(
+        "</scenario>", f"{flow.format('twin', 10)}{flow.format('poor', 30)}</scenario>"
+    )
+    net = NET.replace("<innode", f"{more}<innode")
+    case, findings = read(instance(tmp_path, net, scn))
+    types = [row.gas_type for row in case.receipt.values()]
+    assert (types, case.gas.default_type) == (["gas_1", "gas_1", "gas_2"], "gas_2")
+    gases, masses = gases_of(case), [row.injection_max for row in case.receipt.values()]
+    volumes = [
+        mass * gases.volume(gases.blend(key)) for mass, key in zip(masses, types, strict=True)
+    ]
+    assert volumes == pytest.approx([10, 10, 30])
+    assert case.delivery["town"].withdrawal_fixed == pytest.approx(20 * 0.8 + 30 * 0.83)
+    assert with_market(case).delivery["town"].energy_max == pytest.approx(20 * 40 + 30 * 35)
+    assert "mean normDensity" in findings
+
+
+def test_a_molar_mass_that_disagrees_with_the_density_is_reported(tmp_path):
+    # An ideal mole fills 22.414 litres, and this gas 0.3 % less.
+    assert "molarMass" not in read(instance(tmp_path, NET.replace('"18"', '"17.88"')))[1]
+    assert "by about: -10.6 %" in read(instance(tmp_path, NET.replace('"18"', '"20"')))[1]
 
 
 def test_a_station_without_a_bypass_is_one_way(tmp_path):
@@ -137,3 +168,8 @@ def test_published_networks(shared, name, nodes, edges, density, total):
         math.fsum(d.withdrawal_fixed for d in case.delivery.values()), 1e-13
     )
     assert not [finding for finding in validate(case) if finding.severity == "error"]
+
+
+@pytest.mark.parametrize(("name", "count"), [("11", 1), ("24", 2), ("582", 17)])
+def test_published_gases(shared, name, count):
+    assert len(read(shared / f"peers/gaslib/GasLib-{name}.zip")[0].gas_type) == count

@@ -10,22 +10,22 @@ import click
 from gasblend.api import save
 from gasblend.case.findings import Finding, warning
 from gasblend.case.parser import in_service
-from gasblend.case.records import Gas
 from gasblend.case.schema import fields
 from gasblend.checks.checker import check_case
 from gasblend.cli.inputs import CaseReader, case_options
 from gasblend.cli.targets import case_target, check_target, wrote
 from gasblend.convert.units import UnitError, read_quantity
 from gasblend.gas.gases import Gases, gases_of
-from gasblend.gas.mixture import mass_fraction, mole_fraction
 from gasblend.market import BID_PRICE, GAS_PRICE, HYDROGEN_PRICE, with_market
 
-# The field whose units each price takes, and the share of hydrogen in the gas that it is for.
-_PRICES = {
+# The field whose units each option takes, and the share of hydrogen in the gas that it is for.
+_QUANTITIES = {
     "gas_price": ("receipt", "offer_price", 0.0),
     "hydrogen_price": ("receipt", "offer_price", 1.0),
     "bid_price": ("delivery", "bid_price", None),
     "carbon_price": ("delivery", "carbon_price", None),
+    "wobbe_min": ("junction", "wobbe_min", None),
+    "wobbe_max": ("junction", "wobbe_max", None),
 }
 _ABOUT_HYDROGEN = ("undiluted-hydrogen", "blend-too-rich")
 _PERCENT = re.compile(r"(.+?)\s*(mass|mole?|vol)?[ -]?%\s*", re.I)
@@ -37,7 +37,7 @@ def _quantity(name: str, default: float | None, metavar: str, help: str) -> Any:
     )
 
 
-@click.command("market", short_help="Put prices, hydrogen and a blend limit on a network.")
+@click.command("market", short_help="Put prices, hydrogen and quality limits on a network.")
 @click.argument("source", metavar="CASE")
 @case_target()
 @_quantity("--gas-price", GAS_PRICE, "$/KG", "What every receipt asks for natural gas.")
@@ -56,6 +56,8 @@ def _quantity(name: str, default: float | None, metavar: str, help: str) -> Any:
     type=click.Choice(["mass", "mole"]),
     help="What the blend limit is a fraction of; by default mass. By mole is by volume.",
 )
+@_quantity("--wobbe-min", None, "MJ/M3", "The lowest Wobbe index where there is a delivery.")
+@_quantity("--wobbe-max", None, "MJ/M3", "The highest Wobbe index where there is a delivery.")
 @click.option(
     "--supply-factor",
     type=float,
@@ -73,7 +75,7 @@ def command(
     reader: CaseReader,
     **terms: Any,
 ) -> None:
-    """Put prices, hydrogen sources and a blend limit on a network.
+    """Put prices, hydrogen sources and limits on gas quality on a network.
 
     Each delivery bids for up to the energy that it nominated, and each receipt offers from nothing
     up to its nomination or capacity. A price may state its unit, as in 30$/MWh.
@@ -82,26 +84,24 @@ def command(
     text, basis = terms["blend_limit"], terms["blend_basis"]
     terms |= _blend(text, basis)
     case = reader.read_wired(source).case
-    terms |= {
-        name: _price(name, terms[name], gases_of(case))
-        for name in _PRICES
-        if terms[name] is not None
-    }
+    gases = gases_of(case)
+    given = (name for name in _QUANTITIES if terms[name] is not None)
+    terms |= {name: _value(name, terms[name], gases) for name in given}
     sources = dict(_source(text, case.junction) for text in hydrogen)
     case = with_market(case, hydrogen=sources, **terms)
     findings = [each for each in check_case(case) if each.code in _ABOUT_HYDROGEN]
     if text is not None and basis is None and not re.search("mass|mol|vol", text, re.I):
-        findings += _both_readings(terms["blend_limit"], case.gas)
+        findings += _both_readings(terms["blend_limit"], gases)
     findings += save(case, output, format=output_format)
     demand = sum(row.energy_max for _, row in in_service(case, "delivery"))
-    count = sum(row.h2_fraction > 0 for _, row in in_service(case, "receipt"))
+    count = sum(gases_of(case).supplied_by(row)[0] > 0 for _, row in in_service(case, "receipt"))
     summary = f"bids for {demand:,.6g} MJ/s, {count} hydrogen source{'' if count == 1 else 's'}"
     wrote(output, findings, f": {summary}")
 
 
-def _price(name: str, text: str, gases: Gases) -> float:
-    table, field, h2_fraction = _PRICES[name]
-    blend = None if h2_fraction is None else gases.blend(None, h2_fraction)
+def _value(name: str, text: str, gases: Gases) -> float:
+    table, field, h2_fraction = _QUANTITIES[name]
+    blend = None if h2_fraction is None else gases.with_hydrogen(h2_fraction)
     try:
         return read_quantity(text, fields(table)[field], gases, blend)
     except UnitError as problem:
@@ -125,12 +125,12 @@ def _blend(text: str | None, basis: str | None) -> dict[str, Any]:
     return {"blend_limit": limit, "blend_basis": basis or "mass"}
 
 
-def _both_readings(limit: float, gas: Gas) -> list[Finding]:
-    share = f"{100 * limit:.4g}"
+def _both_readings(limit: float, gases: Gases) -> list[Finding]:
+    share, by_mole = f"{100 * limit:.4g}", gases.mole_fraction(gases.with_hydrogen(limit))
     message = (
         f"The blend limit is taken as {share} % by mass, which is "
-        f"{100 * mole_fraction(gas, limit):.3g} % by volume. For {share} % by volume, which is "
-        f"{100 * mass_fraction(gas, limit):.3g} % by mass, write {share}vol%. To keep it without "
+        f"{100 * by_mole:.3g} % by volume. For {share} % by volume, which is "
+        f"{100 * gases.mass_fraction(limit):.3g} % by mass, write {share}vol%. To keep it without "
         f"this warning, write {share}mass%."
     )
     return [warning("unit-assumed", (), message, "--blend-limit")] if 0 < limit < 1 else []

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from statistics import fmean
 
 from gasblend.case.findings import CaseError, did_you_mean, error, show
 from gasblend.convert.format import Document, Source
 from gasblend.convert.imports import gases
 from gasblend.convert.imports.draft import METERING_ERROR, Draft, Fields, flow_limits, stated
 from gasblend.convert.imports.gaslib_files import Item, open_instance
+from gasblend.convert.imports.gaslib_gases import Supplied, read_gases
 
 _NODES = ("source", "sink", "innode")
 _EDGES = ("pipe", "shortPipe", "valve", "resistor", "controlValve", "compressorStation")
@@ -18,12 +18,6 @@ _DESCRIPTIVE = {
     *("soilTemperature", "ambientTemperature"),
     *("contractPressureMax", "contractPressureMin", "heatTransferCoefficient", "fuelGasVertex"),
     *("gasCoolerExisting", "gasPreheaterExisting", "diameterIn", "diameterOut", "meta"),
-}
-_GAS = {
-    "gasTemperature": "temperature",
-    "normDensity": "density",
-    "molarMass": "molar mass",
-    "calorificValue": "calorific value",
 }
 
 
@@ -55,11 +49,12 @@ def read(source: Source) -> Document:
         draft.data |= stated(description=f"Nomination {scenario.attributes.text('id')}.")
         _nominate(draft, scenario, nodes)
         draft.stop_on_errors()
-    density = _read_gas(draft, [node for node in nodes.values() if node.item.kind == "source"])
-    _add_nodes(draft, nodes, density)
+    sources = (node for node in nodes.values() if node.item.kind == "source")
+    supplied, mix = read_gases(draft, {n.item: max(n.flow[1], 0) for n in sources if n.flow})
+    _add_nodes(draft, nodes, supplied, mix)
     for item in network.children("connections", "*"):
         with draft.collecting():
-            _add_edge(draft, item, density)
+            _add_edge(draft, item, mix.density)
             _leave(draft, item)
     draft.stop_on_errors()
     for item in (*(node.item for node in nodes.values()), network, *filter(None, [scenario])):
@@ -163,44 +158,9 @@ def _bounds(item: Item, name: str) -> tuple[float, float]:
     return low, high
 
 
-def _read_gas(draft: Draft, sources: list[_Node]) -> float:
-    """Set the gas to the mixture that the sources supply, and return its normal density."""
-    if not sources:
-        message = "The network has no <source>, and only those say what the gas is."
-        raise CaseError(error("missing-field", (), message))
-    weights = [max(node.flow[1], 0) if node.flow else 0 for node in sources]
-    weights = weights if sum(weights) > 1e-9 else [1] * len(sources)
-
-    def mean(name: str, kind: str | None = None) -> float:
-        values = [node.item.quantity(name, kind, positive=kind is not None) for node in sources]
-        if len(set(values)) == 1:
-            return values[0]
-        if name in _GAS:
-            draft.assume("The gas is the sources' mean, weighted by flow; they differ in", name)
-        return fmean(values, weights)
-
-    def all_have(*names: str) -> bool:
-        return all(node.item.has(name) for node in sources for name in names)
-
-    temperature, density, molar_mass, energy = (mean(name, kind) for name, kind in _GAS.items())
-    gas = {
-        "sound_speed": gases.sound_speed(temperature, molar_mass),
-        "calorific_value": energy / density,
-        "specific_gravity": molar_mass / gases.AIR_MOLAR_MASS,
-    }
-    if all_have(*(names := [f"coefficient-{letter}-heatCapacity" for letter in "ABC"])):
-        heat = sum(mean(name) * temperature**power for power, name in enumerate(names))
-        if heat >= 2 * gases.GAS_CONSTANT:
-            gas["heat_capacity_ratio"] = heat / (heat - gases.GAS_CONSTANT)
-    if all_have("pseudocriticalPressure", "pseudocriticalTemperature"):
-        # The American Gas Association's formula for Z, which is linear in the pressure.
-        slope = 0.257 - 0.533 * mean("pseudocriticalTemperature", "temperature") / temperature
-        gas["compressibility_slope"] = slope / mean("pseudocriticalPressure", "pressure")
-    draft.data["gas"] = gases.gas_section(temperature, gas)
-    return density
-
-
-def _add_nodes(draft: Draft, nodes: dict[str, _Node], density: float) -> None:
+def _add_nodes(
+    draft: Draft, nodes: dict[str, _Node], supplied: dict[Item, Supplied], mix: Supplied
+) -> None:
     positions = _positions([node.item for node in nodes.values()])
     for (key, node), (x, y) in zip(nodes.items(), positions, strict=True):
         draft.table("junction")[key] |= stated(p_min=node.p_min, p_max=node.p_max, x=x, y=y)
@@ -214,6 +174,7 @@ def _add_nodes(draft: Draft, nodes: dict[str, _Node], density: float) -> None:
         elif low < 0:
             low = 0
             draft.depart("Sources only supply and sinks only take, despite a limit below 0", key)
+        density, gas_type = supplied.get(node.item, mix) if supplies else mix
         low, high = low * density, high * density
         nominal = high if low == high else None
         amounts: Fields
@@ -224,7 +185,7 @@ def _add_nodes(draft: Draft, nodes: dict[str, _Node], density: float) -> None:
         else:
             amounts = {"withdrawal_min": low, "withdrawal_max": high}
         table = "receipt" if supplies else "delivery"
-        draft.add(table, key, node.item.place, junction_id=key, **amounts)
+        draft.add(table, key, node.item.place, junction_id=key, gas_type=gas_type, **amounts)
 
 
 def _positions(items: list[Item]) -> list[tuple[float | None, float | None]]:
