@@ -1,5 +1,6 @@
 import math
 import zipfile
+from xml.etree import ElementTree
 
 import pytest
 
@@ -145,6 +146,80 @@ def test_a_misspelt_unit_attribute_is_understood(tmp_path):
 def test_errors_name_the_place(tmp_path, old, new, expected):
     message = refusal(instance(tmp_path, NET.replace(old, new)))
     assert all(part in message for part in expected), message
+
+
+def turbo(name, head, efficiency):
+    """At 100 /min the head is ``head`` - (Q - 2)²; at 75, the efficiency peaks at Q = 1."""
+    diagrams = {
+        "n_isoline": (-4, 0, head / 1e4, 0, 0.04, 0, -1, 0, 0),
+        "eta_ad_isoline": (efficiency - 0.25, 0.002, 0, 0.2, 0, 0, -0.1, 0, 0),
+    }
+    children = [
+        f'<{diagram}_coeff_{n} value="{value}"/>'
+        for diagram, values in diagrams.items()
+        for n, value in enumerate(values, 1)
+    ]
+    speeds = '<speedMin value="50" unit="per_min"/><speedMax value="100" unit="per_min"/>'
+    return f'<turboCompressor id="{name}">{speeds}{"".join(children)}</turboCompressor>\n'
+
+
+def machines(*configurations):
+    """A configuration is as ``ab c``: a and b in parallel, and then c."""
+    piston = '<pistonCompressor id="p"><adiabaticEfficiency value="0.95"/></pistonCompressor>'
+    text = ""
+    for each in configurations:
+        stages = ("".join(f'<compressor id="{m}"/>' for m in stage) for stage in each.split())
+        text += f"<configuration><stage>{'</stage><stage>'.join(stages)}</stage></configuration>"
+    return f"""<compressorStations><compressorStation id="cs"><compressors>
+{turbo("a", 30, 0.7)}{turbo("b", 50, 0.75)}{piston}</compressors>
+<configurations>{text}</configurations></compressorStation></compressorStations>"""
+
+
+@pytest.mark.parametrize(
+    ("configurations", "head"),
+    [(["a", "b"], 50e3), (["ab"], 30e3), (["b", "a b"], 80e3), (["pb"], 50e3), (["a", "p"], None)],
+)
+def test_a_station_has_the_head_of_its_best_configuration(tmp_path, configurations, head):
+    put(tmp_path, {"a.cs": machines(*configurations)})
+    station = read(instance(tmp_path))[0].compressor["cs"]
+    assert (station.head_max, station.efficiency) == (head, 0.8)
+
+
+def test_only_the_networks_own_machines_are_read(tmp_path):
+    put(tmp_path, {"b.net": NET, "b.cs": machines("a"), "Program.cs": "class Program {}"})
+    case, findings = read(instance(tmp_path))
+    assert case.compressor["cs"].head_max is None
+    assert "No .cs file describes these" in findings
+    put(tmp_path, {"stations.cs": machines("b").replace("<stage>", '<stage odd="1">')})
+    case, findings = read(instance(tmp_path))
+    assert case.compressor["cs"].head_max == 50e3
+    assert "not read: odd (in <stage>)" in findings
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ('<compressor id="a"', '<compressor id="A"', 'no machine "A"'),
+        ('_7 value="-1"', '_7 value="1"', "line 2, turboCompressor a: By <n_isoline_coeff_1>"),
+        ("pistonCompressor", "screwCompressor", "no model of a <screwCompressor>"),
+        ("per_min", "Hz", '<speedMin> has the unit "Hz"'),
+    ],
+)
+def test_faulty_machines_are_named(tmp_path, old, new, expected):
+    put(tmp_path, {"a.cs": machines("a").replace(old, new)})
+    assert expected in refusal(instance(tmp_path))
+
+
+def test_heads_agree_with_the_measured_points_of_gaslib_582(shared):
+    path = shared / "peers/gaslib/GasLib-582.zip"
+    stations = read(path)[0].compressor
+    with zipfile.ZipFile(path) as archive:
+        described = ElementTree.fromstring(archive.read("GasLib-582-v2.cs"))
+    turbos = [each for each in described if each.find(".//{*}pistonCompressor") is None]
+    assert len(turbos) == 4
+    for each in turbos:
+        measured = max(float(point.get("value")) for point in each.iterfind(".//{*}adiabaticHead"))
+        assert stations[each.get("id")].head_max == pytest.approx(1e3 * measured, rel=0.01)
 
 
 @pytest.mark.parametrize(

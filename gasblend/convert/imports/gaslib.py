@@ -1,4 +1,4 @@
-"""GasLib: a network (.net) and one of its nominations (.scn)."""
+"""GasLib: a network (.net), one of its nominations (.scn) and its machines (.cs)."""
 
 import math
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from gasblend.convert.imports import gases
 from gasblend.convert.imports.draft import METERING_ERROR, Draft, Fields, flow_limits, stated
 from gasblend.convert.imports.gaslib_files import Item, open_instance
 from gasblend.convert.imports.gaslib_gases import Supplied, read_gases
+from gasblend.convert.imports.gaslib_machines import read_machines
 
 _NODES = ("source", "sink", "innode")
 _EDGES = ("pipe", "shortPipe", "valve", "resistor", "controlValve", "compressorStation")
@@ -60,11 +61,7 @@ def read(source: Source) -> Document:
     for item in (*(node.item for node in nodes.values()), network, *filter(None, [scenario])):
         _leave(draft, item)
     draft.close_balance()
-    if draft.table("compressor"):
-        draft.assume(
-            "A station is one compressor with no power limit and a ratio of up to pressureOutMax / "
-            "pressureInMin; the machines of a .cs file are not read"
-        )
+    read_machines(draft, instance.machines)
     if ".cdf" in instance.suffixes:
         draft.depart("The joint switch settings of the .cdf file are not imposed")
     draft.assume("GasLib has no prices. To add some, use `gasblend market`")

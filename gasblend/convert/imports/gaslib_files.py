@@ -31,7 +31,9 @@ _UNITS: dict[str, dict[str, tuple[float, float]]] = {
     "density": {"kg_per_m_cube": (1, 0)},
     "molar mass": {"kg_per_kmol": (1e-3, 0)},
     "calorific value": {"MJ_per_m_cube": (1, 0)},
+    "speed": {"per_min": (1, 0)},  # As the coefficients of a diagram take it.
 }
+_BESIDE = (".net", ".cs")
 
 
 class Item:
@@ -99,6 +101,7 @@ class Item:
 class Instance:
     network: Item
     scenario: Item | None
+    machines: Item | None
     suffixes: set[str]
     """Of all the files that came with the network."""
 
@@ -120,7 +123,7 @@ def open_instance(source: Source, draft: Draft) -> Instance:
     globs = ("*", "*/*", "*/*/*") if path.is_dir() else ("*", "sce/*")
     files = {file: _reader(file) for glob in globs for file in folder.glob(glob)}
     if folder.name == "sce":
-        files |= {file: _reader(file) for file in folder.parent.glob("*.net")}
+        files |= {file: _reader(file) for file in folder.parent.iterdir() if file.suffix in _BESIDE}
     if not path.is_dir():
         files[path] = _reader(path)
     return _choose({PurePath(k): v for k, v in files.items()}, path, source, draft)
@@ -144,7 +147,10 @@ def _choose(files: Files, given: Path | None, source: Source, draft: Draft) -> I
         return item
 
     visible = sorted(name for name in files if not name.name.startswith("._"))
-    networks, scenarios = ([n for n in visible if n.suffix.lower() == s] for s in (".net", ".scn"))
+    networks, scenarios, stations = (
+        [name for name in visible if name.suffix.lower() == s] for s in (".net", ".scn", ".cs")
+    )
+    every_network = networks
     wanted = source.options.scenario
     if given is not None and given.is_file():
         if given.suffix.lower() == ".scn" or "<boundaryValue" in source.head:
@@ -152,9 +158,7 @@ def _choose(files: Files, given: Path | None, source: Source, draft: Draft) -> I
             networks = _namesakes(given, networks) or networks
         else:
             if not wanted:
-                rivals = [name for name in networks if _plain(name) != _plain(given)]
-                rivals = [name for name in rivals if not _is_variant(given, name)]
-                scenarios = [name for name in scenarios if not _namesakes(name, rivals)]
+                scenarios = _not_of_others(scenarios, given, networks)
             networks = [given]
     network = _one_network(networks, draft)
     if wanted and Path(wanted).suffix.lower() == ".scn" and _is_file(Path(wanted)):
@@ -170,7 +174,20 @@ def _choose(files: Files, given: Path | None, source: Source, draft: Draft) -> I
         (name, parse(name, "boundaryValue").children("scenario")) for name in by_file or scenarios
     )
     scenario = _one_scenario(candidates, None if by_file else wanted, draft)
-    return Instance(root, scenario, {name.suffix.lower() for name in visible})
+    # Programs in C# have this suffix too.
+    own = _not_of_others(stations, network, every_network)
+    own = _namesakes(network, own) or [n for n in own if b"compressorStations" in files[n]()]
+    if len(own) > 1:
+        draft.depart(f"Of {len(own)} .cs files, {own[0].name} was read")
+    machines = parse(own[0], "compressorStations") if own else None
+    return Instance(root, scenario, machines, {name.suffix.lower() for name in visible})
+
+
+def _not_of_others(
+    files: list[PurePath], own: PurePath, networks: list[PurePath]
+) -> list[PurePath]:
+    rivals = [n for n in networks if _plain(n) != _plain(own) and not _is_variant(own, n)]
+    return [name for name in files if not _namesakes(name, rivals)]
 
 
 def _is_file(path: Path) -> bool:
