@@ -104,10 +104,12 @@ def test_awkward_cases_survive_networkx(seed, path):
         {"name": "bare", "gas": {"temperature": 280.5}},
         {"gas": {"hydrogen": {}}, "compression": {}, "metadata": {}, "junction": {}, "pipe": {}},
         {"junction": {"A": {"p_min": 0, "p_max": 1e6, "x": 3}}, "compressor": {}},
+        {"gas_type": {}},
+        {"gas_type": {"A.1": {"composition": {"methane": 1}, "metadata": {"lab": [None]}}}},
     ],
 )
 def test_nearly_empty_cases_come_back_equal(stated, path):
-    assert_survives_twice(parse_case({"format": "gasblend-case", "version": "1.0"} | stated), path)
+    assert_survives_twice(parse_case({"format": "gasblend-case", "version": "1.1"} | stated), path)
 
 
 def test_ids_that_look_made_up_stay_apart(case, path):

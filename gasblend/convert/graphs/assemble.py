@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from itertools import count, islice
 from typing import Any
@@ -20,12 +19,13 @@ from gasblend.case.findings import (
     warning,
 )
 from gasblend.case.kinds import station_tables
-from gasblend.case.parser import parse_case
-from gasblend.case.schema import alternatives, fields, table_names, trader_tables
+from gasblend.case.schema import alternatives, fields, network_tables, trader_tables
 from gasblend.case.validation import schema_findings
+from gasblend.case.versions import draft_to_current
 from gasblend.convert.changes import apply_defaults
 from gasblend.convert.format import Document, ReadOptions, section_at
 from gasblend.convert.graphs.identities import edge_ids, edge_table, junction_ids
+from gasblend.convert.graphs.measures import convert_measures, gases_in
 from gasblend.convert.graphs.network import (
     ENDS,
     ORDER,
@@ -60,6 +60,7 @@ class _Assembly:
         self.settings, self.holders = gather_settings(graph, findings)
         _check_size(graph, self.settings)
         self.data = empty_document(self.settings)
+        self.version = self.settings.pop("version", self.data["version"])
         self.reader = RowReader(findings, options.decimal, RESULT_STATUS in self.settings)
         self.entries: defaultdict[str, list[Entry]] = defaultdict(list)
         self.homes: defaultdict[str, dict[str, Entry]] = defaultdict(dict)
@@ -75,11 +76,13 @@ class _Assembly:
         self._read_edges(
             tables, ids, {n.key: name for n, name in zip(graph.nodes, names, strict=True)}
         )
-        for table in table_names():
+        for table in network_tables():
             if table in self.entries:
                 self.data[table] = self._table(table, self.entries.pop(table))
         self.findings += self.reader.report()
+        self._upgrade()
         apply_defaults(self.data, self.options.defaults)
+        self.findings += convert_measures(self.data)
         self._allow_both_ways()
         if has_errors(self.findings) or any(self._missing()):
             self._refuse()
@@ -90,8 +93,15 @@ class _Assembly:
         for path, value in row.items():
             *sections, name = path.split(".")
             section_at(self.data, sections)[name] = value
-        with suppress(CaseError):  # Bad constants are reported with everything else.
-            self.reader.gas = parse_case(self.data).gas
+        self.reader.gases = gases_in(self.data)
+
+    def _upgrade(self) -> None:
+        """An attribute of one's own in an older file must not pass for a field that came later."""
+        try:
+            self.data = draft_to_current(self.data | {"version": self.version})
+        except CaseError as problem:
+            locate = _Locator(self.homes, self.holders)
+            self.findings += [replace(f, place=locate(f.keys)) for f in problem.findings]
 
     def _read_nodes(self, names: list[str]) -> None:
         rows = []
@@ -190,7 +200,7 @@ class _Assembly:
 
     def _missing(self) -> Iterator[Finding]:
         """An error for each field that is lacking, however many components lack it."""
-        for table in table_names():
+        for table in network_tables():
             rows = self.data.get(table, {})
             needs = [(name,) for name, field in fields(table).items() if field.required]
             for names in filter(None, [*needs, alternatives(table)]):
@@ -231,7 +241,7 @@ class _Assembly:
         later = [
             replace(f, place=locate(f.keys))
             for f in schema_findings(sample)
-            if f.code != "missing-field"
+            if f.code != "missing-field" or f.keys[0] not in network_tables()
         ]
         raise CaseError([*self.findings, *self._missing(), *later])
 
@@ -241,10 +251,10 @@ class _Locator:
         self.homes, self.holders = dict(homes), holders
 
     def __call__(self, keys: Keys) -> str | None:
-        if not keys or (len(keys) == 1 and keys[0] in table_names()):
+        if not keys or (len(keys) == 1 and keys[0] in network_tables()):
             return None
-        if keys[0] not in table_names():
-            holder = self.holders.get(".".join(map(str, keys)))
+        if keys[0] not in network_tables():
+            holder = self.holders.get(".".join(map(str, keys))) or self.holders.get(str(keys[0]))
             return holder.place if holder else "graph"
         table = str(keys[0])
         entry = self.homes.get(table, {}).get(str(keys[1]))

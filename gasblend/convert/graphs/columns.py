@@ -15,6 +15,7 @@ from gasblend.convert.graphs.network import (
     ORDER,
     RESULT_PREFIX,
     result_column,
+    setting_tables,
     slot_prefix,
 )
 from gasblend.convert.units import UnitError, conversion
@@ -73,8 +74,11 @@ def _column(table: str | None, attribute: str, prefix: str, has_result: bool) ->
         return Column("field", name, known[name], is_plain_number=known[name].type == "number")
     if name.startswith(METADATA_PREFIX):
         return Column("metadata", attribute.strip()[len(METADATA_PREFIX) :])
-    if has_result and name in _result_columns(table):
+    stem = name.partition(".")[0]
+    if has_result and stem in _result_columns(table):
         return Column("result", attribute)
+    if table is None and stem in setting_tables():  # The whole table is one attribute.
+        return Column("mistyped", attribute, advice=stem)
     if with_unit := _with_unit(attribute.strip(), known):
         return with_unit
     bare = fold(match[1]) if (match := _UNIT.fullmatch(attribute[:200])) else name
@@ -107,7 +111,10 @@ def _with_unit(attribute: str, known: dict[str, Field]) -> Column | None:
 
 @cache
 def _fields(table: str | None) -> dict[str, Field]:
-    return flat_fields(None) if table is None else fields(table)
+    if table is not None:
+        return fields(table)
+    free = fields(None)["metadata"]
+    return flat_fields(None) | {name: replace(free, name=name) for name in setting_tables()}
 
 
 @cache

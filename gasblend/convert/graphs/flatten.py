@@ -11,7 +11,7 @@ from gasblend.case.findings import CaseError
 from gasblend.case.frozen import thaw
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.case.schema import edge_tables, fields, table_names, trader_tables
+from gasblend.case.schema import edge_tables, fields, network_tables, table_names, trader_tables
 from gasblend.convert.graphs.network import (
     BACKUP,
     EMPTY,
@@ -28,6 +28,7 @@ from gasblend.convert.graphs.network import (
     Node,
     edge_key,
     result_column,
+    setting_tables,
     slot_prefix,
 )
 from gasblend.topology.references import check_references
@@ -49,7 +50,7 @@ class Rows:
         self._state = result.state if result else {}
         self._store = thaw if nested else json_text
         self._metadata_columns = _metadata_columns(
-            row.metadata for table in table_names() for row in getattr(case, table).values()
+            row.metadata for table in network_tables() for row in getattr(case, table).values()
         )
 
     def attributes(self, table: str, name: str, row: Any) -> Attributes:
@@ -60,7 +61,9 @@ class Rows:
             found |= _spread(found.pop("metadata"), self._metadata_columns, self._store)
         if table in self._state:
             for key, value in self._state[table].get(name, {}).items():
-                if value is not None:
+                if isinstance(value, Mapping):
+                    found |= {f"{key}.{k}": v for k, v in value.items() if v is not None}
+                elif value is not None:
                     found[result_column(table, key)] = value
         return found
 
@@ -84,7 +87,7 @@ def case_graph(case: Case, result: Result | None = None, *, nested: bool = False
 
 
 def settings(case: Case, result: Result | None = None, *, nested: bool = False) -> Attributes:
-    """Everything outside the tables, under names such as ``gas.temperature``."""
+    """Everything outside the network, under names such as ``gas.temperature``."""
     store = thaw if nested else json_text
     empty = [table for table in table_names() if vars(case).get(table) == {}]
     found: Attributes = {}
@@ -101,6 +104,7 @@ def settings(case: Case, result: Result | None = None, *, nested: bool = False) 
                 found[prefix + name] = value
 
     add(None, case.replace(**dict.fromkeys(table_names())).to_dict(), "")
+    found |= {t: store(thaw(rows)) for t in setting_tables() if (rows := getattr(case, t))}
     if empty:
         found[EMPTY] = " ".join(empty)
     summary = replace(result, state={}).to_dict() if result else {}

@@ -52,12 +52,15 @@ def _lines(graph: Graph, escape: Escaper) -> Iterator[str]:
     yield "  <meta><creator>gasblend</creator></meta>\n"
     yield '  <graph defaultedgetype="directed" mode="static">\n'
     on_nodes = column_types([graph.node_defaults, *(node.attributes for node in graph.nodes)])
+    on_edges = column_types(edge.attributes for edge in graph.edges)
     yield from _declarations("node", on_nodes, graph.node_defaults, escape)
-    yield from _declarations("edge", column_types(e.attributes for e in graph.edges), {}, escape)
+    yield from _declarations("edge", on_edges, {}, escape)
+    ids = {name: escape(name) for name in on_nodes | on_edges}
 
     def values(attributes: Attributes) -> str:
         lines = [
-            f'{"":10}<attvalue for="{k}" value="{escape(v)}"/>\n' for k, v in attributes.items()
+            f'{"":10}<attvalue for="{ids[k]}" value="{escape(v)}"/>\n'
+            for k, v in attributes.items()
         ]
         return f"        <attvalues>\n{''.join(lines)}        </attvalues>\n"
 
@@ -86,7 +89,7 @@ def _declarations(
     yield f'    <attributes class="{scope}" mode="static">\n'
     for name, kind in types.items():
         end = f"><default>{escape(defaults[name])}</default></attribute>" if defaults else "/>"
-        yield f'      <attribute id="{name}" title="{name}" type="{kind}"{end}\n'
+        yield f'      <attribute id="{escape(name)}" title="{escape(name)}" type="{kind}"{end}\n'
     yield "    </attributes>\n"
 
 
@@ -112,7 +115,8 @@ class _Reader(XmlReader):
 
     def start_attribute(self, attributes: dict[str, str]) -> None:
         key = self.required(attributes, "id", "attribute")
-        self.column = (attributes.get("title", key), converter(attributes.get("type")))
+        name = unescape(attributes.get("title", attributes["id"]))
+        self.column = (name, converter(attributes.get("type")))
         if (self.columns[self.scope].get(key) or self.column)[0] != self.column[0]:
             self.refuse(f"The attribute {show(key)} is declared twice. Give each its own id.")
         self.columns[self.scope][key] = self.column
@@ -160,7 +164,8 @@ class _Reader(XmlReader):
         if not self.open:
             self.refuse("This <attvalue> is in no node or edge.")
         owner = self.open[-1]
-        columns, key = self.columns[type(owner)], attributes.get("for") or attributes.get("id", "")
+        columns = self.columns[type(owner)]
+        key = unescape(attributes.get("for") or attributes.get("id", ""))
         if key not in columns and key != "weight":
             advice = did_you_mean(key, columns) or " Declare it under <attributes>."
             message = f"There is no <attribute> with the id {show(key)}.{advice}"

@@ -62,14 +62,15 @@ def _lines(graph: Graph, escape: Escaper) -> Iterator[str]:
         "edge": column_types(edge.attributes for edge in graph.edges),
         "graph": column_types([graph.attributes]),
     }
-    keys = _key_ids(scopes)
+    keys = _key_ids(scopes, escape)
     for scope, types in scopes.items():
         for name, kind in types.items():
             key = keys[scope][name]
             # Without its default, igraph and yEd would take a missing status for false.
             is_status = name.rpartition(".")[2] == "status" and METADATA_PREFIX not in name
             end = "><default>true</default></key>" if is_status and kind == "boolean" else "/>"
-            yield f'  <key id="{key}" for="{scope}" attr.name="{name}" attr.type="{kind}"{end}\n'
+            title = escape(name)
+            yield f'  <key id="{key}" for="{scope}" attr.name="{title}" attr.type="{kind}"{end}\n'
 
     def data(scope: str, attributes: Attributes, indent: str = "      ") -> str:
         ids = keys[scope]
@@ -92,7 +93,7 @@ def _lines(graph: Graph, escape: Escaper) -> Iterator[str]:
     yield "  </graph>\n</graphml>\n"
 
 
-def _key_ids(scopes: dict[str, dict[str, str]]) -> dict[str, dict[str, str]]:
+def _key_ids(scopes: dict[str, dict[str, str]], escape: Escaper) -> dict[str, dict[str, str]]:
     """Keys named after their attributes, and distinct in any letter case, as Gephi needs."""
     taken: set[str] = set()
     keys: dict[str, dict[str, str]] = {scope: {} for scope in scopes}
@@ -102,7 +103,7 @@ def _key_ids(scopes: dict[str, dict[str, str]]) -> dict[str, dict[str, str]]:
             while key.lower() in taken:
                 key = f"{scope}.{key}"
             taken.add(key.lower())
-            keys[scope][name] = key
+            keys[scope][name] = escape(key)
     return keys
 
 
@@ -142,7 +143,8 @@ class _Reader(XmlReader):
         if "yfiles.type" in attributes:
             self.columns[key] = None
             return
-        column = (attributes.get("attr.name", key), converter(attributes.get("attr.type")))
+        name = unescape(attributes.get("attr.name", attributes["id"]))
+        column = (name, converter(attributes.get("attr.type")))
         earlier = self.scoped.get(self.key, column)[0]
         if earlier != column[0]:
             self.refuse(f"The key {show(key)} is declared twice. Give each its own id.")
@@ -224,7 +226,7 @@ class _Reader(XmlReader):
     def start_data(self, attributes: dict[str, str]) -> None:
         if not self.data_depth:
             self.data_depth = self.depth
-            self.data_key = attributes.get("key", "")
+            self.data_key = unescape(attributes.get("key", ""))
             self.collect()
 
     def end_data(self) -> None:

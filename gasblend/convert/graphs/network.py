@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gasblend.case.findings import show
-from gasblend.case.schema import fields
+from gasblend.case.schema import fields, network_tables, table_names
 
 Attributes = dict[str, Any]
 Point = tuple[float, float]
@@ -63,6 +63,11 @@ class Graph:
     edges: list[Edge] = field(default_factory=list)
     node_defaults: Attributes = field(default_factory=dict)
     edge_defaults: Attributes = field(default_factory=dict)
+
+
+def setting_tables() -> list[str]:
+    """The tables that have no place in the network. Each is one attribute of the graph."""
+    return [table for table in table_names() if table not in network_tables()]
 
 
 def slot_prefix(table: str, slot: int) -> str:

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gasblend.case.findings import CaseError, Finding, error, list_some, note, show, warning
-from gasblend.case.records import Gas
 from gasblend.case.schema import alternatives
 from gasblend.convert.graphs.columns import Column, column_of, fold
+from gasblend.convert.graphs.measures import Measure
 from gasblend.convert.graphs.network import TABLE, Attributes, Edge, Node
 from gasblend.convert.graphs.values import field_value, is_blank, plain
 from gasblend.convert.units import Conversion, UnitError, conversion, read_quantity
-from gasblend.gas.gases import gases_for
+from gasblend.gas.gases import Gases
 
 _WITH_UNIT = re.compile(r"\s*[+-]?[0-9.]+(?:[eE][+-]?[0-9]+)?\s*[^\d\s.,_]")
 
@@ -36,10 +36,9 @@ class RowReader:
     findings: list[Finding]
     decimal: str | None
     has_result: bool
-    gas: Gas = field(default_factory=Gas)
+    gases: Gases | None = None
     unreadable: set[tuple[str | None, str]] = field(default_factory=set)
     """The tables and fields in which a value was refused, so that it is not missed as well."""
-    _taken_as_natural_gas: dict[str, None] = field(default_factory=dict)
     _conversions: dict[tuple[str | None, str], Conversion | None] = field(default_factory=dict)
     """None where the unit was refused."""
     _columns: defaultdict[str | None, dict[str, Column]] = field(
@@ -63,8 +62,6 @@ class RowReader:
                 later.append((name, column, target, value))
             else:
                 self._put(table, item, name, column, target, value)
-        # A volume converts by the hydrogen fraction, which must be read before it.
-        later.sort(key=lambda entry: entry[1].name != "h2_fraction")
         for name, column, target, value in later:
             is_stated = column.field is not None and column.field.name in target
             if is_stated and column.role == "mistyped" and column.advice in fold(name):
@@ -105,7 +102,7 @@ class RowReader:
     ) -> None:
         try:
             if column.role == "field":
-                self._put_field(table, name, column, row, value)
+                self._put_field(table, item, name, column, row, value)
             elif column.role in ("id", "order"):
                 if (value := plain(value)) not in (None, ""):
                     row[column.name] = value
@@ -124,14 +121,14 @@ class RowReader:
             self.findings += [replace(f, keys=(), place=place) for f in problem.findings]
 
     def _put_field(
-        self, table: str | None, name: str, column: Column, row: Row, value: Any
+        self, table: str | None, item: Item, name: str, column: Column, row: Row, value: Any
     ) -> None:
         assert column.field is not None
         value = field_value(value, column.field, self.decimal)
         if value is None:
             return
         try:
-            value = self._in_own_unit(table, name, column, row, value)
+            value = self._in_own_unit(table, item, name, column, value)
         except UnitError as problem:
             raise CaseError(error("unknown-unit", (), str(problem))) from None
         earlier = row.get(column.name, value)
@@ -146,27 +143,25 @@ class RowReader:
         row[column.name] = value
 
     def _in_own_unit(
-        self, table: str | None, name: str, column: Column, row: Row, value: Any
+        self, table: str | None, item: Item, name: str, column: Column, value: Any
     ) -> Any:
         assert column.field is not None
         if column.field.type == "number" and isinstance(value, str) and _WITH_UNIT.match(value):
-            return read_quantity(value, column.field, gases_for(self.gas))
+            number = read_quantity(value, column.field, self.gases)
+            if item and column.field.unit == "kg/kg":
+                return Measure(value, None, column.field, name, item.place)
+            return number
         if column.unit is None or type(value) not in (float, int) or not abs(value) < 1e300:
             return value
         if (table, name) not in self._conversions:
             self._conversions[table, name] = None  # So that a bad unit is reported once.
-            gases = gases_for(self.gas)
-            self._conversions[table, name] = conversion(column.unit, column.field, gases)
+            self._conversions[table, name] = conversion(column.unit, column.field, self.gases)
         convert = self._conversions[table, name]
         if convert is None:
             return value
-        if convert.blend_factor is not None and "h2_fraction" not in row:
-            self._taken_as_natural_gas[name] = None
-        fraction = row.get("h2_fraction", 0)
-        is_fraction = isinstance(fraction, int | float) and 0 <= fraction <= 1
-        if convert.blend_factor is None or not is_fraction:
-            return convert(value)
-        return convert(value, gases_for(self.gas).blend(None, fraction))
+        if item and (convert.blend_factor or convert.then):
+            return Measure(value, column.unit, column.field, name, item.place)
+        return convert(value)
 
     def report(self) -> list[Finding]:
         """A finding for each attribute that needs mending, and one for those merely kept."""
@@ -194,9 +189,6 @@ class RowReader:
             lists = "; ".join(f"{t or 'graph'}: {list_some(names)}" for t, names in kept.items())
             message = f"Attributes that are no fields are kept in metadata ({lists})."
             findings.append(note("foreign-attribute", (), message))
-        for name in self._taken_as_natural_gas:
-            message = f"{show(name)} depends on the blend, and is converted as pure natural gas."
-            findings.append(warning("unit-assumed", (), message))
         if self.has_result:
             message = "The graph holds a result too. Only its case is read."
             findings.append(note("result-ignored", (), message))

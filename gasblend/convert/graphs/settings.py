@@ -1,4 +1,4 @@
-"""The part of a case that is outside its tables, from the attributes of a graph."""
+"""The part of a case that is outside its network, from the attributes of a graph."""
 
 from typing import Any
 
@@ -12,7 +12,10 @@ from gasblend.convert.graphs.values import is_blank, json_object
 
 
 def gather_settings(graph: Graph, findings: list[Finding]) -> tuple[Attributes, dict[str, Node]]:
-    """The settings under dotted names, and the nodes that held some. They leave ``graph``."""
+    """The settings under dotted names, and the nodes that held some. They leave ``graph``.
+
+    ``version`` is among them only if the graph came from gasblend.
+    """
     for scope, defaults in (("node", graph.node_defaults), ("edge", graph.edge_defaults)):
         if isinstance(stated := graph.attributes.pop(f"{scope}_default", None), dict):
             defaults.update(stated)  # networkx keeps a file's defaults there.
@@ -27,10 +30,9 @@ def gather_settings(graph: Graph, findings: list[Finding]) -> tuple[Attributes, 
         # A newer file may hold anything, so its version is all that can be judged.
         marker = found.get("format", blank_case()["format"])
         to_current({"format": marker, "version": found.get("version")})
-    for name in ("format", "version"):
-        if name in found:
-            value = found.pop(name)
-            found |= {} if is_ours else {f"metadata.{name}": value}
+        found.pop("format", None)
+    else:
+        found |= {f"metadata.{n}": found.pop(n) for n in ("format", "version") if n in found}
     return found, holders
 
 

@@ -45,7 +45,7 @@ def json_object(text: str) -> dict[str, Any]:
             raise
         value = None
     if not isinstance(value, dict):
-        message = f'{show(text)} must be a JSON object, such as {{"owner": "North"}}.'
+        message = f'{show(text)} must be a JSON object, as in {{"name": ...}}.'
         raise CaseError(error("wrong-type", (), message))
     return value
 
