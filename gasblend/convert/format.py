@@ -50,7 +50,9 @@ class Source:
                 start = file.read(8192)
         except OSError:
             return ""
-        return start.decode(detect_encoding(start), errors="ignore").lstrip("\ufeff \t\r\n")
+        # The zeros in a zip's first header can look like UTF-16.
+        encoding = "ascii" if start.startswith(b"PK\3\4") else detect_encoding(start)
+        return start.decode(encoding, errors="ignore").lstrip("\ufeff \t\r\n")
 
     @cached_property
     def text(self) -> str:

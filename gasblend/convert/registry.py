@@ -30,7 +30,8 @@ def format_to_read(source: Source) -> Format:
     readable = [f for f in FORMATS.values() if f.reads]
     if source.options.format is not None:
         return _named(source.options.format, readable, "read")
-    for candidate in readable:
+    # A format with no suffix of its own comes in another's files, so it gets the first look.
+    for candidate in sorted(readable, key=lambda f: bool(f.suffixes) and f is not NATIVE):
         if candidate.recognises is not None and candidate.recognises(source):
             return candidate
     if mistake := _mistaken_for(source):

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from gasblend import CaseError, edit, load, save, solve, validate
-from gasblend.case.schema import table_names
+from gasblend.case.schema import network_tables
 from tests.convert.test_imports_samples import MATGAS, NET, SCN, put, read, refusal
 
 SUFFIXES = (".m", ".gasmodels.json")
@@ -20,7 +20,7 @@ def changed(folder, *pairs):
 
 
 def assert_same_network(one, other):
-    for table in table_names():
+    for table in network_tables():
         assert getattr(one, table).keys() == getattr(other, table).keys()
         for key, row in getattr(one, table).items():
             for name in row.field_names:
@@ -148,11 +148,11 @@ def test_per_unit_json_is_scaled_by_its_bases(tmp_path):
     data |= {"per_unit": True, "si_units": False, "base_pressure": 2e6, "base_flow": 50}
     bases = {"p_": 2e6, "length": 5000, "flow_": 50, "injection_": 50, "withdrawal_": 50}
     bases |= {"power_": 50, "bid_": 1 / 50, "offer_": 1 / 50, "inlet_": 2e6, "outlet_": 2e6}
-    for row in (row for table in table_names() for row in data[table].values()):
+    for row in (row for table in network_tables() for row in data[table].values()):
         for prefix, base in bases.items():
             row |= {name: row[name] / base for name in row if name.startswith(prefix)}
         row |= {"per_unit": True, "si_units": False}
-    tables = {name: data.pop(name) for name in table_names()}
+    tables = {name: data.pop(name) for name in network_tables()}
     path = put(tmp_path, {"b.json": {"it": {"gm": data | {"nw": {"1": {}, "2": tables}}}}})
     assert_same_network(read(path, scenario="2")[0], case)
     assert 'no network "3"' in refusal(path, scenario="3")
@@ -210,6 +210,37 @@ def test_roughness_and_fittings_become_a_friction_factor(tmp_path):
     assert back.pipe["p"].friction_factor == pytest.approx(0.010541 + 0.001, abs=1e-6)
     assert (back.compressor["cs"].inlet_p_min, back.compressor["cs"].outlet_p_max) == (40e5, 80e5)
     assert "compressor.state, compressor.has_bypass" in report
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_an_export_has_the_default_gas_and_names_the_rest(tmp_path, suffix):
+    data = read(changed(tmp_path))[0].to_dict()
+    data["gas"] = {"temperature": 300, "default_type": "methane", "reference": "0/0"}
+    data["gas_type"] = {"town": {"composition": {"methane": 0.9, "hydrogen": 0.1}}}
+    data["receipt"] |= {
+        key: {"junction_id": "1", "gas_type": gas}
+        for key, gas in (("2", "town"), ("3", "hydrogen"))
+    }
+    bands = ("wobbe", "calorific_value", "relative_density")
+    lost = {
+        "junction": {f"{band}_{side}": 1 for band in bands for side in ("min", "max")},
+        "pipe": {"velocity_max": 9},
+        "compressor": {"head_max": 9, "efficiency": 0.8, "driver_efficiency": 0.3},
+    }
+    lost["junction"]["h2_mole_max"], lost["compressor"]["burns_gas"] = 0.2, True
+    for table, fields in lost.items():
+        data[table]["1"] |= fields
+    findings = save(load(data), tmp_path / f"out{suffix}")
+    (message,) = (each.message for each in findings if each.code == "lost-field")
+    names = [f"{table}.{name}" for table, fields in lost.items() for name in fields]
+    names += ["gas_type", "receipt.gas_type", "gas.default_type", "gas.reference"]
+    assert set(message.removeprefix("GasModels has no place for ")[:-1].split(", ")) == set(names)
+    case = read(tmp_path / f"out{suffix}")[0]
+    gas = case.gas.natural_gas
+    # Methane's handbook values at 300 K.
+    assert (gas.sound_speed, gas.calorific_value) == pytest.approx((394.31, 55.66), rel=1e-4)
+    assert (gas.specific_gravity, gas.heat_capacity_ratio) == pytest.approx((0.554, 1.303), 2e-3)
+    assert [row.status for row in case.receipt.values()] == [True, True, False]
 
 
 def test_a_dangling_edge_is_not_exported(tmp_path):

@@ -5,7 +5,8 @@ import math
 
 import pytest
 
-from gasblend import edit, load
+from gasblend import edit, load, simulate
+from gasblend.gas.gases import gases_of
 from tests.convert.test_imports_samples import STEADY, pandapipes_net, put, read, refusal
 
 ENDS = {"from_junction": 1, "to_junction": 2}
@@ -28,6 +29,18 @@ def test_gauge_pressures_and_the_fluid(tmp_path):
     assert gas.compressibility_slope * 1e5 == pytest.approx(-0.002)
     assert (case.pipe["0"].diameter, case.pipe["0"].roughness) == pytest.approx((0.1, 1e-4))
     assert case.delivery["0"].withdrawal_nominal == pytest.approx(0.05)
+
+
+@pytest.mark.parametrize(("name", "has_carbon"), [("hgas", True), ("biomethane_pure", False)])
+def test_a_fluid_of_the_library_is_a_gas_type_with_the_same_pressures(tmp_path, name, has_carbon):
+    constants, real = (read(saved(tmp_path, fluid=each))[0] for each in ("own", name))
+    assert (constants.gas.default_type, real.gas.default_type) == (None, name)
+    gases = gases_of(real)
+    assert gases.calorific_value.at(gases.default) == pytest.approx(50.4)
+    assert (gases.co2_factor.at(gases.default) > 2) == has_carbon
+    assert real.gas_type[name].relative_density == pytest.approx(0.8 / 1.293, rel=0.005)
+    expected = list(simulate(constants).junction.pressure)
+    assert list(simulate(real).junction.pressure) == pytest.approx(expected, rel=1e-9)
 
 
 def test_the_friction_model_follows_the_options(tmp_path):

@@ -6,6 +6,8 @@ import zipfile
 from gasblend.convert.format import Format, Source
 
 _MATGAS = re.compile(r"^[ \t]*(function\s+mgc\s*=|mgc\.\w+\s*=)", re.MULTILINE)
+_WORKBOOK = "xl/workbook.xml"
+_SHEET = re.compile(rb"""sheet\s[^<>]*?\bname=["']([^"'<>]*)""")
 _GASMODELS_KEYS = {"gas_specific_gravity", "multinetwork", "per_unit", "is_per_unit", "si_units"}
 
 
@@ -25,6 +27,17 @@ def _is_gaslib(source: Source) -> bool:
     except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
         return False
     return any(name.lower().endswith(".net") for name in names)
+
+
+def _is_blendpath(source: Source) -> bool:
+    if not source.head.startswith("PK"):
+        return False
+    from gasblend.convert.archives import open_zip, unpacking
+
+    with open_zip(source.path) as archive, unpacking():
+        book = archive.read(_WORKBOOK) if _WORKBOOK in archive.namelist() else b""
+    sheets = {name.strip().lower() for name in _SHEET.findall(book)}
+    return {b"pipes", b"nodes", b"composition"} <= sheets and b"junction" not in sheets
 
 
 def _is_gasmodels(source: Source) -> bool:
@@ -48,6 +61,12 @@ def _is_phydras(source: Source) -> bool:
 
 
 FORMATS: tuple[Format, ...] = (
+    Format(
+        name="blendpath",
+        module="gasblend.convert.imports.blendpath",
+        suffixes=(),
+        recognises=_is_blendpath,
+    ),
     Format(
         name="gaslib",
         module="gasblend.convert.imports.gaslib",

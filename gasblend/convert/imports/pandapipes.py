@@ -10,19 +10,14 @@ from gasblend.convert.format import Document, Source
 from gasblend.convert.imports import gases
 from gasblend.convert.imports.draft import Draft, Fields, is_live, stated
 from gasblend.convert.imports.matgas_tables import UNLIMITED_FLOW
-from gasblend.convert.imports.pandapipes_json import Fluid, is_table, plain, table_rows, unwrap
+from gasblend.convert.imports.pandapipes_gas import read_gas
+from gasblend.convert.imports.pandapipes_json import Fluid, is_table, table_rows, unwrap
 from gasblend.convert.imports.rows import Row, as_object
 
 _BAR = 1e5
-_AIR_DENSITY = 1.2929
 _SMOOTH = 1e-9
 _NO_FRICTION = 1e-6
 _LAST_KNOWN_VERSION = (0, 16)
-_FRICTION_LAWS = {
-    "nikuradse": "nikuradse_laminar",
-    "colebrook": "colebrook",
-    "swamee-jain": "colebrook",
-}
 _TABLES = (
     *("ext_grid", "pipe", "valve", "compressor", "press_control", "flow_control"),
     *("sink", "source", "mass_storage"),
@@ -55,7 +50,7 @@ def read(source: Source) -> Document:
     draft.stop_on_errors()
     if reader.temperatures:
         _let_grids_absorb(draft)
-        _read_gas(draft, net, fluid, list(reader.temperatures.values()))
+        read_gas(draft, net, fluid, list(reader.temperatures.values()))
         _switch_off_unsupplied(draft)
         _limit_pressures(draft, list(reader.start_pressures.values()))
     return draft.finish()
@@ -297,57 +292,6 @@ def _let_grids_absorb(draft: Draft) -> None:
                 outlet["mass_bid_price"] = -0.001  # Or gas could circle from the receipt for free.
                 draft.add("transfer", key, key.replace("grid_", "grid "), **outlet)
                 draft.assume("A transfer takes, for 0.001 $/kg, any gas that flows into", key)
-
-
-def _read_gas(draft: Draft, net: dict[str, Any], fluid: Fluid, temperatures: list[float]) -> None:
-    temperature = round(fmean(temperatures), 9) or temperatures[0]
-    if (low := min(temperatures)) < (high := max(temperatures)):
-        draft.depart(
-            f"Temperatures of {low:g} to {high:g} K became their mean, {temperature:.2f} K"
-        )
-    density = fluid.at("density", gases.ZERO_CELSIUS)
-    gas_constant = gases.ATMOSPHERE / (gases.ZERO_CELSIUS * density)
-    offset = fluid.at("compressibility", 0)
-    gas = {
-        "sound_speed": math.sqrt(offset * gas_constant * temperature),
-        "specific_gravity": density / _AIR_DENSITY,
-        "viscosity": fluid.at("viscosity", temperature),
-        "compressibility_slope": (fluid.at("compressibility", 1) / offset - 1) / _BAR,
-    }
-    if fluid.has("hhv"):
-        gas["calorific_value"] = 3.6 * fluid.at("hhv", temperature)
-    else:
-        draft.assume("The fluid has no higher heating value, so gasblend's default is used")
-    if fluid.has("heat_capacity"):
-        heat = fluid.at("heat_capacity", temperature)
-        heat *= 1000 if heat < 100 else 1  # Networks from STANET have it in kJ/(kg K).
-        if heat >= 2 * gas_constant:
-            gas["heat_capacity_ratio"] = heat / (heat - gas_constant)
-    law = _friction_law(draft, net)
-    section = gases.gas_section(temperature, gas, equation_of_state="linear", friction_law=law)
-    if fluid.name == "hydrogen":
-        methane = {"sound_speed": gases.sound_speed(temperature, gases.METHANE_MOLAR_MASS)}
-        section |= {"natural_gas": methane, "hydrogen": gas}
-        draft.assume("The fluid is hydrogen, so every receipt has h2_fraction 1")
-    draft.data["gas"] = section
-
-
-def _friction_law(draft: Draft, net: dict[str, Any]) -> str:
-    options = Row(plain(as_object(net.get("user_pf_options") or {}, "options")), "user_pf_options")
-    model = options.text("friction_model")
-    if model is None:
-        draft.assume(
-            "The file names no friction model, so pandapipes' default is used. For its colebrook, "
-            "give --set gas.friction_law=colebrook"
-        )
-    elif model not in _FRICTION_LAWS:
-        options.fail("friction_model", f"one of {', '.join(_FRICTION_LAWS)}")
-    elif model == "swamee-jain":
-        draft.assume("Friction is by Colebrook-White, which swamee-jain approximates")
-    if options.text("mode") not in (None, "hydraulics"):
-        draft.depart("The options ask for heat transfer, but the case has one temperature")
-    draft.leave("user_pf_options", options.unread(), options.values)
-    return _FRICTION_LAWS[model or "nikuradse"]
 
 
 def _switch_off_unsupplied(draft: Draft) -> None:

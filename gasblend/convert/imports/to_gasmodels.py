@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from gasblend.case.findings import Finding, error, list_some, note, refuse_errors, warning
 from gasblend.case.records import Case
-from gasblend.case.schema import edge_tables, network_tables
+from gasblend.case.schema import edge_tables, network_tables, table_names
 from gasblend.convert.imports.draft import Fields, stated
 from gasblend.convert.imports.matgas_tables import (
     COLUMNS,
@@ -19,7 +19,9 @@ from gasblend.convert.imports.matgas_tables import (
     STEEPEST_LEVEL,
     UNLIMITED_FLOW,
 )
-from gasblend.gas.mixture import sound_speed
+from gasblend.gas.constants import AIR_MOLAR_MASS
+from gasblend.gas.gases import ALIKE, gases_of
+from gasblend.gas.quality import quality_fields
 from gasblend.topology.references import check_references
 
 _WHOLE = re.compile(r"0|[1-9][0-9]{0,17}")
@@ -28,7 +30,9 @@ _FILL = {"flow_min": -UNLIMITED_FLOW, "flow_max": UNLIMITED_FLOW, "priority": 1.
 _UNLIMITED_POWER = 1e100
 _LOST_FIELDS = (
     *("h2_min", "h2_max", "h2_fraction", "carbon_price", "has_bypass", "c_ratio_setpoint"),
-    *("reduction_factor_setpoint", "outlet_p_setpoint", "flow_setpoint"),
+    *("reduction_factor_setpoint", "outlet_p_setpoint", "flow_setpoint", "velocity_max"),
+    *("head_max", "efficiency", "driver_efficiency", "burns_gas"),
+    *(limit.field for limit in quality_fields()),
 )
 _LOST_BY_TABLE = {
     "regulator": ("inlet_p_min", "outlet_p_max"),
@@ -72,6 +76,8 @@ def _numbers(ids: Iterable[str]) -> dict[str, int]:
 class _Writer:
     def __init__(self, case: Case) -> None:
         self.case = case
+        self.gases = gases_of(case)
+        self.energy = self.gases.calorific_value.at(self.gases.default)
         self.numbers = {table: _numbers(getattr(case, table)) for table in COLUMNS}
         self.lost: dict[str, list[str]] = defaultdict(list)
         self.noted: dict[str, list[str]] = defaultdict(list)
@@ -98,9 +104,21 @@ class _Writer:
         return None if text is None else _UNWRITABLE.sub("_", text)
 
     def scalars(self) -> Fields:
-        case, gas = self.case, self.case.gas.natural_gas
-        speed = sound_speed(case.gas, "natural_gas")
+        case, gases, constants = self.case, self.gases, self.case.gas.natural_gas
+        speed = math.sqrt(gases.sound_speed_squared.at(gases.default))
+        molar_mass = 8.314 * case.gas.temperature / speed**2
+        gravity, ratio = constants.specific_gravity, constants.heat_capacity_ratio
         self.label = "the case"
+        if gases.is_real:
+            share = gases.gas_constant.at(gases.default) / gases.heat_capacity.at(gases.default)
+            gravity, ratio = molar_mass / AIR_MOLAR_MASS, 1 / (1 - share)
+            self._lose("gas.default_type")
+            self.noted["The constants of the default gas stand in for"].append("the gas types")
+        if case.gas.reference != type(case.gas).reference:
+            self._lose("gas.reference")
+        for table in table_names():
+            if getattr(case, table) and table not in COLUMNS:
+                self._lose(table)
         if case.gas.equation_of_state != "ideal":
             self._lose("gas.equation_of_state")
         if case.compressor and case.compression.power_law != "adiabatic":
@@ -111,19 +129,19 @@ class _Writer:
         pressure = max((float(row.p_max) for row in case.junction.values()), default=1e6)
         return stated(
             name=self._label(case.name),
-            gas_specific_gravity=float(gas.specific_gravity),
-            specific_heat_capacity_ratio=float(gas.heat_capacity_ratio),
+            gas_specific_gravity=float(gravity),
+            specific_heat_capacity_ratio=float(ratio),
             temperature=float(case.gas.temperature),
             compressibility_factor=1.0,
             units="si",
             R=8.314,
-            gas_molar_mass=8.314 * case.gas.temperature / speed**2,
+            gas_molar_mass=molar_mass,
             sound_speed=float(speed),
             base_pressure=pressure,
             base_length=5000.0,
             base_flow=pressure / speed,
             economic_weighting=JOULES_PER_KWH / (JOULES_PER_KWH + case.compression.energy_price),
-            calorific_value=float(gas.calorific_value),
+            calorific_value=float(self.energy),
             enforce_compressor_limits=1 if self.has_compressor_limits else None,
         )
 
@@ -141,7 +159,9 @@ class _Writer:
         for column, value in stated(**values).items():
             is_flag = column in ("junction_type", "directionality") or column.startswith("is_")
             whole[column] = int(value) if is_flag else float(value)
-        if table == "receipt" and record.h2_fraction and record.status:
+        if hasattr(record, "gas_type") and self.gases.blend(record.gas_type) != self.gases.default:
+            self._lose(f"{table}.gas_type")
+        if table == "receipt" and record.status and self._adds_hydrogen(record):
             whole["status"] = 0
             message = "GasModels has one gas, so these sources of hydrogen are out of service"
             self.lost[message].append(self.label)
@@ -157,6 +177,11 @@ class _Writer:
             message = f"Ids became whole numbers, and the column {ID_COLUMN} keeps them, in"
             self.noted[message].append(table)
         return whole | stated(**{NAME_COLUMNS.get(table, "name"): self._label(record.name)})
+
+    def _adds_hydrogen(self, receipt: Any) -> bool:
+        """A gas type with some hydrogen in it is still a supply of gas."""
+        is_pure = self.gases.blend(receipt.gas_type)[0] > max(1 - ALIKE, self.gases.default[0])
+        return is_pure or receipt.h2_fraction > 0
 
     def _junction(self, junction: Any) -> Fields:
         return {
@@ -250,7 +275,7 @@ class _Writer:
         return self._amounts("injection", low, high, nominal, price != 0) | {"offer_price": price}
 
     def _delivery(self, delivery: Any) -> Fields:
-        energy = self.case.gas.natural_gas.calorific_value
+        energy = self.energy
         fixed, high = delivery.withdrawal_fixed, delivery.withdrawal_max
         if delivery.energy_fixed is not None:
             fixed = delivery.energy_fixed / energy
