@@ -83,7 +83,7 @@ def test_an_untidy_workbook_reads_like_a_clean_one(tmp_path):
         + [line for row in rows[1:] for line in ([None, *row, "mine"], [])]
         for name, rows in reversed(SHEETS.items())
     }
-    clean = read(saved(tmp_path, PIPES_F2="0,02"))
+    clean = read(saved(tmp_path, PIPES_F2="0,02", PIPES_E2="60 km"))
     assert read(saved(tmp_path, untidy))[0] == clean[0]
 
 
@@ -98,7 +98,7 @@ def test_what_is_not_read_is_named(tmp_path):
 @pytest.mark.parametrize(
     ("cells", "expected"),
     [
-        ({"PIPES_E2": "60 miles"}, 'sheet PIPES, cell E2: "60 miles" is not a number'),
+        ({"PIPES_E2": "60 mm"}, 'sheet PIPES, cell E2: "60 mm" is not a number'),
         ({"PIPES_E3": "1,500"}, '"1,500" could be 1500 or 1.5'),
         ({"PIPES_E2": None}, "sheet PIPES, row 2: length_km is missing"),
         ({"PIPES_E2": -60}, "sheet PIPES, row 2: pipe.P1.length"),

@@ -115,6 +115,8 @@ def _value(sheet: Sheet, position: int, cell: Any, column: str, decimal: str | N
     # BlendPATH's own example has numbers as text, in which a point is the decimal mark.
     mark = decimal or (None if "," in text else ".")
     value, rest = Numerals(mark, None, others, set).read(text)
-    if rest and not (rest == "%" and column in _FRACTIONS):
+    if rest == "%" and column in _FRACTIONS:
+        return value / 100
+    if rest and not (rest in ("mm", "km", "MW") and column.endswith(rest)):
         raise not_a_number(text)
-    return value / 100 if rest else value
+    return value
