@@ -73,7 +73,7 @@ def edit(source: CaseLike, changes: Mapping[str, Any]) -> Case:
 
 def with_changes(case: Case, changes: Mapping[str, Any]) -> tuple[Case, list[Finding]]:
     """The changed case, and warnings about changes that do less than they seem to."""
-    edited = editing.edit(case, in_own_units(changes, case.gas))
+    edited = editing.edit(case, in_own_units(changes, case))
     return edited, list(check_changes(case, edited, changes))
 
 

@@ -1,6 +1,7 @@
 """The units in which people read quantities: bar, % and MW."""
 
-from gasblend.case.schema import Field, field_at, table_names
+from gasblend.case.members import leaf_at, members
+from gasblend.case.schema import Field, fields, table_names
 
 _SHOWN = {
     "Pa": ("bar", 1e-5),
@@ -8,6 +9,8 @@ _SHOWN = {
     "mol/mol": ("mol %", 100.0),
     "MJ/s": ("MW", 1.0),
     "W": ("MW", 1e-6),
+    "J/kg": ("kJ/kg", 1e-3),
+    "kg/mol": ("g/mol", 1e3),
     "1": ("", 1.0),
 }
 
@@ -24,11 +27,15 @@ def path_keys(path: str) -> tuple[str, ...]:
     """Split a path such as ``pipe.A.1.length``, whose id may hold dots."""
     table, _, rest = path.partition(".")
     name, _, field = rest.rpartition(".")
-    return (table, name, field) if table in table_names() and name else tuple(path.split("."))
+    if table not in table_names() or not name:
+        return tuple(path.split("."))
+    row, _, owner = name.rpartition(".")
+    is_member = row and field not in fields(table) and members(table, owner)
+    return (table, row, owner, field) if is_member else (table, name, field)
 
 
 def show_quantity(path: str, value: float) -> str:
     """The value of a case's field with its unit, as in ``27.4 bar``."""
-    field = field_at(path_keys(path))
+    field = leaf_at(path_keys(path))
     unit, factor = display_unit(field) if field else ("", 1.0)
     return f"{value * factor:.6g} {unit}".rstrip()

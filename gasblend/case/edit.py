@@ -5,10 +5,12 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from gasblend.case.display import path_keys
 from gasblend.case.findings import CaseError, UsageError, did_you_mean, error, show
+from gasblend.case.members import leaf_at, members
 from gasblend.case.parser import parse_case
 from gasblend.case.records import Case
-from gasblend.case.schema import Field, alternatives, field_at, fields, table_names
+from gasblend.case.schema import Field, alternatives, definition, field_at, fields, table_names
 
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
@@ -17,7 +19,7 @@ def edit(case: Case, changes: Mapping[str, Any]) -> Case:
     """A copy of ``case`` with each path set to its value, checked against the schema.
 
     None returns a field to its default. Text is read as the field's type. Setting one of
-    several alternatives, such as ``energy_fixed``, drops the others.
+    several alternatives, such as ``energy_fixed``, drops the others and what goes with them.
     """
     require_case(case, "edit")
     if not changes:
@@ -46,7 +48,10 @@ def apply_changes(data: dict[str, Any], changes: Mapping[str, Any]) -> None:
 
 
 def fill_defaults(data: Any, defaults: Mapping[str, Any]) -> None:
-    """Give the components of an unchecked document the ``table.field`` values they lack."""
+    """Give the components of an unchecked document the ``table.field`` values they lack.
+
+    A value may be a function of the row.
+    """
     for path, value in defaults.items():
         table, _, name = path.replace(".*.", ".").partition(".")
         if table not in table_names() or name not in fields(table):
@@ -57,27 +62,37 @@ def fill_defaults(data: Any, defaults: Mapping[str, Any]) -> None:
         rows = data.get(table) if isinstance(data, dict) else None
         for key, row in rows.items() if isinstance(rows, dict) else ():
             if isinstance(row, dict) and row.keys().isdisjoint(rivals):
-                _assign(data, (table, key, name), value)
+                _assign(data, (table, key, name), value(row) if callable(value) else value)
 
 
 def expand_path(case: Case | Mapping[str, Any], path: str) -> list[tuple[str, ...]]:
     """The keys of each field that ``path`` names. An id may hold dots; ``*`` is any text."""
-    table, _, rest = path.partition(".")
+    table, *keys = path_keys(path)
     if table not in table_names():
         return [_setting_keys(path)]
-    name, _, field = rest.rpartition(".")
-    if not name:
+    if len(keys) < 2 or not keys[0]:
         raise _bad_path(path, f"A path into a table has three parts, as in {table}.ID.FIELD.")
-    if field not in fields(table):
-        advice = did_you_mean(field, fields(table))
-        raise _bad_path(path, f"A {table} has no field {show(field)}.{advice}")
+    name, *field = keys
+    if leaf_at((table, *keys)) is None:
+        raise _bad_path(path, _no_field(table, *field))
     rows = case.get(table, {}) if isinstance(case, Mapping) else getattr(case, table)
     if name in rows:
-        return [(table, name, field)]
+        return [(table, name, *field)]
     if "*" in name and (found := with_wildcards(name, rows)):
-        return [(table, each, field) for each in found]
+        return [(table, each, *field) for each in found]
     missing = table if name == "*" else f"{table} {show(name)}"
     raise _bad_path(path, f"The case has no {missing}.{did_you_mean(name, rows)}")
+
+
+def _no_field(table: str, name: str, member: str | None = None) -> str:
+    if member is not None:
+        known = members(table, name)
+        advice = did_you_mean(member, known) or f" Known: {', '.join(known)}."
+        return f"A {name} has no {show(member)}.{advice}"
+    inner = (f"{field}.{name}" for field in fields(table) if name in members(table, field))
+    meant = next(inner, None)
+    advice = f" Did you mean {show(meant)}?" if meant else did_you_mean(name, fields(table))
+    return f"A {table} has no field {show(name)}.{advice}"
 
 
 def with_wildcards(pattern: str, names: Iterable[str]) -> list[str]:
@@ -112,7 +127,7 @@ def _bad_path(path: str, message: str) -> CaseError:
 
 
 def _assign(data: dict[str, Any], keys: tuple[str, ...], value: Any) -> None:
-    field = field_at(keys)
+    field = leaf_at(keys)
     assert field is not None
     if isinstance(value, str):
         value = _from_text(value, field)
@@ -120,15 +135,18 @@ def _assign(data: dict[str, Any], keys: tuple[str, ...], value: Any) -> None:
         value = value.tolist()
     parent = data
     for key in keys[:-1]:
-        parent = parent.setdefault(key, {})
+        parent = parent.get(key, {}) if value is None else parent.setdefault(key, {})
+        if not isinstance(parent, dict):
+            return  # An earlier change put something else here, which the schema refuses.
     if value is None:
         parent.pop(field.name, None)
         return
-    if keys[0] in table_names() and field.name in alternatives(keys[0]):
-        for other in alternatives(keys[0]):
-            if other != field.name:
-                parent.pop(other, None)
-    parent[field.name] = value
+    parent[field.name] = dict(value) if isinstance(value, dict) else value
+    if keys[0] in table_names() and keys[2] in alternatives(keys[0]):
+        needs = definition(keys[0]).get("dependentRequired", {})
+        for other in set(alternatives(keys[0])) - {keys[2]}:
+            for name in (other, *needs.get(other, ())):
+                data[keys[0]][keys[1]].pop(name, None)
 
 
 def _from_text(text: str, field: Field) -> Any:

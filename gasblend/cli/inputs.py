@@ -17,12 +17,11 @@ from gasblend.api import all_findings, load_result, with_changes
 from gasblend.case.display import path_keys
 from gasblend.case.files import StrPath
 from gasblend.case.findings import CaseError, Finding, refuse_errors
-from gasblend.case.records import Gas
+from gasblend.case.members import leaf_at
 from gasblend.case.result import Result
-from gasblend.case.schema import field_at
 from gasblend.cli.output import print_findings
 from gasblend.cli.stacking import Command, Decorator, stacked
-from gasblend.convert.changes import own_defaults
+from gasblend.convert.changes import check_defaults
 from gasblend.convert.format import ReadOptions
 from gasblend.convert.loading import Loaded, Origin, read_case
 from gasblend.topology.references import check_references
@@ -40,7 +39,7 @@ class CaseReader:
     def read(self, name: str) -> Loaded:
         """The case with its changes made, checked against the schema alone."""
         with Origin("--default").marking():
-            own_defaults(self.options.defaults, Gas())  # So that the file is not blamed.
+            check_defaults(self.options.defaults)  # So that the file is not blamed.
         try:
             with _readable(name) as source:
                 loaded = read_case(source, self.options)
@@ -119,7 +118,7 @@ def assignments(ctx: click.Context, param: click.Parameter, texts: tuple[str, ..
         if not ends:
             raise click.BadParameter(f"{text!r} must be written {param.metavar}.")
         # Both an id and a value may hold "=", so the value starts after a field's name, if any.
-        end = next((i for i in ends if field_at(path_keys(text[:i].strip()))), ends[-1])
+        end = next((i for i in ends if leaf_at(path_keys(text[:i].strip()))), ends[-1])
         name = text[:end].strip()
         pairs.pop(name, None)  # The later one is applied later.
         pairs[name] = text[end + 1 :]

@@ -4,16 +4,18 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 
 from gasblend.case.findings import did_you_mean, show
 from gasblend.case.records import Gas
 from gasblend.case.schema import Field
+from gasblend.gas.constants import STANDARD_PRESSURE
 from gasblend.gas.gases import FixedBlend, Gases, gases_for
+from gasblend.gas.iso6976 import REFERENCES, SUBSTANCES, Reference
 
-__all__ = ["Conversion", "UnitError", "conversion", "read_quantity"]
+__all__ = ["Conversion", "UnitError", "conversion", "is_of_supply", "read_quantity"]
 
 Scales = dict[str, Decimal]
 
@@ -59,21 +61,12 @@ _ENERGY = _scales(
 _POWER = _per(_ENERGY, _TIME) | _scales(
     ("w", 1), ("kw", "1e3"), ("mw", "1e6"), ("gw", "1e9"), ("hp", "745.69987158227022")
 )
-# An ideal gas's amount goes with pressure * volume / temperature, so that is the scale.
-_NORMAL = _ATMOSPHERE / Decimal("273.15")
-_STANDARD = _ATMOSPHERE / Decimal("288.15")
-_CUBIC_FOOT = _ATMOSPHERE * _FOOT**3 / (Decimal("519.67") / Decimal("1.8"))
-_VOLUME = _scales(
-    ("nm3 m3n", _NORMAL),
-    ("knm3 1000nm3", _NORMAL * 1000),
-    ("mnm3", _NORMAL * 10**6),
-    ("sm3 scm", _STANDARD),
-    ("ksm3 1000sm3", _STANDARD * 1000),
-    ("msm3", _STANDARD * 10**6),
-    ("scf", _CUBIC_FOOT),
-    ("mscf", _CUBIC_FOOT * 1000),
-    ("mmscf", _CUBIC_FOOT * 10**6),
-)
+_VOLUMES = {
+    "0/0": _scales(("nm3 m3n", 1), ("knm3 1000nm3", 1000), ("mnm3", 10**6)),
+    "15/15": _scales(("sm3 scm", 1), ("ksm3 1000sm3", 1000), ("msm3", 10**6)),
+    "60F": _scales(("scf", _FOOT**3), ("mscf", _FOOT**3 * 1000), ("mmscf", _FOOT**3 * 10**6)),
+}
+"""By a reference that has the metering temperature which they name."""
 _MONEY = _scales(("$ usd us$", 1))
 _FAMILIES = (
     _LENGTH,
@@ -110,7 +103,12 @@ _USUAL = {
     "$/kWh": "$/kWh, $/MWh, $/GJ, $/MMBtu",
     "$/kg": "$/kg, $/t, $/lb",
     "MJ/kg": "MJ/kg, kJ/kg, kWh/kg, Btu/lb",
+    "J/kg": "J/kg, kJ/kg, Btu/lb",
+    "MJ/m3": "MJ/m3, kWh/m3, Btu/scf",
+    "mol/mol": "mol/mol, mol %, vol %, ppm",
+    "m/s": "m/s, ft/s",
 }
+_PLAIN = gases_for(Gas())
 _QUANTITY = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)\s*(.*)", re.S)
 _BY_MASS = re.compile(r"(?:mass|wt|weight|w/w|m/m)%|%(?:by)?(?:mass|wt|weight|w/w|m/m)")
 _BY_MOLE = re.compile(r"(?:mole?|vol|volume|v/v)%|%(?:by)?(?:mole?|vol|volume|v/v)")
@@ -122,7 +120,8 @@ class Conversion:
 
     scale: Decimal = Decimal(1)
     offset: Decimal = Decimal(0)
-    then: Callable[[float], float] | None = None
+    then: Callable[[float, FixedBlend | None], float] | None = None
+    """From moles to mass. The blend is the gas that a supplier's hydrogen is mixed into."""
     blend_factor: Callable[[FixedBlend | None], float] | None = None
     """Between mass, volume and energy: a further factor, by the blend. None is the default gas."""
     is_percent: bool = False
@@ -132,7 +131,12 @@ class Conversion:
             value = float(Decimal(repr(value)) * self.scale + self.offset)
         if self.blend_factor is not None:
             value *= self.blend_factor(blend)
-        return value if self.then is None else self.then(value)
+        return value if self.then is None else self.then(value, blend)
+
+
+def is_of_supply(name: str) -> bool:
+    """Whether a field is about the gas that its row supplies."""
+    return name.startswith(("injection", "offer", "h2_fraction"))
 
 
 def read_quantity(
@@ -161,8 +165,11 @@ def read_quantity(
 
 
 def conversion(unit: str, field: Field, gases: Gases | None = None) -> Conversion:
-    """How to turn values in ``unit`` into the field's unit, or UnitError. No unit is its own."""
-    own, name, gases = field.unit or "1", _spelling(unit), gases or gases_for(Gas())
+    """How to turn values in ``unit`` into the field's unit, or UnitError. No unit is its own.
+
+    Without ``gases``, a unit passes if it suits any case, and is converted for the default gas.
+    """
+    own, name = field.unit or "1", _spelling(unit)
     if name in ("", _spelling(own)) or (field.name in ("x", "y") and name in ("m", "deg", "°")):
         return Conversion()
     if own == "Pa":
@@ -170,11 +177,15 @@ def conversion(unit: str, field: Field, gases: Gases | None = None) -> Conversio
     elif own == "K":
         found = Conversion(*_TEMPERATURES[name]) if name in _TEMPERATURES else None
     elif own == "kg/kg" and "quantity" not in field.definition:
-        found = _fraction(name, gases) or _scaled(name, own)
+        found = _mass_fraction(name, field, gases or _PLAIN) or _scaled(name, own)
+    elif own == "mol/mol":
+        found = _mole_fraction("mol%" if name == "%" else name)
+    elif own == "MJ/m3":
+        found = _per_volume(unit.strip(), field, gases)
     elif field.name == "carbon_price":
         found = _scaled(name.removesuffix("co2"), own)
     else:
-        found = _scaled(name, own) or _by_blend(name, field, gases)
+        found = _scaled(name, own) or _by_blend(name, field, gases or _PLAIN)
     if found is None:
         raise UnitError(_refusal(unit.strip(), name, field))
     return found
@@ -208,48 +219,101 @@ def _pressure(name: str, field: Field) -> Conversion | None:
     return None
 
 
-def _fraction(name: str, gases: Gases) -> Conversion | None:
-    def to_mass(mole_fraction: float) -> float:
-        if not 0 <= mole_fraction <= 1:
-            raise UnitError(f"A mole fraction of {100 * mole_fraction:g} % is not within 0-100 %.")
-        return gases.mass_fraction(mole_fraction)
+def _mole_fraction(name: str) -> Conversion | None:
+    """Shares by volume are those of ideal gases."""
+    if _BY_MOLE.fullmatch(name):
+        return Conversion(Decimal("0.01"), is_percent=True)
+    if re.fullmatch(r"ppm(v|vol|mol)?|molppm|[μu]mol/mol", name):
+        return Conversion(Decimal("1e-6"))
+    return Conversion() if re.fullmatch(r"mol/mol|mole?frac(tion)?", name) else None
+
+
+def _mass_fraction(name: str, field: Field, gases: Gases) -> Conversion | None:
+    is_mixed_in = is_of_supply(field.name)
+
+    def to_mass(share: float, blend: FixedBlend | None) -> float:
+        if not 0 <= share <= 1:
+            raise UnitError(f"A mole fraction of {100 * share:g} % is not within 0-100 %.")
+        return gases.mass_fraction(share, (blend or gases.default) if is_mixed_in else None)
 
     if _BY_MASS.fullmatch(name):
         return Conversion(Decimal("0.01"), is_percent=True)
-    if _BY_MOLE.fullmatch(name):
-        return Conversion(Decimal("0.01"), then=to_mass, is_percent=True)
-    if name in ("mol/mol", "molefraction", "molfraction"):
-        return Conversion(then=to_mass)
+    if name != "ppm" and (found := _mole_fraction(name)):
+        return replace(found, then=to_mass)
     return Conversion() if name == "massfraction" else None
 
 
-def _by_blend(name: str, field: Field, gases: Gases) -> Conversion | None:
-    def joules(blend: FixedBlend | None) -> float:
-        return 1e6 * gases.calorific_value.at(blend or gases.default)
-
-    def amount(blend: FixedBlend | None) -> float:
-        """Of a kilogram, on the scale of ``_VOLUME``."""
-        return gases.sound_speed_squared.at(blend or gases.default) / gases.temperature
-
-    ways: list[tuple[Scales, Callable[[FixedBlend | None], float]]] = []
-    if field.unit == "kg/s":
-        ways = [(_per(_VOLUME, _TIME), lambda blend: 1 / amount(blend))]
-        if field.name.startswith("injection"):
-            ways.append((_POWER, lambda blend: 1 / joules(blend)))
-    elif field.unit == "MJ/s":
-        ways = [(_per(_VOLUME, _TIME), lambda blend: joules(blend) / amount(blend) / 1e6)]
-    elif field.name == "offer_price":
-        ways = [(_per(_MONEY, _ENERGY), joules), (_per(_MONEY, _VOLUME), amount)]
-    for scales, factor in ways:
-        if name in scales:
-            return Conversion(scales[name], blend_factor=factor)
+def _per_volume(unit: str, field: Field, gases: Gases | None) -> Conversion | None:
+    """Other conditions are refused: converting takes the gas, and the combustion temperature."""
+    name, mega = _spelling(unit), _ENERGY["mj"]
+    if scale := _per(_ENERGY, _scales(("m3", 1), ("ft3 cf", _FOOT**3))).get(name):
+        return Conversion(scale / mega)
+    for key, volumes in _VOLUMES.items():
+        if scale := _per(_ENERGY, volumes).get(name):
+            metered = REFERENCES[key]
+            if gases is None or _metering(gases).metering == metered.metering:
+                return Conversion(scale / mega)
+            fitting = (k for k, each in REFERENCES.items() if each.metering == metered.metering)
+            raise UnitError(
+                f"{show(unit)} is metered at {metered.temperature - 273.15:.3g} °C, but the case's "
+                f"values are at {_metering(gases).temperature - 273.15:.3g} °C. Set gas.reference "
+                f"to {' or '.join(fitting)}, or give {field.name} at the case's conditions."
+            )
     return None
+
+
+def _metering(gases: Gases) -> Reference:
+    temperature = gases.metered_volume * gases.temperature * STANDARD_PRESSURE
+    return min(REFERENCES.values(), key=lambda each: abs(each.temperature - temperature))
+
+
+def _cubic_metres(gases: Gases, metered: Reference, blend: FixedBlend) -> float:
+    """In a kilogram. A real gas's summation factor follows the temperature as methane's does."""
+    own, factors = _metering(gases), SUBSTANCES["methane"].summation
+    ideal = gases.metered_volume * gases.sound_speed_squared.at(blend)
+    shortfall = (ideal - gases.volume(blend)) * (
+        factors[metered.metering] / factors[own.metering]
+    ) ** 2
+    return (ideal - shortfall) * metered.temperature / own.temperature
+
+
+def _by_blend(name: str, field: Field, gases: Gases) -> Conversion | None:
+    def joules(blend: FixedBlend) -> float:
+        return 1e6 * gases.calorific_value.at(blend)
+
+    def by(scale: Decimal, factor: Callable[[FixedBlend], float]) -> Conversion:
+        def guarded(blend: FixedBlend | None) -> float:
+            try:
+                return factor(blend or gases.default)
+            except ZeroDivisionError:
+                raise UnitError(f"This gas holds no energy. Give it in {field.unit}.") from None
+
+        return Conversion(scale, blend_factor=guarded)
+
+    is_price = field.name == "offer_price"
+    if is_price and (scale := _per(_MONEY, _ENERGY).get(name)):
+        return by(scale, joules)
+    if field.unit == "kg/s" and is_of_supply(field.name) and name in _POWER:
+        return by(_POWER[name], lambda blend: 1 / joules(blend))
+    for key, volumes in _VOLUMES.items():
+        if scale := (_per(_MONEY, volumes) if is_price else _per(volumes, _TIME)).get(name):
+            volume = partial(_cubic_metres, gases, REFERENCES[key])
+            break
+    else:
+        return None
+    if field.unit == "kg/s":
+        return by(scale, lambda blend: 1 / volume(blend))
+    if field.unit == "MJ/s":
+        return by(scale, lambda blend: joules(blend) / volume(blend) / 1e6)
+    return by(scale, volume) if is_price else None
 
 
 def _refusal(unit: str, name: str, field: Field) -> str:
     own = field.unit or "1"
     if own == "kg/kg" and name in ("%", "ppm") and "quantity" not in field.definition:
         return f"{show(unit)} does not say whether it is by mass or by mole. Write mass % or mol %."
+    if own == "mol/mol" and (_BY_MASS.fullmatch(name) or name in ("kg/kg", "massfraction")):
+        return f"{field.name} is by mole, so it cannot be in {show(unit)}. Give it in mol %."
     if own in ("kg/s", "MJ/s") and re.match(r"(1000|k|m)?(m3|ft3|m?cf|cm)(/|[dh]$)", name):
         return (
             f"{show(unit)} does not say at which pressure and temperature the volume is measured. "

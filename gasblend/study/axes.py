@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 
 from gasblend.case.edit import expand_path
 from gasblend.case.findings import UsageError, show
+from gasblend.case.members import leaf_at
 from gasblend.case.records import Case
-from gasblend.case.schema import Field, field_at, table_names
+from gasblend.case.schema import Field, table_names
+from gasblend.convert.changes import blends_at
 from gasblend.convert.units import UnitError, conversion
 from gasblend.gas.gases import gases_of
 
@@ -107,7 +109,7 @@ def read_axis(case: Case, assignments: Iterable[tuple[str, Any]]) -> Axis:
 def fields_of(case: Case, name: str) -> list[tuple[str, ...]]:
     """The keys of the fields that a variable sets. A factor passes over those without a value."""
     keys = expand_path(case, name.removesuffix("*") if is_factor(name) else name)
-    field = field_at(keys[0])
+    field = leaf_at(keys[0])
     if field is None or field.type != "number":
         raise UsageError(f"{name} is not a number, so it cannot be varied.")
     if is_factor(name):
@@ -124,7 +126,7 @@ def is_factor(name: str) -> bool:
 def value_at(case: Case, keys: Sequence[str]) -> Any:
     value: Any = case
     for key in keys:
-        value = value[key] if isinstance(value, Mapping) else getattr(value, key)
+        value = value.get(key) if isinstance(value, Mapping) else getattr(value, key)
     return value
 
 
@@ -163,14 +165,15 @@ def _assignment(text: str) -> tuple[str, str]:
 
 
 def _values(case: Case, name: str, stated: Any) -> Values:
-    field = field_at(fields_of(case, name)[0])
+    field = leaf_at(fields_of(case, name)[0])
+    assert field is not None
     if isinstance(stated, str):
         stated = [stated]
     values: list[float] = []
     try:
         for item in stated if isinstance(stated, Iterable) else [stated]:
             if isinstance(item, str):
-                values += _from_text(item, None if is_factor(name) else field, case)
+                values += _from_text(item, name, field, case)
             elif isinstance(item, numbers.Real | Decimal) and not isinstance(item, bool):
                 values.append(float(item))
             else:
@@ -182,23 +185,24 @@ def _values(case: Case, name: str, stated: Any) -> Values:
     return tuple(value + 0.0 for value in values)
 
 
-def _from_text(text: str, field: Field | None, case: Case) -> Iterator[float]:
+def _from_text(text: str, name: str, field: Field, case: Case) -> Iterator[float]:
     """Numbers and ranges between commas. A unit that is stated once holds for all of them."""
     items = [list(map(_quantity, item.split(":"))) for item in text.split(",")]
     units = {unit for item in items for _, unit in item if unit}
-    if len(units) > 1 or (units and field is None):
-        allowed = "no unit, as they are factors" if field is None else "one unit"
+    if len(units) > 1 or (units and is_factor(name)):
+        allowed = "no unit, as they are factors" if is_factor(name) else "one unit"
         raise UnitError(f"The values {show(text)} must have {allowed}.")
-    convert: Any = float
-    if units and field is not None:
-        convert = conversion(units.pop(), field, gases_of(case))
-        if convert.blend_factor is not None:
-            raise UnitError(f"{show(text)} depends on the blend. Give it in {field.unit}.")
+    convert = conversion("".join(units), field, gases_of(case))
+    blends = set(blends_at(case, name).values()) if convert.blend_factor or convert.then else {None}
+    if len(blends) > 1 or (convert.blend_factor and None in blends):
+        raise UnitError(f"{show(text)} depends on the blend. Give it in {field.unit}.")
+    (blend,) = blends
     for item in items:
         if len(item) not in (1, 3):
             raise UnitError(f"A range is START:STOP:STEP, as in 100:160:1, not {show(text)}.")
         stated = [number for number, _ in item]
-        yield from (convert(float(x)) for x in (_range(*stated) if len(item) == 3 else stated))
+        for number in _range(*stated) if len(item) == 3 else stated:
+            yield convert(float(number), blend)
 
 
 def _quantity(text: str) -> tuple[Decimal, str]:

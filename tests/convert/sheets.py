@@ -34,7 +34,7 @@ TYPED = {
 }
 MEANT = {
     "format": "gasblend-case",
-    "version": "1.0",
+    "version": "1.1",
     "junction": {
         "Nord": {"p_min": 3e6, "p_max": 7e6, "slack_pressure": 5e6, "h2_max": 0.1},
         "Süd": {"p_min": 3e6, "p_max": 7.05e6, "h2_max": 0.075},

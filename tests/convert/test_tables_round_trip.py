@@ -96,7 +96,7 @@ def test_folder_saved_by_a_german_excel(tmp_path):
             csv.writer(file, delimiter=";").writerows(
                 [re.sub(r"^(-?\d+)\.(\d+)$", r"\1,\2", cell) for cell in row] for row in rows
             )
-    assert "1,308" in (tmp_path / "case/gas.csv").read_text()
+    assert "1,308" in (tmp_path / "case/gas.csv").read_text("cp1252")
     with pytest.warns(CaseWarning, match="Windows-1252"):
         assert data_of(tmp_path / "case") == case.to_dict()
 

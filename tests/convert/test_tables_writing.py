@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -166,6 +167,30 @@ def test_a_result_as_one_csv_file(tmp_path, case):
     assert rows[0] == ["table", "id", "field", "value", "unit"]
     assert ["summary", "", "status", "locally_optimal", ""] in rows
     assert ["pipe", "P1", "flow", repr(-1 / 3), "kg/s"] in rows
+
+
+@pytest.mark.parametrize("name", ["result.xlsx", "result"])
+def test_gas_prices_are_columns_and_origins_are_rows(tmp_path, case, name):
+    origin = {f"receipt.S{n}": 1 / 256 for n in range(256)}
+    state = {
+        "junction": {"J3": {"pressure": 3e6, "gas_price": {"H": 0.25, "L.1": None}}},
+        "receipt": {"S1": {"injection": 1.5}},
+        "delivery": {"D1": {"withdrawal": 1.5, "origin": origin}},
+    }
+    result, path = replace(RESULT, state=state), tmp_path / name
+    gasblend.save(result, path, case=case)
+    junction = dict(zip(*rows_of(path, "junction"), strict=True))
+    assert (junction["gas_price.H [$/kg]"], junction["gas_price.L.1 [$/kg]"]) == ("0.25", "")
+    assert rows_of(path, "receipt")[0] == ["id", "junction_id", "injection [kg/s]"]
+    assert len(rows_of(path, "delivery")[0]) < 20
+    assert rows_of(path, "origin")[1:] == [["D1", key, "0.00390625"] for key in origin]
+    gasblend.save(result, tmp_path / "long.csv", case=case)
+    rows = rows_of(tmp_path / "long.csv", None)
+    assert ["junction", "J3", "gas_price.H", "0.25", "$/kg"] in rows
+    assert ["delivery", "D1", "origin.receipt.S7", "0.00390625", "kg/kg"] in rows
+    gasblend.save(RESULT, path, case=case)
+    with pytest.raises((KeyError, FileNotFoundError)):
+        rows_of(path, "origin")
 
 
 @pytest.mark.parametrize(("name", "guard"), [("table.csv", "'"), ("table.xlsx", "")])

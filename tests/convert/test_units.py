@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from gasblend.case.records import Gas, Hydrogen, NaturalGas
+from gasblend.case.records import Gas, GasType, Hydrogen, NaturalGas
 from gasblend.case.schema import field_at, fields, table_names
 from gasblend.convert.units import UnitError, conversion, read_quantity
 from gasblend.gas.gases import gases_for
@@ -53,6 +53,13 @@ def read(text, path, h2_fraction=None):
         ("7.5 wt-%", "junction.h2_max", 0.075),
         ("100 mol %", "junction.h2_max", 1),
         ("0 vol%", "junction.h2_max", 0),
+        ("20 vol %", "junction.h2_mole_max", 0.2),
+        ("20%", "junction.h2_mole_max", 0.2),
+        ("14.5 kWh/m³", "junction.wobbe_min", 52.2),
+        ("38 MJ/Sm3", "junction.calorific_value_min", 38),
+        ("55 kJ/kg", "compressor.head_max", 55000),
+        ("85 %", "compressor.efficiency", 0.85),
+        ("50 ft/s", "pipe.velocity_max", 15.24),
         ("15 °C", "gas.temperature", 288.15),
         ("32 degF", "gas.temperature", 273.15),
         ("-0.0022 1/bar", "gas.natural_gas.compressibility_slope", -2.2e-8),
@@ -100,6 +107,9 @@ def test_mole_percent_is_the_inverse_of_the_mole_fraction():
         ("120 mol %", "junction.h2_max", "0-100"),
         ("100 m3/h", "receipt.injection_max", "Nm3"),
         ("100 Nm3/h", "receipt.injection_max", "depends on the blend"),
+        ("5 mass %", "junction.h2_mole_max", "by mole"),
+        ("14 kWh/Nm3", "junction.wobbe_min", "gas.reference to 25/0 or 0/0"),
+        ("1030 Btu/scf", "gas_type.gross_calorific_value", "gas.reference to 60F"),
         ("50 baar", "junction.p_max", 'Did you mean "bar"'),
         ("50 km", "junction.p_max", "not a unit of p_max"),
         ("5 €/MWh", "delivery.bid_price", "currencies"),
@@ -122,3 +132,32 @@ def test_every_field_takes_its_own_unit():
         for field in fields(section).values():
             if field.unit:
                 assert conversion(field.unit, field)(0.1 + 0.2) == 0.1 + 0.2
+
+
+# Example 3 of ISO 6976:2016. Its relative density is 0.62391 at 15 °C and 0.62411 at 0 °C.
+EXAMPLE = {"methane": 0.922393, "ethane": 0.025358, "propane": 0.01519, "n_butane": 0.000523}
+EXAMPLE |= {"i_butane": 0.001512, "n_pentane": 0.002846, "i_pentane": 0.002832}
+EXAMPLE |= {"neo_pentane": 0.001015, "n_hexane": 0.002865, "nitrogen": 0.01023}
+EXAMPLE |= {"carbon_dioxide": 0.015236}
+
+
+@pytest.mark.parametrize("reference", ["15/15", "25/0", "60F"])
+@pytest.mark.parametrize(
+    ("unit", "density"), [("Sm3/s", 0.62391 * 1.22552), ("Nm3/s", 0.62411 * 1.29305)]
+)
+def test_a_volume_is_that_of_the_real_gas_at_the_conditions_of_its_unit(reference, unit, density):
+    gases = gases_for(Gas(reference=reference), {"H": GasType(composition=EXAMPLE)}, ["H"])
+    mass = read_quantity(f"1 {unit}", fields("receipt")["injection_max"], gases, gases.blend("H"))
+    assert mass == pytest.approx(density, rel=5e-5)
+
+
+def test_a_value_per_standard_cubic_foot_needs_its_reference():
+    gases = gases_for(Gas(reference="60F"))
+    value = read_quantity("1000 Btu/scf", fields("junction")["wobbe_max"], gases)
+    assert value == pytest.approx(37.2589, rel=1e-5)
+
+
+def test_an_inert_gas_has_no_flow_by_energy():
+    gases = gases_for(Gas(), named=["nitrogen", "methane"])
+    with pytest.raises(UnitError, match="no energy"):
+        read_quantity("5 MW", fields("receipt")["injection_max"], gases, gases.blend("nitrogen"))

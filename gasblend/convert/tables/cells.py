@@ -8,14 +8,14 @@ from typing import Any
 
 from gasblend.case.findings import CaseError, show
 from gasblend.case.jsontext import parse_json
-from gasblend.case.records import Gas
 from gasblend.case.schema import Field
+from gasblend.convert.changes import supplied
 from gasblend.convert.scalars import to_boolean
 from gasblend.convert.tables.numerals import Numerals, not_a_number
 from gasblend.convert.tables.sheet import Broken, CellError, Percent
 from gasblend.convert.tables.text import from_cell, tidy
-from gasblend.convert.units import Conversion, UnitError, conversion
-from gasblend.gas.gases import gases_for
+from gasblend.convert.units import Conversion, UnitError, conversion, is_of_supply
+from gasblend.gas.gases import Gases
 
 _DATES = (datetime.date, datetime.time, datetime.timedelta)
 _ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
@@ -104,13 +104,14 @@ class FieldReader:
 
     field: Field
     unit: str
-    gas: Gas
+    gases: Gases | None
     numerals: Numerals
 
     def __post_init__(self) -> None:
         self.used_default_unit = False
         self.assumed_natural_gas = False
         self._conversions: dict[str, Conversion] = {}
+        self._is_share = self.field.unit == "mol/mol" and "ppm" not in self.unit.lower()
         self._as_it_is = self.field.type == "number" and self._from(self.unit) == Conversion()
 
     def read(self, cell: Any, record: dict[str, Any]) -> Any:
@@ -131,7 +132,7 @@ class FieldReader:
         value, unit = (cell, "") if type(cell) is float else self._split(cell)
         if not unit:
             self.used_default_unit = not self.unit
-        if unit == "%" and self.field.unit in ("1", "kg/kg"):
+        if unit == "%" and self.field.unit in ("1", "kg/kg", "mol/mol"):
             # The header says a percentage of what; 5 % is 5 under "mol %", 0.05 under "mol/mol".
             self.used_default_unit = not self.unit
             value, unit = (value if self._from(self.unit).is_percent else value / 100), ""
@@ -145,7 +146,7 @@ class FieldReader:
         if type(cell) is str:
             if _ERROR.fullmatch(cell):
                 refuse_broken(Broken.showing(cell))
-            value, unit = self.numerals.read(cell)
+            value, unit = self.numerals.read(cell, self._is_share)
             if unit and not (unit[0].isalpha() or unit[0] in '%°$€£"[('):
                 raise not_a_number(cell)
             return value, unit
@@ -160,22 +161,20 @@ class FieldReader:
         return cell, ""
 
     def _convert(self, value: float, convert: Conversion, record: dict[str, Any]) -> float:
-        h2_fraction = 0.0
-        if convert.blend_factor is not None:
-            if self.field.name.startswith(("injection", "offer")):
-                # A fraction out of range is reported by the schema.
-                h2_fraction = min(max(record.get("h2_fraction", 0.0), 0.0), 1.0)
-            else:
-                self.assumed_natural_gas = True
+        blend = None
+        if self.gases and is_of_supply(self.field.name):
+            blend = supplied(self.gases, record, self.field.name)
+        elif convert.blend_factor is not None:
+            self.assumed_natural_gas = True
         try:
-            return convert(value, gases_for(self.gas).blend(None, h2_fraction))
+            return convert(value, blend)
         except UnitError as problem:
             raise CellError("out-of-range", str(problem)) from None
 
     def _from(self, unit: str) -> Conversion:
         if unit not in self._conversions:
             try:
-                self._conversions[unit] = conversion(unit, self.field, gases_for(self.gas))
+                self._conversions[unit] = conversion(unit, self.field, self.gases)
             except UnitError as problem:
                 raise CellError("unknown-unit", str(problem)) from None
         return self._conversions[unit]

@@ -2,21 +2,20 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache, partial
 from typing import Any
 
-from gasblend.case.findings import Finding, Keys, error, list_some, nearest, show, warning
-from gasblend.case.records import Gas
-from gasblend.case.schema import alternatives, fields
+from gasblend.case.findings import Finding, error, list_some, show, warning
+from gasblend.case.schema import CURRENT_VERSION, alternatives, fields, load_schema
+from gasblend.convert.changes import SUPPLY
 from gasblend.convert.tables.cells import FieldReader, read_anything, read_id, read_text
 from gasblend.convert.tables.headers import (
     Names,
-    closest,
     fits,
     heading,
     is_skipped,
+    meant_by,
     split_unit,
     units_in,
 )
@@ -26,30 +25,30 @@ from gasblend.convert.tables.sheet import (
     Broken,
     CellError,
     Sheet,
+    TablePlaces,
     check_size,
-    column_letters,
     is_blank,
-    place,
 )
+from gasblend.gas.gases import Gases
 
 _OWN_KEY = re.compile(r"\s*metadata\s*[.:](.+)", re.I | re.S)
 _NUMBER_START = re.compile(r"\s*[+-]?[.,]?\d")
-_TOTAL = re.compile(r"(grand )?totals?:?|sum(me)?:?", re.I)
-_OTHER_WORDS = {"from": "fr", "start": "fr", "end": "to", "node": "junction", "hydrogen": "h2"}
-_OTHER_WORDS |= {"pressure": "p", "maximum": "max", "minimum": "min", "demand": "energy"}
-_OTHER_WORDS |= {"active": "status", "enabled": "status", "service": "status", "cost": "price"}
+TOTAL = re.compile(r"(grand )?totals?:?|sum(me)?:?", re.I)
+NEEDS_NEWER = f"To use it, state the version {CURRENT_VERSION['case']} on the sheet named version."
 
 
 @cache
-def column_names(table: str) -> Names:
-    return Names({"id": None, **fields(table)})
+def column_names(table: str, version: str | None = None) -> Names:
+    """An older sheet may have a column of the user's own, named like a field that came later."""
+    stated = load_schema("case", version)["$defs"][table]["properties"]
+    return Names({"id": None, **{name: f for name, f in fields(table).items() if name in stated}})
 
 
-def find_header(sheet: Sheet, table: str) -> tuple[int, set[str]]:
+def find_header(sheet: Sheet, names: Names) -> tuple[int, set[str]]:
     """The first row that names most columns, and those columns. Titles may stand above it."""
     best: tuple[int, set[str]] = (0, set())
     for index, row in enumerate(sheet.rows[:HEADER_ROWS]):
-        named = {found[0] for cell in row[:200] if (found := column_names(table).find(cell))}
+        named = {found[0] for cell in row[:200] if (found := names.find(cell))}
         if len(named) > len(best[1]):
             best = index, named
         elif "id" in best[1] and len(best[1]) > 3:
@@ -57,45 +56,33 @@ def find_header(sheet: Sheet, table: str) -> tuple[int, set[str]]:
     return best
 
 
-@dataclass(frozen=True)
-class TablePlaces:
-    """Where a table's components are; it outlives the sheet."""
-
-    label: str
-    rows: dict[str, int]
-    columns: dict[str, int]
-
-    def locate(self, keys: Keys) -> str:
-        row = self.rows.get(str(keys[0])) if keys else None
-        if row is None:
-            return self.label
-        return place(self.label, row, self.columns.get(str(keys[1])) if keys[1:] else None)
-
-
 class TableReader:
     """Finds the header when it is made, and reads the rows on request."""
 
-    def __init__(self, sheet: Sheet, table: str) -> None:
-        self.sheet, self.table = sheet, table
+    def __init__(self, sheet: Sheet, table: str, names: Names) -> None:
+        self.sheet, self.table, self.names = sheet, table, names
+        self.known = {name: field for name, field in names.known.items() if field}
         self.findings: list[Finding] = []
-        self.places = TablePlaces(sheet.label, {}, {})
+        self.places = TablePlaces(sheet.label, sheet.is_turned)
         self._units: dict[str, str] = {}
         self._own_keys: dict[str, int] = {}
         self._strangers: list[int] = []
         for rows, columns in sheet.merged:
             sheet.spread(rows, columns[:1], sheet.cell(rows[0], columns[0]))
-        self._top, _ = find_header(sheet, table)
+        self._top, _ = find_header(sheet, names)
         self._header = sheet.rows[self._top] if sheet.rows else []
         self._first = self._top + 1
         self._read_header()
 
     def number_cells(self, only: str | None = None) -> Iterator[Any]:
         for name, column in self.places.columns.items():
-            if name != "id" and fields(self.table)[name].type == "number" and only in (None, name):
+            if name != "id" and self.known[name].type == "number" and only in (None, name):
                 yield from (row[column] for row in self._body() if column < len(row))
 
-    def read(self, gas: Gas, numerals: Numerals, defaults: set[str]) -> dict[str, dict[str, Any]]:
-        """The components by id. ``defaults`` names the fields that the user supplies."""
+    def read(
+        self, gases: Gases, numerals: Numerals, defaults: Mapping[str, Any]
+    ) -> dict[str, dict[str, Any]]:
+        """The components by id. ``defaults`` has what the user gives for a blank, by field."""
         if "id" not in self.places.columns:
             self._explain_missing_header()
             return {}
@@ -107,16 +94,19 @@ class TableReader:
         self._check_strangers()
         self._check_surroundings()
         records: dict[str, dict[str, Any]] = {name: {} for name in self.places.rows}
+        for record in records.values() if "gas_type" in defaults else ():
+            record["gas_type"] = defaults["gas_type"]
         readers = []
-        for name, field in fields(self.table).items():
+        for name, field in self.known.items():
             if name in self.places.columns:
                 try:
                     own = numerals.for_column(partial(self.number_cells, name))
-                    readers.append(FieldReader(field, self._units[name], gas, own))
+                    readers.append(FieldReader(field, self._units[name], gases, own))
                 except CellError as problem:
                     self._error(problem.code, str(problem), self._top, self.places.columns[name])
         # The blend comes first, since volumes and energies are converted by it.
-        for reader in sorted(readers, key=lambda reader: reader.field.name != "h2_fraction"):
+        ranks = {name: rank for rank, name in enumerate(SUPPLY)}
+        for reader in sorted(readers, key=lambda reader: ranks.get(reader.field.name, len(ranks))):
             name = reader.field.name
             self._read_column(records, name, self.places.columns[name], reader.read)
         for key, column in self._own_keys.items():
@@ -143,18 +133,18 @@ class TableReader:
         for column, cell in enumerate(self._header):
             if isinstance(cell, str) and (own := _OWN_KEY.fullmatch(cell)):
                 name, first = cell, self._own_keys.setdefault(read_text(own[1]), column)
-            elif found := column_names(self.table).find(cell):
+            elif found := self.names.find(cell):
                 name, first = found[0], columns.setdefault(found[0], column)
                 self._units.setdefault(*found)
             else:
                 self._strangers.append(column)
                 continue
             if first != column:
-                message = f"{name} has a column already, {column_letters(first)}. Keep one."
+                message = f"{name} is at {self.sheet.place(self._top, first)} too. Keep one."
                 self._error("duplicate-column", message, self._top, column)
 
     def _expected(self) -> str:
-        known, rivals = fields(self.table), alternatives(self.table)
+        known, rivals = self.known, alternatives(self.table)
         needed = ["id", *(heading(f) for f in known.values() if f.required or f.name in rivals[:1])]
         return f"A {self.table} table is headed, for example: {', '.join(needed)}."
 
@@ -198,7 +188,7 @@ class TableReader:
 
     def _read_units_above(self) -> None:
         """A column without a unit takes that of a heading above it, as in Pressure [bar]."""
-        for name, field in fields(self.table).items():
+        for name, field in self.known.items():
             if self._units.get(name) == "" and field.unit not in (None, "1"):
                 rows = reversed(range(max(self._top - 2, 0), self._top))
                 cells = (self.sheet.cell(row, self.places.columns[name]) for row in rows)
@@ -209,7 +199,7 @@ class TableReader:
         """A row right below the header may give the units."""
         if self._first == len(self.sheet.rows):
             return
-        below, known = self.sheet.rows[self._first], fields(self.table)
+        below, known = self.sheet.rows[self._first], self.known
         # A header that is merged with the cell below it is no unit.
         row = ["" if a == b else a for a, b in zip(below, self._header, strict=False)]
         units = {}
@@ -235,12 +225,12 @@ class TableReader:
             self._units[name] = unit
         self._first += 1
 
-    def _read_ids(self, defaults: set[str]) -> None:
+    def _read_ids(self, defaults: Mapping[str, Any]) -> None:
         column, rows = self.places.columns["id"], self.places.rows
         others = [
             c for c in (*self.places.columns.values(), *self._own_keys.values()) if c != column
         ]
-        needs_more = any(f.required and f.name not in defaults for f in fields(self.table).values())
+        needs_more = any(f.required and f.name not in defaults for f in self.known.values())
         for index, row in enumerate(self._body(), self._first):
             cell = row[column]
             is_alone = all(is_blank(row[other]) for other in others)
@@ -260,7 +250,9 @@ class TableReader:
                 self._error(problem.code, str(problem), index, column)
                 continue
             if rows.setdefault(name, index) != index:
-                message = f"{show(name)} is the id of row {rows[name] + 1} too. Rename one."
+                message = (
+                    f"{show(name)} is the id at {self.sheet.place(rows[name])} too. Rename one."
+                )
                 self._error("duplicate-id", message, index, column, name)
 
     def _read_column(
@@ -281,43 +273,37 @@ class TableReader:
                 self._error(problem.code, str(problem), index, column, name, field)
 
     def _check_strangers(self) -> None:
-        """A header that may mean a field is an error; any other column is left out."""
         for column in self._strangers:
             cell = self._header[column]
             if isinstance(cell, Broken):
                 self._error(cell.code, cell.message, self._top, column)
-                continue
-            text = read_text(cell)
-            if is_skipped(text):
-                continue
-            advice = f"head it {show('metadata.' + text)} to keep it, or {show('# ' + text)}"
-            if text and (meant := self._meant_by(text)):
-                message = (
-                    f"A {self.table} has no field {show(text)}. Did you mean {show(meant)}? "
-                    f"If the column is your own, {advice} to skip it."
-                )
-                self._error("unknown-field", message, self._top, column)
-            elif any(not is_blank(row[column]) for row in self._body()):
-                message = f"{show(text)} is no field, so it is left out; {advice} to skip it."
-                unheaded = "This column has no header, so it is left out."
-                self._warn("ignored-column", message if text else unheaded, self._top, column)
+            elif not is_skipped(text := read_text(cell)):
+                self._judge_stranger(text, column)
 
-    def _meant_by(self, text: str) -> str | None:
-        name, unit = split_unit(text)
-        known = fields(self.table)
-        absent = [field for field in known if field not in self.places.columns]
-        if match := closest(name, absent, 0.7) or closest(name, known, 0.85):
-            return match
-        words = {_OTHER_WORDS.get(w, w) for w in re.findall(r"[^\W_]+", name[:200].casefold())}
-        shared = {field: len(words & set(field.split("_")) - {"id", "name"}) for field in absent}
-        if any(shared.values()):
-            return max(shared, key=shared.__getitem__)
-        fitting = [f for f in absent if unit and known[f].unit != "1" and fits(unit, known[f])]
-        return nearest(name, fitting) or next(iter(fitting), None)
+    def _judge_stranger(self, text: str, column: int) -> None:
+        """A header that may mean a field is an error; any other column is left out."""
+        is_filled = any(not is_blank(row[column]) for row in self._body())
+        meant = text and meant_by(text, self.known, self.places.columns)
+        advice = f"head it {show('metadata.' + text)} to keep it, or {show('# ' + text)} to skip it"
+        if column_names(self.table).find(text):
+            message = f"{show(text)} is left out. {NEEDS_NEWER} If it is your own, {advice}."
+        elif meant:
+            message = (
+                f"A {self.table} has no field {show(text)}. Did you mean {show(meant)}? "
+                f"If the column is your own, {advice}."
+            )
+        elif text:
+            message = f"{show(text)} is no field, so it is left out; {advice}."
+        else:
+            message = "This column has no header, so it is left out."
+        if meant:
+            self._error("unknown-field", message, self._top, column)
+        elif is_filled:
+            self._warn("ignored-column", message, self._top, column)
 
     def _check_surroundings(self) -> None:
         """Sorting a sheet with its header can leave components above it."""
-        known, columns = fields(self.table), self.places.columns
+        known, columns = self.known, self.places.columns
         needed = [c for name, c in columns.items() if name == "id" or known[name].required]
         for index, row in enumerate(self.sheet.rows[: self._top]):
             cells = [row[c] for c in columns.values() if c < len(row)]
@@ -326,9 +312,9 @@ class TableReader:
                 message = f"This row is above the header. If it is a {self.table}, move it below."
                 self._warn("ignored-row", message, index)
 
-    def _check_required(self, defaults: set[str]) -> None:
-        known, rivals = fields(self.table), alternatives(self.table)
-        given = defaults | set(self.places.columns)
+    def _check_required(self, defaults: Mapping[str, Any]) -> None:
+        known, rivals = self.known, alternatives(self.table)
+        given = {*defaults, *self.places.columns}
         missing = [name for name in known if known[name].required and name not in given]
         if rivals and given.isdisjoint(rivals):
             missing.append(" or ".join(rivals))
@@ -338,8 +324,8 @@ class TableReader:
 
     def _check_total(self, records: dict[str, dict[str, Any]]) -> None:
         name = next(reversed(records))
-        last, known = records[name], fields(self.table)
-        if not _TOTAL.fullmatch(name) or any("references" in known[f].definition for f in last):
+        last, known = records[name], self.known
+        if not TOTAL.fullmatch(name) or any("references" in known[f].definition for f in last):
             return
         for field, value in last.items():
             if known[field].type == "number" and value and len(records) > 2:

@@ -17,6 +17,7 @@ from gasblend.convert.tables.headers import Names
 from gasblend.convert.tables.layout import Table, cell_text
 from gasblend.convert.tables.settings import setting_sheets
 from gasblend.convert.tables.sheet import HEADER_ROWS, Sheet, check_size
+from gasblend.convert.tables.species import AnalysisNames
 
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.I)
@@ -78,7 +79,7 @@ def _header_words() -> Names:
     known: dict[str, Any] = dict.fromkeys(("id", "field", "key", "value"))
     for group in (*map(fields, table_names()), *setting_sheets().values()):
         known |= group
-    return Names(known)
+    return AnalysisNames(known)
 
 
 def _separator(text: str) -> str:

@@ -15,14 +15,9 @@ from gasblend.case.schema import DocumentKind, table_names
 from gasblend.convert.format import Document, Source
 from gasblend.convert.tables.csvfile import csv_bytes, read_csv
 from gasblend.convert.tables.headers import is_skipped, plain_name
-from gasblend.convert.tables.layout import (
-    RESULT_LISTS,
-    Table,
-    case_tables,
-    long_result,
-    result_tables,
-)
+from gasblend.convert.tables.layout import Table, case_tables
 from gasblend.convert.tables.reading import read_pages, sheet_names
+from gasblend.convert.tables.results import long_result, result_sheet_names, result_tables
 from gasblend.convert.tables.sheet import Page
 
 _PREVIOUS = ".gasblend-previous"
@@ -63,8 +58,7 @@ def write_result(result: Result, case: Case, path: Path) -> list[Finding]:
         with atomic_path(path) as scratch:
             scratch.write_bytes(csv_bytes(long_result(result)))
     else:
-        names = ("summary", "version", *table_names("result"), *RESULT_LISTS)
-        _write_folder(path, result_tables(result, case), "result", names)
+        _write_folder(path, result_tables(result, case), "result", result_sheet_names())
     return []
 
 

@@ -1,18 +1,17 @@
-"""The tables that a case or a result is written as, whatever the file format."""
+"""The tables that a case is written as, whatever the file format."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
+from gasblend.case.members import members
 from gasblend.case.records import Case
-from gasblend.case.result import Result
-from gasblend.case.schema import Field, alternatives, fields, flat_fields, table_names
+from gasblend.case.schema import Field, alternatives, fields, table_names
 from gasblend.convert.tables.cells import looks_like_json
 from gasblend.convert.tables.headers import heading
 from gasblend.convert.tables.settings import STATED_EMPTY, setting_sheets
 from gasblend.convert.tables.text import to_cell, to_json
-
-RESULT_LISTS = ("binding", "violations", "relaxations")
 
 
 class Verbatim(str):
@@ -58,41 +57,13 @@ def case_tables(case: Case) -> list[Table]:
                 Table(name, [Column("key", is_text=True), Column("value", note=note)], rows)
             )
         elif name == "version":
-            tables.append(_version(data, " ".join(_empty_parts(data))))
+            tables.append(version_table(data, " ".join(_empty_parts(data))))
         else:
             tables.append(_settings(name, known, data if name == "case" else data.get(name, {})))
     return tables
 
 
-def result_tables(result: Result, case: Case) -> list[Table]:
-    """The summary, the tables that have rows, and the version."""
-    data = result.to_dict()
-    tables = [_summary(data)]
-    tables += [_state(t, data[t], case) for t in table_names("result") if data.get(t)]
-    tables += [_limits(name, data[name]) for name in RESULT_LISTS if data[name]]
-    return [*tables, _version(data, "")]
-
-
-def long_result(result: Result) -> Table:
-    """A whole result as one table, with a row for each value."""
-    data = result.to_dict()
-    rows = [["summary", None, *row[:3]] for row in _summary(data).rows]
-    for table in table_names("result"):
-        known = fields(table, "result")
-        for name, state in data.get(table, {}).items():
-            rows += [[table, name, key, value, _unit(known[key])] for key, value in state.items()]
-    for name in RESULT_LISTS:
-        for *way, path, limit, value in _limits(name, data[name]).rows:
-            table = ".".join(map(str, [name, *way]))
-            rows += [[table, path, "limit", limit, None], [table, path, "value", value, None]]
-    return Table("result", _plain_columns("table", "id", "field", "value", "unit"), rows)
-
-
-def _plain_columns(*headers: str) -> list[Column]:
-    return [Column(header) for header in headers]
-
-
-def _unit(field: Field) -> str | None:
+def unit_of(field: Field) -> str | None:
     return None if field.unit == "1" else field.unit
 
 
@@ -110,14 +81,36 @@ def _column(field: Field, rivals: Sequence[str] = ()) -> Column:
 
 
 def _components(table: str, records: Mapping[str, Mapping[str, Any]]) -> Table:
-    known = fields(table)
+    known, rivals = fields(table), alternatives(table)
     note = f"Any text, unique among the rows of {table}.\nThe dark columns are required."
     columns = [Column("id", note=note, required=True, is_text=True)]
-    columns += [_column(field, alternatives(table)) for field in known.values()]
-    return Table(table, columns, [[name, *map(row.get, known)] for name, row in records.items()])
+    values: list[Iterable[Any]] = [records]
+    for name, field in known.items():
+        cells = [row.get(name) for row in records.values()]
+        for column, own in _shares(table, field, cells) or [(_column(field, rivals), cells)]:
+            columns.append(column)
+            values.append(own)
+    return Table(table, columns, list(zip(*values, strict=True)))
 
 
-def _at(data: Mapping[str, Any], path: str) -> Any:
+def _shares(table: str, field: Field, wholes: list[Any]) -> list[tuple[Column, list[Any]]]:
+    """A column for each component of a composition, in mol % unless that would lose a digit."""
+    parts = members(table, field.name)
+    stated = {x for whole in wholes for x in (whole or {}).values()} if parts else set()
+    percent = {x: float(100 * Decimal(repr(x))) for x in stated}
+    is_exact = all(float(Decimal(repr(each)) / 100) == x for x, each in percent.items())
+    unit, shown = ("mol %", percent) if is_exact else ("mol/mol", {x: x for x in stated})
+    note = (
+        "Its share of the gas. Blank means none.\nFill in the components, which must add up, or "
+        "else gross_calorific_value and relative_density."
+    )
+    return [
+        (Column(f"{key} [{unit}]", part, note), [shown.get((w or {}).get(key)) for w in wholes])
+        for key, part in parts.items()
+    ]
+
+
+def stated_at(data: Mapping[str, Any], path: str) -> Any:
     *sections, name = path.split(".")
     for section in sections:
         data = data.get(section, {})
@@ -126,7 +119,7 @@ def _at(data: Mapping[str, Any], path: str) -> Any:
 
 def _settings(name: str, known: Mapping[str, Field], data: Mapping[str, Any]) -> Table:
     shown = {path: field for path, field in known.items() if path in data or path != "$schema"}
-    rows = [[p, _at(data, p), _unit(f), f.default, f.description] for p, f in shown.items()]
+    rows = [[p, stated_at(data, p), unit_of(f), f.default, f.description] for p, f in shown.items()]
     columns = [
         Column("field"),
         Column("value", note="Blank means the default.", required=True),
@@ -137,7 +130,7 @@ def _settings(name: str, known: Mapping[str, Field], data: Mapping[str, Any]) ->
     return Table(name, columns, rows, list(shown.values()))
 
 
-def _version(data: Mapping[str, Any], empty_parts: str) -> Table:
+def version_table(data: Mapping[str, Any], empty_parts: str) -> Table:
     rows = [["format", data["format"]], ["version", data["version"]]]
     if empty_parts:
         rows.append([STATED_EMPTY, empty_parts])
@@ -156,49 +149,3 @@ def _empty_parts(data: Mapping[str, Any], section: str | None = None) -> Iterato
 def _own_value(value: Any) -> Verbatim:
     is_plain = isinstance(value, str) and to_cell(value) == value and not looks_like_json(value)
     return Verbatim(value if is_plain else to_json(value))
-
-
-def _summary(data: Mapping[str, Any]) -> Table:
-    rows: list[list[Any]] = []
-    for path, field in flat_fields(None, "result").items():
-        value, unit = _at(data, path), _unit(field)
-        if path in ("objective", "bound") and data["problem"] == "load-shedding":
-            unit = "kg/s"
-        if path in (*RESULT_LISTS, "format", "version"):
-            continue
-        if isinstance(value, dict):
-            rows += [[f"{path}.{k}", item, unit, field.description] for k, item in value.items()]
-        elif value not in (None, []) or field.required:
-            rows.append([path, value, unit, field.description])
-    known = fields("provenance", "result")
-    rows += [
-        [f"provenance.{k}", v, None, None] for k, v in data["provenance"].items() if k not in known
-    ]
-    return Table("summary", _plain_columns("field", "value", "unit", "description"), rows)
-
-
-def _state(table: str, states: Mapping[str, Mapping[str, Any]], case: Case) -> Table:
-    """The ends and names from the case stand beside the values, so that a row reads alone."""
-    records, known = getattr(case, table), fields(table, "result")
-    context = [f.name for f in fields(table).values() if "references" in f.definition]
-    if any(record.name for record in records.values()):
-        context.append("name")
-    columns = [Column("id", is_text=True)]
-    columns += [
-        Column(name, note=fields(table)[name].description, is_text=True) for name in context
-    ]
-    columns += [Column(heading(field), note=field.description) for field in known.values()]
-    rows = [
-        [name, *(getattr(records.get(name), key, None) for key in context), *map(state.get, known)]
-        for name, state in states.items()
-    ]
-    return Table(table, columns, rows)
-
-
-def _limits(name: str, limits: Iterable[Any]) -> Table:
-    known = fields("limit", "result")
-    columns = [Column(field.name, note=field.description) for field in known.values()]
-    if name != "relaxations":
-        return Table(name, columns, [list(map(limit.get, known)) for limit in limits])
-    rows = [[n, *map(limit.get, known)] for n, way in enumerate(limits, 1) for limit in way]
-    return Table(name, [Column("way", note="The limits of one way move together."), *columns], rows)

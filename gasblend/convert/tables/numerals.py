@@ -43,8 +43,11 @@ class Numerals:
             return self
         return Numerals(self._decimal, None, cells, set)
 
-    def read(self, text: str) -> tuple[float, str]:
-        """The number that the text starts with, and the rest, which may be a unit."""
+    def read(self, text: str, is_share: bool = False) -> tuple[float, str]:
+        """The number that the text starts with, and the rest, which may be a unit.
+
+        A share is below 1,000 unless it is in ppm, so its mark is a decimal one.
+        """
         match = _PLAIN.fullmatch(text)
         if match and match.lastindex is None:
             return int(text), ""
@@ -55,7 +58,10 @@ class Numerals:
         if parts is None or marks is None:
             raise not_a_number(text)
         sign, digits, exponent, rest = parts
-        point = self._decide(digits) if marks == "doubtful" else marks[1]
+        if marks != "doubtful":
+            point = marks[1]
+        else:
+            point = digits[-4] if is_share and "ppm" not in rest.lower() else self._decide(digits)
         digits = "".join("." if c == point else c for c in digits if c.isdigit() or c == point)
         return float(sign + digits + exponent), rest.strip()
 

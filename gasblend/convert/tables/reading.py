@@ -16,16 +16,17 @@ from gasblend.case.findings import (
     show,
     warning,
 )
-from gasblend.case.records import Gas
-from gasblend.case.schema import blank_case, field_at, table_names
+from gasblend.case.schema import blank_case, field_at, load_schema, supplier_tables, table_names
 from gasblend.case.versions import to_current
-from gasblend.convert.changes import gas_of
+from gasblend.convert.changes import gases_in
 from gasblend.convert.format import Document, ReadOptions, section_at
-from gasblend.convert.tables.components import TablePlaces, TableReader, find_header
+from gasblend.convert.tables.analyses import AnalysisReader, analysis_names
+from gasblend.convert.tables.components import NEEDS_NEWER, TableReader, column_names, find_header
 from gasblend.convert.tables.headers import closest, is_skipped, plain_name
 from gasblend.convert.tables.numerals import Numerals, Usage, is_all_text, usage
 from gasblend.convert.tables.settings import STATED_EMPTY, SettingsReader, row_names, setting_sheets
-from gasblend.convert.tables.sheet import HEADER_ROWS, Page, Sheet
+from gasblend.convert.tables.sheet import HEADER_ROWS, Page, Sheet, TablePlaces
+from gasblend.gas.gases import Gases
 
 _MARKS = blank_case()
 _COMMON_NAMES = {"id", "name", "status", "state", "metadata", "x", "y", "description", "source"}
@@ -48,6 +49,7 @@ class _BookReader:
         self.pages: dict[str, Page] = {}
         self.strangers: list[Page] = []
         self.places = _Places()
+        self._version = _MARKS["version"]
         self._usage: dict[str | None, Usage] = {}
         known = {plain_name(name): name for name in sheet_names()}
         for page in pages:
@@ -66,9 +68,8 @@ class _BookReader:
         for name in setting_sheets():
             if name not in ("version", "case"):
                 self._read_settings(name)
-        gas = gas_of(self.data)
-        for table in table_names():
-            self._read_table(table, gas)
+        self._leave_newer_sheets()
+        self._read_tables()
         self._restore_empty_parts()
         self.findings += [self._judge(page) for page in self.strangers]
         if "junction" not in self.pages and (
@@ -94,20 +95,51 @@ class _BookReader:
             return
         reader = SettingsReader(sheet, name)
         numerals = self._numerals(reader).for_column(reader.number_cells)
-        for keys, value in reader.read(Gas(), numerals).items():
+        for keys, value in reader.read(numerals).items():
             if section_at(self.data, keys[:-1]).setdefault(str(keys[-1]), value) != value:
                 message = f"This differs from {self.places.settings[keys]}. Keep one."
                 self.findings.append(error("duplicate-id", keys, message, reader.places[keys]))
         self.findings += reader.findings
         self.places.settings |= {(name,): sheet.label} | reader.places
 
-    def _read_table(self, table: str, gas: Gas) -> None:
+    def _leave_newer_sheets(self) -> None:
+        """An older workbook may have a sheet of the user's own, named like a later table."""
+        for name in table_names():
+            if name in self.pages and name not in self._tables():
+                message = f"This is left out. {NEEDS_NEWER}"
+                where = self.pages.pop(name).label
+                self.findings.append(warning("ignored-sheet", (), message, where))
+
+    def _tables(self) -> list[str]:
+        known = load_schema("case", self._version)["properties"]
+        return [table for table in table_names() if table in known]
+
+    def _read_tables(self) -> None:
+        """Units convert by the gases, and those depend on the suppliers, who are read twice."""
+        self._read_table("gas_type", gases_in(self.data))
+        guess, known = gases_in(self.data), len(self.findings)
+        for table in supplier_tables():
+            self._read_table(table, guess)
+        del self.findings[known:]
+        gases = gases_in(self.data)
+        for table in table_names():
+            if table != "gas_type":
+                self._read_table(table, gases)
+
+    def _table_reader(self, sheet: Sheet, table: str) -> TableReader:
+        if table == "gas_type":
+            return AnalysisReader(sheet)
+        return TableReader(sheet, table, column_names(table, self._version))
+
+    def _read_table(self, table: str, gases: Gases) -> None:
         if (sheet := self._load(table)) is None:
             return
-        reader = TableReader(sheet, table)
-        paths = (path.replace(".*.", ".").partition(".") for path in self.options.defaults)
-        defaults = {field for name, _, field in paths if name == table}
-        if records := reader.read(gas, self._numerals(reader), defaults):
+        reader = self._table_reader(sheet, table)
+        paths = {path.replace(".*.", "."): value for path, value in self.options.defaults.items()}
+        defaults = {
+            name: paths[key] for name in reader.known if (key := f"{table}.{name}") in paths
+        }
+        if records := reader.read(gases, self._numerals(reader), defaults):
             self.data[table] = records
         self.findings += reader.findings
         self.places.tables[table] = reader.places
@@ -128,7 +160,7 @@ class _BookReader:
                 except CaseError:
                     continue  # It is reported when its turn comes.
                 if sheet.separator == separator:
-                    reader = TableReader if name in table_names() else SettingsReader
+                    reader = self._table_reader if name in table_names() else SettingsReader
                     cells = list(reader(sheet, name).number_cells())
                     seen |= usage(cells) if is_all_text(cells) else set()
         return self._usage[separator]
@@ -165,6 +197,7 @@ class _BookReader:
         except CaseError as problem:
             found = [replace(f, place=self.places.locate(f.keys)) for f in problem.findings]
             raise CaseError(found) from None
+        self._version = version
 
     def _restore_empty_parts(self) -> None:
         for path in self.data.pop(STATED_EMPTY, "").split():
@@ -178,7 +211,7 @@ class _BookReader:
 
     def _judge(self, page: Page) -> Finding:
         """An unknown sheet is an error if it seems to hold a part that the case lacks."""
-        meant = _resembles(page)
+        meant = _resembles(page, self._tables())
         if meant is None:
             return note(
                 "ignored-sheet", (), "This is no part of a case, and is left out.", page.label
@@ -212,19 +245,23 @@ class _Places:
         return next((self.settings[start] for start in starts if start in self.settings), None)
 
 
-def _resembles(page: Page) -> str | None:
+def _resembles(page: Page, tables: list[str]) -> str | None:
     """The sheet of a case that this one is like, by its name and by the fields it names."""
+    by_name = closest(page.name, (*tables, *setting_sheets()), 0.8)
     try:
         sheet = page.load()
     except CaseError:
-        return closest(page.name, sheet_names(), 0.8)
-    named = {table: find_header(sheet, table)[1] - _COMMON_NAMES for table in table_names()}
+        return by_name
+    named = {table: find_header(sheet, column_names(table))[1] - _COMMON_NAMES for table in tables}
     cells = [cell for row in sheet.rows[:HEADER_ROWS] for cell in row[:20]]
+    if "gas_type" in tables:
+        named["gas_type"] |= {each[0] for each in map(analysis_names().find, cells) if each}
+        named["gas_type"] -= _COMMON_NAMES
     for name in setting_sheets():
         found = map(row_names(name).find, cells)
         named[name] = {each[0] for each in found if each} - _COMMON_NAMES
     by_both = closest(page.name, (name for name in named if named[name]), 0.6)
-    if match := closest(page.name, sheet_names(), 0.8) or by_both:
+    if match := by_name or by_both:
         return match
     most = max(named, key=lambda name: len(named[name]))
     return most if len(named[most]) > 1 else None

@@ -6,7 +6,6 @@ from functools import cache
 from typing import Any
 
 from gasblend.case.findings import Finding, Keys, did_you_mean, error, show
-from gasblend.case.records import Gas
 from gasblend.case.schema import Field, fields, flat_fields
 from gasblend.convert.tables.cells import FieldReader, read_anything, read_text
 from gasblend.convert.tables.headers import Names, is_skipped, plain_name
@@ -63,7 +62,7 @@ class SettingsReader:
             if found and (field := self._names.known[found[0]]) and field.type == "number":
                 yield entry.value
 
-    def read(self, gas: Gas, numerals: Numerals) -> dict[Keys, Any]:
+    def read(self, numerals: Numerals) -> dict[Keys, Any]:
         """The values that are stated, by their keys in the case."""
         values: dict[Keys, Any] = {}
         for entry in self._entries:
@@ -83,7 +82,7 @@ class SettingsReader:
                 elif keys == ("version",) and type(entry.value) in (int, float):
                     values[keys] = entry.value
                 else:
-                    values[keys] = FieldReader(field, unit, gas, numerals).read(entry.value, {})
+                    values[keys] = FieldReader(field, unit, None, numerals).read(entry.value, {})
             except CellError as problem:
                 self.findings.append(error(problem.code, keys, str(problem), where))
         return values

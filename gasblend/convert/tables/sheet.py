@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from gasblend.case.findings import CaseError, Finding, error
+from gasblend.case.findings import CaseError, Finding, Keys, error
 
 MAX_CELLS = 50_000_000
 MAX_ROWS = 5_000_000
@@ -57,9 +57,11 @@ class Sheet:
     merged: list[tuple[range, range]] = field(default_factory=list)
     """The rows and the columns of each merged cell. Only the first of them holds its value."""
     findings: list[Finding] = field(default_factory=list)
+    is_turned: bool = False
+    """Its rows are the file's columns."""
 
     def place(self, row: int, column: int | None = None) -> str:
-        return place(self.label, row, column)
+        return place(self.label, row, column, self.is_turned)
 
     def cell(self, row: int, column: int | None) -> Any:
         is_there = column is not None and row < len(self.rows) and column < len(self.rows[row])
@@ -83,9 +85,28 @@ class Page:
     load: Callable[[], Sheet]
 
 
-def place(label: str, row: int, column: int | None = None) -> str:
+@dataclass(frozen=True)
+class TablePlaces:
+    """Where a table's components are; it outlives the sheet."""
+
+    label: str
+    is_turned: bool
+    rows: dict[str, int] = field(default_factory=dict)
+    columns: dict[str, int] = field(default_factory=dict)
+
+    def locate(self, keys: Keys) -> str:
+        row = self.rows.get(str(keys[0])) if keys else None
+        if row is None:
+            return self.label
+        columns = (self.columns[key] for key in map(str, keys[1:3]) if key in self.columns)
+        return place(self.label, row, next(columns, None), self.is_turned)
+
+
+def place(label: str, row: int, column: int | None = None, is_turned: bool = False) -> str:
     if column is None:
-        return f"{label}, row {row + 1}"
+        return f"{label}, column {column_letters(row)}" if is_turned else f"{label}, row {row + 1}"
+    if is_turned:
+        row, column = column, row
     return f"{label}, cell {column_letters(column)}{row + 1}"
 
 

@@ -6,8 +6,11 @@ from gasblend.case.schema import blank_case
 
 
 def starter_case() -> Case:
-    limits = {"p_min": 3e6, "p_max": 7e6, "h2_max": 0.02}
-    pipe = {"diameter": 0.4, "friction_factor": 0.01}
+    limits = {"p_min": 3e6, "p_max": 7e6, "h2_mole_max": 0.2}
+    quality = {"wobbe_min": 48, "wobbe_max": 52}
+    analysis = {"methane": 0.92, "ethane": 0.045, "propane": 0.01}
+    analysis |= {"nitrogen": 0.015, "carbon_dioxide": 0.01}
+    pipe = {"diameter": 0.4, "friction_factor": 0.01, "velocity_max": 20}
     bid = {"bid_price": 0.012, "carbon_price": 0.2}
     return parse_case(
         {
@@ -18,21 +21,28 @@ def starter_case() -> Case:
                 "blank cell means the default. To use another unit, change the header, as in "
                 "length [km] or p_max [barg], and then the values."
             ),
+            "gas": {"default_type": "Grid", "reference": "15/15"},
+            "gas_type": {"Grid": {"composition": analysis}},
             "junction": {
                 "Entry": limits | {"slack_pressure": 5e6, "x": 0, "y": 0},
                 "Station": limits | {"x": 1, "y": 0},
-                "Town": limits | {"x": 4, "y": 0},
-                "Works": limits | {"x": 6, "y": 1},
+                "Town": limits | quality | {"x": 4, "y": 0},
+                "Works": limits | quality | {"x": 6, "y": 1},
             },
             "pipe": {
                 "P1": {"fr_junction": "Station", "to_junction": "Town", "length": 60000} | pipe,
                 "P2": {"fr_junction": "Town", "to_junction": "Works", "length": 25000} | pipe,
             },
             "compressor": {
-                "C1": {"fr_junction": "Entry", "to_junction": "Station", "c_ratio_max": 1.4}
+                "C1": {
+                    "fr_junction": "Entry",
+                    "to_junction": "Station",
+                    "c_ratio_max": 1.4,
+                    "efficiency": 0.8,
+                }
             },
             "receipt": {
-                "Gas": {"junction_id": "Entry", "h2_fraction": 0, "offer_price": 0.3},
+                "Gas": {"junction_id": "Entry", "gas_type": "Grid", "offer_price": 0.3},
                 "Hydrogen": {
                     "junction_id": "Entry",
                     "h2_fraction": 1,

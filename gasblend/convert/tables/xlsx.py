@@ -19,8 +19,9 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.convert.archives import open_zip, unpacking
 from gasblend.convert.format import Document, Source
-from gasblend.convert.tables.layout import case_tables, result_tables
+from gasblend.convert.tables.layout import case_tables
 from gasblend.convert.tables.reading import read_pages
+from gasblend.convert.tables.results import result_tables
 from gasblend.convert.tables.sheet import UNCALCULATED, Broken, Page, Percent, Sheet, check_size
 from gasblend.convert.tables.xmlparts import damaged, is_percent_format, walk
 
