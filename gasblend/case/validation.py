@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import jsonschema_rs
 
+from gasblend.case.composition import in_per_cent, unknown_component
 from gasblend.case.findings import Finding, Keys, did_you_mean, error, nearest, show
 from gasblend.case.jsontext import JSON_TYPES, all_storable, unstorable_values
 from gasblend.case.schema import DocumentKind, load_schema
@@ -56,7 +57,7 @@ def explain(data: Any, kind: DocumentKind = "case", version: str | None = None) 
     from jsonschema import Draft202012Validator
 
     problems = Draft202012Validator(load_schema(kind, version)).iter_errors(data)
-    findings = dict.fromkeys(finding for problem in problems for finding in _translate(problem))
+    findings = dict.fromkeys(f for problem in problems for f in _translate(problem, data))
     order = {key: position for position, key in enumerate(data)}
     return sorted(findings, key=lambda f: order.get(f.keys[0], -1) if f.keys else -1)
 
@@ -97,8 +98,9 @@ def _unchecked_by_schema(data: Any, kind: DocumentKind, version: str | None) -> 
         rows = data[table].values()
         # The compiled validator takes a Decimal for a number, and looks into no free text.
         types = set(map(type, chain.from_iterable(map(dict.values, rows))))
-        keys = ("name", "metadata") if dict in types else ("name",)
-        free = [row[key] for key in keys for row in rows if key in row]
+        free = [row["name"] for row in rows if "name" in row]
+        if dict in types:
+            free += [value for row in rows for value in row.values() if type(value) is dict]
         if not (types <= JSON_TYPES and all_storable(free, depth=3)):
             yield from unstorable_values(data[table], (table,))
 
@@ -118,19 +120,26 @@ def _without_good_rows(
     return suspect
 
 
-def _translate(problem: ValidationError) -> Iterator[Finding]:
+def _translate(problem: ValidationError, data: Any) -> Iterator[Finding]:
     keys: Keys = tuple(problem.absolute_path)
     rule, value = problem.validator, problem.instance
     spec: Any = problem.schema
-    if rule == "additionalProperties":
+    in_composition = keys[:1] == ("gas_type",) and keys[2:3] == ("composition",)
+    if in_composition and rule == "additionalProperties":
+        unknown = (n for n in value if isinstance(n, str) and n not in spec["properties"])
+        yield from (unknown_component(keys, name) for name in unknown)
+    elif in_composition and rule == "maximum":
+        whole = in_per_cent(keys[:3], data["gas_type"][keys[1]]["composition"])
+        yield whole or error("out-of-range", keys, _out_of_range("maximum", value, spec))
+    elif rule == "additionalProperties":
         yield from _unknown_fields(keys, value, spec)
     elif rule == "required":
         for name in spec["required"]:
             if name not in value:
                 yield error("missing-field", (*keys, name), f"{name} is required. Add it.")
-    elif rule == "oneOf":
+    elif rule in ("oneOf", "dependentRequired"):
         if isinstance(value, dict):
-            yield _alternatives(keys, value, [branch["required"][0] for branch in spec["oneOf"]])
+            yield _alternatives(keys, value, spec)
     elif rule == "type":
         yield error("wrong-type", keys, _wrong_type(value, spec))
     elif rule in _BOUND_WORDS:
@@ -163,11 +172,21 @@ def _nearest_field(name: str, absent: tuple[str, ...], known: tuple[str, ...]) -
     return nearest(name, absent, cutoff=0.6) or nearest(name, known, cutoff=0.6)
 
 
-def _alternatives(keys: Keys, row: dict[str, Any], names: list[str]) -> Finding:
-    if stated := [name for name in names if name in row]:
-        message = f"{' and '.join(stated)} exclude each other. Keep one."
+def _alternatives(keys: Keys, row: dict[str, Any], spec: Any) -> Finding:
+    """An alternative is a field, with those that must come with it."""
+    names = [branch["required"][0] for branch in spec["oneOf"]]
+    groups = [[name, *spec.get("dependentRequired", {}).get(name, ())] for name in names]
+    begun = {
+        given: group for group in groups if (given := next((n for n in group if n in row), ""))
+    }
+    if not begun:
+        return error("missing-field", keys, f"One of {', '.join(names)} is required. Add it.")
+    if len(begun) > 1:
+        message = f"{' and '.join(begun)} exclude each other. Keep one."
         return error("conflicting-fields", keys, message)
-    return error("missing-field", keys, f"One of {', '.join(names)} is required. Add it.")
+    [(given, group)] = begun.items()
+    lacking = next(name for name in group if name not in row)
+    return error("missing-field", (*keys, lacking), f"{given} needs {lacking} beside it. Add it.")
 
 
 def _wrong_type(value: Any, spec: Any) -> str:
@@ -184,7 +203,7 @@ def _wrong_type(value: Any, spec: Any) -> str:
 
 
 def _out_of_range(rule: str, value: float, spec: Any) -> str:
-    unit = "" if spec.get("unit", "1") in ("1", "kg/kg") else f" {spec['unit']}"
+    unit = "" if spec.get("unit", "1") in ("1", "kg/kg", "mol/mol") else f" {spec['unit']}"
     message = f"{show(value)} must be {_BOUND_WORDS[rule]} {spec[rule]:g}{unit}."
     if rule == "maximum" and spec[rule] == 1 and value <= 100:
         if spec.get("unit") == "kg/kg":
@@ -195,6 +214,9 @@ def _out_of_range(rule: str, value: float, spec: Any) -> str:
         return f"{message} It looks like a percentage: write {value / 100:g} for {value:g} %."
     if rule == "maximum" and unit == " MJ/kg" and value < 1e9:
         return f"{message} It looks like {'J/kg' if value > 1e6 else 'kJ/kg'}."
+    if rule == "maximum" and unit == " MJ/m3" and value < 1e5:
+        likely, factor = ("Btu/scf", 0.037259) if value < 5000 else ("kJ/m3", 1e-3)
+        return f"{message} It looks like {likely} (write {value * factor:.5g})."
     if rule != "maximum" and unit == " K":
         return f"{message} It looks like °C: add 273.15."
     if rule != "maximum" and unit == " Pa":

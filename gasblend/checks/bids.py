@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from gasblend.case.findings import Finding, error
+from gasblend.gas.quality import QUALITIES, quality_fields
 from gasblend.topology.network import Network
-from gasblend.topology.traders import Trader, calorific_value
+from gasblend.topology.traders import Trader, energy_of
 
 _UNLIMITED = 1e12
 
@@ -26,14 +27,18 @@ def check_market(network: Network) -> Iterator[Finding]:
 
 
 def _is_profitable(network: Network, seller: Trader, buyer: Trader) -> bool:
-    case, fraction = network.case, seller.row.h2_fraction
-    junction = case.junction[buyer.row.junction_id]
+    gases, blend = network.gases, network.blend_of(seller)
+    junction = network.case.junction[buyer.row.junction_id]
     value = buyer.row.mass_bid_price
     if buyer.table == "delivery":
-        avoided = fraction * calorific_value(case, 1) / calorific_value(case, 0)
-        value += buyer.row.bid_price * calorific_value(case, fraction)
-        value += buyer.row.carbon_price * avoided * case.gas.natural_gas.co2_factor
-    return junction.h2_min <= fraction <= junction.h2_max and value > seller.row.offer_price
+        value += buyer.row.bid_price * energy_of(gases, blend)
+        value += buyer.row.carbon_price * gases.co2_avoided.at(blend)
+    is_admitted = junction.h2_min <= blend[0] <= junction.h2_max and all(
+        each.side * (limit - QUALITIES[each.quantity].of(gases, blend)) >= 0
+        for each in quality_fields()
+        if (limit := getattr(junction, each.field)) is not None
+    )
+    return is_admitted and value > seller.row.offer_price
 
 
 def _unbounded(network: Network, seller: Trader, buyer: Trader) -> Finding:

@@ -10,16 +10,23 @@ from gasblend.case.schema import trader_tables
 from gasblend.case.tables import live_tables
 from gasblend.checks.bids import check_market
 from gasblend.checks.constants import check_constants
+from gasblend.checks.gas_types import check_definitions, check_uses
 from gasblend.checks.setpoints import check_setpoints
 from gasblend.checks.suspect_units import check_units
 from gasblend.checks.values import check_limits
+from gasblend.gas.quality import quality_fields
 from gasblend.topology.amounts import check_amounts
 from gasblend.topology.directions import check_directions
 from gasblend.topology.hydrogen import check_hydrogen
 from gasblend.topology.islands import check_islands
 from gasblend.topology.loops import check_loops
 from gasblend.topology.network import Network
-from gasblend.topology.references import check_references, junctions_out_of_service, self_loops
+from gasblend.topology.references import (
+    junctions_out_of_service,
+    self_loops,
+    unknown_gas_types,
+    unknown_junctions,
+)
 
 _ORDER = {"error": 0, "warning": 1, "note": 2}
 
@@ -40,16 +47,20 @@ def _sorted_findings(case: Case, foresees_flows: bool) -> list[Finding]:
 
 def _findings(case: Case, foresees_flows: bool) -> Iterator[Finding]:
     tables = live_tables(case)
-    wiring = [*check_references(case), *self_loops(tables)]
+    wiring = [*unknown_junctions(case), *self_loops(tables)]
     if not tables["junction"].ids:
         lack = "Every junction is out of service" if case.junction else "The case has no junctions"
         wiring.insert(0, error("no-junctions", ("junction",), f"{lack}. It needs at least one."))
     limits = list(check_limits(case, tables))
+    gases = [*unknown_gas_types(case), *check_definitions(case)]
     yield from wiring
+    yield from gases
     yield from junctions_out_of_service(case, tables)
     yield from limits
     yield from check_units(case, tables)
-    yield from check_constants(case, tables)
+    if not has_errors(gases):
+        yield from check_uses(case, tables)
+        yield from check_constants(case, tables)
     yield from check_setpoints(case, tables)
     if wiring:
         return
@@ -59,10 +70,17 @@ def _findings(case: Case, foresees_flows: bool) -> Iterator[Finding]:
         return
     yield from check_directions(network)
     yield from check_loops(network)
+    if has_errors(gases):
+        return
     yield from check_market(network)
-    if any(f.keys[0] in trader_tables() or f.keys[-1] == "h2_min" for f in limits):
+    qualities = {each.field for each in quality_fields()}
+    if any(f.keys[0] in trader_tables() or f.keys[-1] in {"h2_min", *qualities} for f in limits):
         return
     blends = list(check_hydrogen(network))
+    if not has_errors(blends) and qualities & tables["junction"].stated:
+        from gasblend.topology.quality import check_quality
+
+        blends += check_quality(network)
     yield from blends
     if not has_errors(blends):
         yield from check_amounts(network)

@@ -44,6 +44,8 @@ _PRESSURE = (
     _Guess(0, 20_000, {**_KPA, **_GAUGE}),
     _Guess(0, 60_000, _GAUGE),
 )
+_WOBBE_INDEX = (_Guess(7, 17, {"kWh/m3": (3.6, 0)}),)
+_CALORIFIC_VALUE = (_Guess(7, 15, {"kWh/m3": (3.6, 0)}),)
 _GUESSES: dict[str, tuple[_Guess, ...]] = {
     "p_min": _LOWER_PRESSURE,
     "inlet_p_min": _LOWER_PRESSURE,
@@ -56,6 +58,11 @@ _GUESSES: dict[str, tuple[_Guess, ...]] = {
     "roughness": (_Guess(0.007, inf, _MM),),
     "friction_factor": (_Guess(0.5, 10, {"a percentage": (0.01, 0)}),),
     "power_max": (_Guess(0, 200, {"MW": (1e6, 0), "kW": (1e3, 0)}),),
+    "head_max": (_Guess(0, 1000, {"kJ/kg": (1e3, 0)}),),
+    "wobbe_min": _WOBBE_INDEX,
+    "wobbe_max": _WOBBE_INDEX,
+    "calorific_value_min": _CALORIFIC_VALUE,
+    "calorific_value_max": _CALORIFIC_VALUE,
     "energy_fixed": (_Guess(1e6, inf, {"W": (1e-6, 0), "kW": (1e-3, 0)}),),
     "bid_price": (_Guess(1, inf, {"$/MWh": (1 / 3600, 0), "$/GJ": (1e-3, 0)}),),
     "carbon_price": (_Guess(4, inf, _PER_TONNE),),

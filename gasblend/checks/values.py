@@ -10,8 +10,8 @@ from gasblend.case.schema import edge_tables
 from gasblend.case.tables import Table, Tables, amount, likewise
 from gasblend.checks.suspect_units import pressure_hint
 from gasblend.gas.constants import GRAVITY
-from gasblend.gas.mixture import sound_speed
-from gasblend.topology.traders import calorific_value
+from gasblend.gas.gases import gases_of
+from gasblend.topology.traders import energy_of
 
 # The schema bounds these from above; this far below, their powers and quotients overflow.
 _SMALLEST = {
@@ -77,7 +77,8 @@ def _one_way_limits(table: Table) -> Iterator[Finding]:
 
 
 def _energy_below_least_mass(case: Case, deliveries: Table) -> Iterator[Finding]:
-    poorest = min(calorific_value(case, 0), calorific_value(case, 1))
+    gases = gases_of(case)
+    poorest = min(energy_of(gases, blend) for blend in gases.pure)
     for name, row in deliveries.having("withdrawal_min"):
         field = "energy_max" if row.energy_fixed is None else "energy_fixed"
         energy, least = getattr(row, field), row.withdrawal_min * poorest
@@ -112,7 +113,8 @@ def _roughness(pipes: Table) -> Iterator[Finding]:
 
 def _rises(case: Case, pipes: Table) -> Iterator[Finding]:
     heights = {name: row.elevation for name, row in case.junction.items()}
-    slowest = min(sound_speed(case.gas, "natural_gas"), sound_speed(case.gas, "hydrogen"))
+    gases = gases_of(case)
+    slowest = max(min(map(gases.sound_speed_squared.at, gases.pure)), 0) ** 0.5
     highest = _LARGEST_EXPONENT * slowest**2 / (2 * GRAVITY)
     columns = map(pipes.column, ("fr_junction", "to_junction", "length"))
     span = max(heights.values()) - min(heights.values())
@@ -134,19 +136,18 @@ def _rises(case: Case, pipes: Table) -> Iterator[Finding]:
             yield error("absurd-size", ("junction", end, "elevation"), message)
 
 
-def _tiny_values(case: Case, tables: Tables) -> Iterator[Finding]:
-    def refuse(keys: tuple[str, ...], value: float, least: float) -> Finding:
-        message = f"{value:g} is too small to compute with; the least is {least:g}. Check the unit."
-        return error("absurd-size", keys, message)
+def too_small(keys: tuple[str, ...], value: float, least: float) -> Finding:
+    message = f"{value:g} is too small to compute with; the least is {least:g}. Check the unit."
+    return error("absurd-size", keys, message)
 
+
+def _tiny_values(case: Case, tables: Tables) -> Iterator[Finding]:
     for table in tables.values():
         for field, least in _SMALLEST.items():
             if min(table.values(field), default=least) < least:
                 for name, row in table.having(field):
                     if getattr(row, field) < least:
-                        yield refuse((table.name, name, field), getattr(row, field), least)
-    if case.gas.temperature < 1e-3:
-        yield refuse(("gas", "temperature"), case.gas.temperature, 1e-3)
+                        yield too_small((table.name, name, field), getattr(row, field), least)
     for gas in ("natural_gas", "hydrogen"):
         if (viscosity := getattr(case.gas, gas).viscosity) < 1e-30:
-            yield refuse(("gas", gas, "viscosity"), viscosity, 1e-30)
+            yield too_small(("gas", gas, "viscosity"), viscosity, 1e-30)

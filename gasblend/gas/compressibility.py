@@ -6,7 +6,7 @@ That number mixes by mole. Only arithmetic is used, so all values may be arrays 
 from typing import Any, NamedTuple, TypeAlias
 
 from gasblend.case.records import Gas
-from gasblend.gas.iso6976 import SUBSTANCES, Reference, Specific
+from gasblend.gas.iso6976 import REFERENCES, SUBSTANCES, Reference, Specific
 
 Value: TypeAlias = Any
 """A number, an array or an expression."""
@@ -38,11 +38,13 @@ class Attraction(NamedTuple):
 # From tools/fit_compressibility.py.
 FITS = {
     "blend": Fit(1.43717, 0.30868, 0.06127, -0.05919, -0.22532, 0.07226, -0.08597, 0.03688),
-    "composition": Fit(1.41447, 0.25378, 0.06133, -0.04514, -0.10486, 0.03571, -0.02917, 0.01383),
+    "composition": Fit(1.41446, 0.25382, 0.06133, -0.04514, -0.10486, 0.03571, -0.02917, 0.01383),
 }
 """The equation ``blend`` has one for the paper's constants, and one for gas types."""
 BY_GRAVITY = 1.14407
-ATTRACTION = Attraction(0.24489, 0.01867, 0.07403, -0.03395)
+ATTRACTION = Attraction(0.2449, 0.01867, 0.07402, -0.03394)
+FROM_FREEZING = (1.10204, 0.00758, -0.06206, -0.04713, 0.01631)
+"""Takes a summation factor from 0 °C to 15 °C, as Z must not depend on how gas is metered."""
 
 
 def compressibility(equation: str, temperature: float, pressure: Value, term: Value) -> Value:
@@ -74,10 +76,17 @@ def terms_of_constants(gas: Gas) -> tuple[float, float]:
 
 def attraction(fit: Attraction, gas: Specific, reference: Reference) -> float:
     """The term of a gas type for ``blend``, times the moles in a kilogram."""
+    summation, *rest = parts = attraction_parts(gas, reference)
+    if reference.metering == REFERENCES["0/0"].metering:
+        summation = sum(a * b for a, b in zip(FROM_FREEZING, parts, strict=True))
+    return summation + sum(a * b for a, b in zip(fit, rest, strict=True))
+
+
+def attraction_parts(gas: Specific, reference: Reference) -> tuple[float, ...]:
+    """The summation factor, and what ``Attraction`` multiplies; each about the moles in methane."""
     summation = gas.summation / SUBSTANCES["methane"].summation[reference.metering]
     hydrogen = gas.hydrogen / (SUBSTANCES["hydrogen"].molar_mass / 1e3)
-    rest = fit.by_mass / 0.016 + fit.by_energy * gas.energy / 0.89 + fit.by_hydrogen * hydrogen
-    return summation + fit.constant * gas.moles + rest
+    return summation, gas.moles, 1 / 0.016, gas.energy / 0.89, hydrogen
 
 
 def mean_pressure(first: Value, second: Value) -> Value:

@@ -1,18 +1,18 @@
 """Amounts that must be traded, against all that could be, if pipes had no limit.
 
-Mass, energy and each of the two gases are conserved, so each gives a transport problem that any
-solution of the case also solves. Pressures and flow limits are left to the solver.
+Mass, energy, hydrogen and the rest of the gas are conserved, so each gives a transport problem
+that any solution of the case also solves. Pressures and flow limits are left to the solver.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from functools import partial
 from math import inf
+from typing import NamedTuple
 
 from gasblend.case.findings import Finding, error
 from gasblend.topology.graphs import Adjacency, reach
 from gasblend.topology.network import Network
-from gasblend.topology.traders import Trader, calorific_value, name_traders
+from gasblend.topology.traders import Trader, energy_of, name_traders
 
 # Published nominations balance only to their printed digits.
 _TOLERANCE = 1e-5
@@ -21,66 +21,114 @@ _STEPS = 10**12
 Amounts = list[tuple[Trader, float]]
 
 
+class _Kilogram(NamedTuple):
+    hydrogen: float
+    energy: float
+
+
+_CONTENTS: dict[str, Callable[[_Kilogram], float]] = {
+    "MJ/s": lambda gas: gas.energy,
+    "kg/s": lambda gas: 1.0,
+    "kg/s of natural gas": lambda gas: 1 - gas.hydrogen,
+    "kg/s of hydrogen": lambda gas: gas.hydrogen,
+}
+
+
 def check_amounts(network: Network) -> Iterator[Finding]:
-    yield from _demand(network)
-    forced = [(p, p.least) for p in network.suppliers if p.least and network.drained[p.node]]
+    blends = map(network.blend_of, network.suppliers)
+    supplied = [_Kilogram(blend[0], energy_of(network.gases, blend)) for blend in blends]
+    supplies = list(zip(network.suppliers, supplied, strict=True))
+    yield from _demand(network, supplies)
+    yield from _supply(network, supplies)
+
+
+def _supply(network: Network, supplies: list[tuple[Trader, _Kilogram]]) -> Iterator[Finding]:
+    forced = [(p, gas) for p, gas in supplies if p.least and network.drained[p.node]]
     if not forced:
         return
-    poorest = min(calorific_value(network.case, 0), calorific_value(network.case, 1))
-    room = [(p, min(p.most, p.most_energy / poorest)) for p in network.consumers]
-    for needs, offers in _shortfalls(network.before, network.after, forced, room):
-        first = needs[0][0]
-        message = (
-            f"At least {_total(needs):.6g} kg/s must enter by {_names(needs)}, but the consumers "
-            f"within reach ({_names(offers)}) take at most {_total(offers):.6g} kg/s. "
-            "Relax the one or raise the other."
-        )
-        yield error("supply-above-demand", (first.table, first.name, first.least_field), message)
+    energies = [gas.energy for _, gas in supplies]
+    poorest, richest = min(energies), max(energies)
+    takers = [*network.consumers, *network.burners]
+    # An inert gas adds nothing to a consumer's energy, so that does not limit it.
+    rooms = {"kg/s": [min(p.most, p.most_energy / poorest) if poorest else p.most for p in takers]}
+    if poorest < richest:
+        rooms["MJ/s"] = [min(p.most * richest, p.most_energy) for p in takers]
+    for unit, room in rooms.items():
+        needs = [(p, need) for p, gas in forced if (need := p.least * _CONTENTS[unit](gas))]
+        offers = list(zip(takers, room, strict=True))
+        if found := list(_shortfalls(network.before, network.after, needs, offers)):
+            yield from (_supply_finding(*shortfall, unit) for shortfall in found)
+            return
 
 
-def _demand(network: Network) -> Iterator[Finding]:
-    if _is_plentiful(network):
+def _supply_finding(needs: Amounts, offers: Amounts, unit: str) -> Finding:
+    first = needs[0][0]
+    message = (
+        f"At least {_total(needs):.6g} {unit} must enter by {_names(needs)}, but the consumers "
+        f"within reach ({_names(offers)}) take at most {_total(offers):.6g} {unit}. "
+        "Relax the one or raise the other."
+    )
+    return error("supply-above-demand", (first.table, first.name, first.least_field), message)
+
+
+def _demand(network: Network, supplies: list[tuple[Trader, _Kilogram]]) -> Iterator[Finding]:
+    if _is_plentiful(network, supplies):
         return
     obliged = [trader for trader in network.obliged_consumers if network.fed[trader.node]]
     if not obliged:
         return
-    heat = partial(calorific_value, network.case)
-    fractions = [p.row.h2_fraction for p in network.suppliers if p.may_trade] or [0]
-    leanest, richest = min(fractions), max(fractions)
+    offered = {gas for p, gas in supplies if p.may_trade} or {gas for _, gas in supplies}
     junctions = network.tables["junction"].rows
-    blends = [
-        (max(junctions[p.node].h2_min, leanest), min(junctions[p.node].h2_max, richest))
-        for p in obliged
-    ]
-    contents: list[tuple[str, Callable[[float], float]]] = [("kg/s", lambda fraction: 1.0)]
-    if any(trader.least_energy for trader in obliged):
-        contents.insert(0, ("MJ/s", heat))
-    if leanest < richest:
-        contents.append(("kg/s of natural gas", lambda fraction: 1 - fraction))
-        contents.append(("kg/s of hydrogen", lambda fraction: fraction))
-    for unit, content in contents:
-        # Both ratios are monotonic in the fraction, so they are least at an end of its range.
+    limits = [(junctions[p.node].h2_min, junctions[p.node].h2_max) for p in obliged]
+    corners = _corners(network, offered, set(limits))
+    units = ["MJ/s"] * any(trader.least_energy for trader in obliged) + ["kg/s"]
+    if len({gas.hydrogen for gas in offered}) > 1:
+        units += ["kg/s of natural gas", "kg/s of hydrogen"]
+    for unit in units:
+        content = _CONTENTS[unit]
+        # Both ratios are monotonic along any line, so they are least at a corner.
         rates = {
-            ends: (min(map(content, ends)), min(content(end) / heat(end) for end in ends))
-            for ends in set(blends)
+            ends: (
+                min(map(content, own)),
+                min((content(gas) / gas.energy for gas in own if gas.energy), default=1.0),
+            )
+            for ends, own in corners.items()
         }
         needs = [
             (trader, need)
             for trader, (per_kg, per_mj) in zip(
-                obliged, map(rates.__getitem__, blends), strict=True
+                obliged, map(rates.__getitem__, limits), strict=True
             )
             if (need := max(trader.least * per_kg, trader.least_energy * per_mj))
         ]
-        shares = [(trader, content(trader.row.h2_fraction)) for trader in network.suppliers]
-        offers = [(trader, trader.most * share) for trader, share in shares if share]
+        offers = [(p, p.most * share) for p, gas in supplies if (share := content(gas))]
         if found := list(_shortfalls(network.after, network.before, needs, offers)):
             yield from (_demand_finding(*shortfall, unit) for shortfall in found)
             return
 
 
-def _is_plentiful(network: Network) -> bool:
+def _corners(
+    network: Network, offered: set[_Kilogram], limits: set[tuple[float, float]]
+) -> dict[tuple[float, float], list[_Kilogram]]:
+    """By limits on hydrogen, four gases that enclose every mix within them."""
+    light = energy_of(network.gases, network.gases.with_hydrogen(1.0))
+    fractions = [gas.hydrogen for gas in offered]
+    leanest, richest = min(fractions), max(fractions)
+    rests = [max(energy - y * light, 0) / (1 - y) for y, energy in offered if y < 1] or [light]
+    ends = min(rests), max(rests)
+    return {
+        (low, high): [
+            _Kilogram(y, y * light + (1 - y) * rest)
+            for y in (max(low, leanest), min(high, richest))
+            for rest in ends
+        ]
+        for low, high in limits
+    }
+
+
+def _is_plentiful(network: Network, supplies: list[tuple[Trader, _Kilogram]]) -> bool:
     """Whether natural gas without limit reaches everywhere, and nobody insists on hydrogen."""
-    endless = (p.node for p in network.suppliers if p.most == inf and not p.row.h2_fraction)
+    endless = (p.node for p, gas in supplies if p.most == inf and gas.energy and not gas.hydrogen)
     floors = network.tables["junction"].values("h2_min")
     return not any(floors) and 0 not in network.downstream(endless)
 

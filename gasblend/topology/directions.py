@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 from gasblend.case.findings import Finding, Keys, error, list_some, warning
 from gasblend.case.kinds import kind_of
-from gasblend.case.schema import edge_tables
-from gasblend.topology.graphs import label_parts
 from gasblend.topology.network import Edge, Network, unmarked
 from gasblend.topology.traders import Trader, name_traders
 
@@ -119,17 +117,9 @@ def _cheapest_steps(
 
 
 def _forced_flows(network: Network) -> Iterator[Finding]:
-    limits = ("flow_min", "flow_max")
-    if all(network.tables[table].stated.isdisjoint(limits) for table in edge_tables()):
-        return
     fed, drained = network.fed, network.drained
-    cut_off = [e for e in network.edges if not (fed[e.tail] and drained[e.head])]
-    if not any(edge.least_flow for edge in cut_off):
-        return
-    part_of = label_parts(len(fed), network.links(), "strong")
-    for edge in cut_off:
-        # Within one part, the gas may go round in a circle.
-        if edge.least_flow and part_of[edge.tail] != part_of[edge.head]:
+    for edge in network.forced_edges:
+        if not (fed[edge.tail] and drained[edge.head]) and not network.is_on_cycle(edge):
             lack = "it leads to no consumer" if fed[edge.tail] else "no receipt reaches it"
             field = "flow_min" if (edge.row.flow_min or 0) > 0 else "flow_max"
             message = (

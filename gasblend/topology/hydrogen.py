@@ -9,9 +9,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from gasblend.case.findings import Finding, error, note, warning
-from gasblend.topology.graphs import dead_ends, reach
+from gasblend.topology.blockages import blockages
+from gasblend.topology.graphs import dead_ends
 from gasblend.topology.network import Network
-from gasblend.topology.traders import name_traders
+from gasblend.topology.traders import Trader
 
 _TOLERANCE = 1e-9
 
@@ -21,13 +22,15 @@ Best = dict[int, tuple[float, int | None]]
 
 def check_hydrogen(network: Network) -> Iterator[Finding]:
     junctions = network.tables["junction"]
-    supplies = [(p.node, p.row.h2_fraction) for p in network.suppliers if p.may_trade]
+    supplies = [(p.node, network.blend_of(p)[0]) for p in network.suppliers if p.may_trade]
     floor = max(junctions.values("h2_min"), default=0)
     ceiling = min(junctions.values("h2_max"), default=1)
     if floor > 0:
         yield from _too_lean(network, _widest(network, supplies, junctions.column("h2_max")))
-    if any(fraction > ceiling for _, fraction in supplies):
+    is_limited = any(fraction > ceiling for _, fraction in supplies)
+    if is_limited or "h2_mole_max" in junctions.stated:
         yield from _undiluted(network)
+    if is_limited:
         lean = (node for node, fraction in supplies if fraction <= ceiling)
         if floor > ceiling or network.downstream(lean) != network.fed:
             # With the signs changed, the leanest gas is the richest.
@@ -38,19 +41,30 @@ def check_hydrogen(network: Network) -> Iterator[Finding]:
 
 def _undiluted(network: Network) -> Iterator[Finding]:
     """Sources in a two-way dead end, where no other gas passes that could keep the blend limit."""
-    ceilings = network.tables["junction"].column("h2_max")
     suppliers = [trader for trader in network.suppliers if trader.may_trade]
-    rich = [trader for trader in suppliers if trader.row.h2_fraction > ceilings[trader.node]]
-    lean = {trader.node for trader in suppliers if trader.row.h2_fraction <= ceilings[trader.node]}
+    rich = [(trader, field) for trader in suppliers if (field := _broken_limit(network, trader))]
+    if not rich:
+        return
+    lean = {trader.node for trader in suppliers if not _broken_limit(network, trader)}
     busy = lean | {trader.node for trader in network.consumers if trader.may_trade}
     idle = dead_ends(len(network.ids), network.links(), busy)
-    for trader in rich:
+    for trader, field in rich:
         if trader.node in idle and network.before[trader.node]:
             message = (
                 f"No other gas passes {network.ids[trader.node]}, a dead end, so nothing dilutes "
-                f"this supply to the h2_max there and {trader.name} can inject nothing."
+                f"this supply to the {field} there and {trader.name} can inject nothing."
             )
             yield note("undiluted-hydrogen", (trader.table, trader.name, "junction_id"), message)
+
+
+def _broken_limit(network: Network, supplier: Trader) -> str | None:
+    junction, blend = network.tables["junction"].rows[supplier.node], network.blend_of(supplier)
+    if blend[0] > junction.h2_max + _TOLERANCE:
+        return "h2_max"
+    if junction.h2_mole_max is None:
+        return None
+    is_rich = network.gases.mole_fraction(blend) > junction.h2_mole_max + _TOLERANCE
+    return "h2_mole_max" if is_rich else None
 
 
 def _widest(network: Network, supplies: list[tuple[int, float]], caps: Sequence[float]) -> Best:
@@ -97,19 +111,8 @@ def _too_lean(network: Network, richest: Best) -> Iterator[Finding]:
 
 def _too_rich(network: Network, leanest: Best) -> Iterator[Finding]:
     ceilings = network.tables["junction"].column("h2_max")
-    blocked = sorted(n for n, (value, _) in leanest.items() if -value > ceilings[n] + _TOLERANCE)
-    if not blocked:
-        return
-    fed = reach(network.after, (p.node for p in network.suppliers if p.may_trade), blocked)
-    drained = reach(network.before, network.outlets, blocked)
-    starved = [p for p in network.obliged_consumers if p.node in leanest and not fed[p.node]]
-    stranded = network.stranded(drained)
-    upstream = reach(network.before, (trader.node for trader in starved))
-    downstream = reach(network.after, (trader.node for trader in stranded))
-    groups = defaultdict(list)
-    for node in blocked:
-        groups[leanest[node], upstream[node], downstream[node]].append(node)
-    for ((negated, limiter), starves, strands), nodes in groups.items():
+    blocked = {n: best for n, best in leanest.items() if -best[0] > ceilings[n] + _TOLERANCE}
+    for (negated, limiter), nodes, must_pass in blockages(network, blocked):
         keys = ("junction", network.ids[nodes[0]], "h2_max")
         message = (
             f"h2_max is {ceilings[nodes[0]]:.10g}, but the leanest gas that can reach "
@@ -118,8 +121,7 @@ def _too_rich(network: Network, leanest: Best) -> Iterator[Finding]:
         advice = " Raise h2_max, or supply natural gas there."
         if limiter is not None:
             advice = f" Raise h2_max, or lower h2_min at {network.ids[limiter]}, on the way."
-        if victims := starved * starves + stranded * strands:
-            message += f" Yet gas must flow for {name_traders(victims)}."
-            yield error("blend-too-rich", keys, message + advice)
+        if must_pass:
+            yield error("blend-too-rich", keys, message + must_pass + advice)
         else:
             yield warning("blend-too-rich", keys, message + advice)

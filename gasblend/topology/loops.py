@@ -23,7 +23,7 @@ def check_loops(network: Network) -> Iterator[Finding]:
     links = [link for edge in network.edges if edge[:2] not in stagnant for link in edge.ways]
     size = len(network.ids)
     fed = reach(adjacency_of(size, links), (trader.node for trader in network.suppliers))
-    drained = reach(adjacency_of(size, ((head, tail) for tail, head in links)), network.outlets)
+    drained = reach(adjacency_of(size, ((head, tail) for tail, head in links)), network.sinks)
     starved = [trader for trader in network.starved(fed) if network.fed[trader.node]]
     stranded = network.stranded(drained)
     # Each victim is put down to the first loop that is in its way.

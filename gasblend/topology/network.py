@@ -6,6 +6,7 @@ answer whether anything is wrong, and a library is given the parts where somethi
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from math import inf
 from typing import Any, NamedTuple
 
 from gasblend.case import records
@@ -13,8 +14,9 @@ from gasblend.case.findings import Keys, list_some
 from gasblend.case.records import Case
 from gasblend.case.schema import edge_tables
 from gasblend.case.tables import Table, Tables
+from gasblend.gas.gases import FixedBlend, gases_of
 from gasblend.topology import traders
-from gasblend.topology.graphs import Link, connected_parts, reach
+from gasblend.topology.graphs import Link, connected_parts, label_parts, reach
 from gasblend.topology.traders import Trader
 
 
@@ -63,6 +65,7 @@ class Cut(NamedTuple):
 class Network:
     def __init__(self, case: Case, tables: Tables) -> None:
         self.case, self.tables = case, tables
+        self.gases = gases_of(case)
         self.ids = tables["junction"].ids
         self.nodes = tables["junction"].positions
         self.tails: list[int] = []
@@ -117,6 +120,22 @@ class Network:
         return [Edge._make(origin + end) for origin, end in zip(named, ends, strict=True)]
 
     @cached_property
+    def forced_edges(self) -> list[Edge]:
+        """Those that must carry gas."""
+        limits = ("flow_min", "flow_max")
+        if all(self.tables[table].stated.isdisjoint(limits) for table in edge_tables()):
+            return []
+        return [edge for edge in self.edges if edge.least_flow]
+
+    def is_on_cycle(self, edge: Edge) -> bool:
+        """Whether its gas may go round in a circle."""
+        return self._parts[edge.tail] == self._parts[edge.head]
+
+    @cached_property
+    def _parts(self) -> list[int]:
+        return label_parts(len(self.ids), self.links(), "strong").tolist()
+
+    @cached_property
     def cuts(self) -> list[Cut]:
         return [cut for table in edge_tables() for cut in self._cuts(table)]
 
@@ -134,6 +153,9 @@ class Network:
     @cached_property
     def suppliers(self) -> list[Trader]:
         return list(traders.suppliers(self.tables, self.nodes))
+
+    def blend_of(self, supplier: Trader) -> FixedBlend:
+        return self.gases.supplied_by(supplier.row)
 
     @cached_property
     def consumers(self) -> list[Trader]:
@@ -159,6 +181,28 @@ class Network:
         nodes.discard(None)
         return nodes.union(trader.node for trader in self._other_consumers)
 
+    @cached_property
+    def _burning(self) -> list[Edge]:
+        if not any(self.tables["compressor"].values("burns_gas")):
+            return []
+        return [edge for edge in self.edges if getattr(edge.row, "burns_gas", False)]
+
+    @cached_property
+    def burners(self) -> list[Trader]:
+        """The compressors that take fuel, as consumers at each end that may be their inlet."""
+        found = []
+        for edge in self._burning:
+            power = inf if edge.row.power_max is None else edge.row.power_max
+            fuel = power / edge.row.driver_efficiency / 1e6
+            found += [Trader(*edge[:3], inlet, 0, inf, "", 0, fuel) for inlet, _ in edge.ways]
+        return found
+
+    @cached_property
+    def sinks(self) -> set[int]:
+        """The nodes where gas can end. A compressor burns only if other gas can go on."""
+        circling = filter(self.is_on_cycle, self._burning)
+        return self.outlets.union(inlet for edge in circling for inlet, _ in edge.ways)
+
     def links(self) -> list[Link]:
         """Each way that gas may take."""
         return [(tail, head) for tail, heads in enumerate(self.after) for head in heads]
@@ -182,7 +226,7 @@ class Network:
     @cached_property
     def drained(self) -> bytearray:
         """By node, whether it reaches a consumer."""
-        return reach(self.before, self.outlets)
+        return reach(self.before, self.sinks)
 
     def starved(self, fed: bytearray) -> list[Trader]:
         """The consumers that ask for gas, outside the nodes marked in ``fed``."""

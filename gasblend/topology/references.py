@@ -1,4 +1,4 @@
-"""Every junction that a component names must exist, and be one that it can be joined to."""
+"""Every junction and gas that a component names must exist, and be one that it can use."""
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
@@ -6,13 +6,16 @@ from collections.abc import Iterator
 from functools import cache, cached_property
 from operator import attrgetter, eq
 
-from gasblend.case.findings import Finding, did_you_mean, error, list_some, nearest, show
+from gasblend.case.composition import component_named
+from gasblend.case.findings import Finding, Keys, did_you_mean, error, list_some, nearest, show
 from gasblend.case.records import Case
-from gasblend.case.schema import edge_tables, fields, table_names
-from gasblend.case.tables import Tables
+from gasblend.case.schema import edge_tables, fields, supplier_tables, table_names
+from gasblend.case.tables import Tables, likewise
+from gasblend.gas.typical import TYPICAL_GASES
 
 _FEW_JUNCTIONS = 100
 _MOST_SEARCHES = 2000
+_MOST_COMPARED = 20_000
 _NEIGHBOURS = 3
 
 
@@ -28,6 +31,33 @@ def reference_fields() -> tuple[tuple[str, str], ...]:
 
 
 def check_references(case: Case) -> list[Finding]:
+    return [*unknown_junctions(case), *unknown_gas_types(case)]
+
+
+def unknown_gas_types(case: Case) -> Iterator[Finding]:
+    """An error for each name of a gas that does not exist, in service or not."""
+    known = {**case.gas_type, **TYPICAL_GASES}
+    labels = {row.name: name for name, row in case.gas_type.items()}
+    mentions: dict[str, list[Keys]] = defaultdict(list)
+    if case.gas.default_type and case.gas.default_type not in known:
+        mentions[case.gas.default_type].append(("gas", "default_type"))
+    for table in supplier_tables():
+        for name, row in getattr(case, table).items():
+            if row.gas_type and row.gas_type not in known:
+                mentions[row.gas_type].append((table, name, "gas_type"))
+    for number, (wrong, places) in enumerate(mentions.items()):
+        match = labels.get(wrong) or component_named(wrong)
+        if match not in known:
+            match = nearest(wrong, known, 0.6) if number * len(known) < _MOST_COMPARED else None
+        advice = f"Add it to gas_type, or name a typical gas: {', '.join(TYPICAL_GASES)}."
+        if match:
+            advice = f"Did you mean {show(match)}?"
+        others = likewise([f"{keys[0]} {keys[1]}" for keys in places])
+        message = f"There is no gas type {show(wrong)}. {advice}{others}"
+        yield error("unknown-gas-type", places[0], message)
+
+
+def unknown_junctions(case: Case) -> list[Finding]:
     """An error for each mention of a junction that does not exist, in service or not."""
     named: set[str] = set()
     for table, end in reference_fields():

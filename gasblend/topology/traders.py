@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 
 from gasblend.case.directions import flow_range
 from gasblend.case.kinds import two_way_tables
-from gasblend.case.records import Case
 from gasblend.case.tables import Tables, name_components
-from gasblend.gas.mixture import mixed
+from gasblend.gas.gases import FixedBlend, Gases
+
+_NO_ENERGY = 1e-6
+"""In MJ/kg. An inert gas has less, but by rounding not exactly none."""
 
 
 class Trader(NamedTuple):
@@ -72,8 +74,10 @@ def name_traders(traders: Iterable[Trader]) -> str:
     return name_components((trader.table, trader.name) for trader in traders)
 
 
-def calorific_value(case: Case, h2_fraction: float) -> float:
-    return mixed(case.gas, "calorific_value", h2_fraction)
+def energy_of(gases: Gases, blend: FixedBlend) -> float:
+    """In MJ/kg."""
+    energy = gases.calorific_value.at(blend)
+    return 0.0 if gases.is_real and energy < _NO_ENERGY else energy
 
 
 def _placed(tables: Tables, table: str, nodes: Mapping[str, int]) -> Iterator[tuple[str, Any, int]]:

@@ -19,7 +19,7 @@ def network(arcs="A>B B>C", receipts="A", deliveries="C", slacks="A", junctions=
 
     The receipt at A is SA and the delivery at C is DC. ``tables`` add rows or change fields.
     """
-    data = {"format": "gasblend-case", "version": "1.0", "junction": {}}
+    data = {"format": "gasblend-case", "version": "1.1", "junction": {}}
     names = [*junctions.split(), *receipts.split(), *deliveries.split(), *slacks.split()]
     for arc in arcs.split():
         table, _, ends = arc.rpartition(":")
@@ -35,7 +35,7 @@ def network(arcs="A>B B>C", receipts="A", deliveries="C", slacks="A", junctions=
     data["receipt"] = {f"S{name}": {"junction_id": name} for name in receipts.split()}
     data["delivery"] = {f"D{n}": {"junction_id": n, "energy_max": 100} for n in deliveries.split()}
     for table, rows in tables.items():
-        if table in ("requires_slack", "gas"):
+        if table in ("requires_slack", "gas", "compression"):
             data[table] = rows
             continue
         for name, changes in rows.items():

@@ -9,6 +9,7 @@ import pytest
 import gasblend
 from gasblend import checks, topology
 from gasblend.case.schema import edge_tables
+from tests.topology.gas_mistakes import GAS_MISTAKES
 from tests.topology.networks import EDGE_FIELDS, by_mass, fixed, hydrogen, network, summary
 
 UNIT = "A>B compressor:B>C"
@@ -16,6 +17,7 @@ OFF = {"status": False}
 
 # The case, the findings as "severity code path", and words that the first message must hold.
 MISTAKES = [
+    *GAS_MISTAKES,
     (
         network(pipe={"BC": {"to_junction": "c "}}),
         "error unknown-junction pipe.BC.to_junction",
@@ -380,8 +382,9 @@ def test_every_code_of_the_checker_has_a_mistake():
     files = [p for each in (checks, topology) for p in Path(each.__file__).parent.glob("*.py")]
     source = "".join(p.read_text("utf-8") for p in files)
     codes = set(re.findall(r'\b(?:error|warning|note)\(\s*"([a-z-]+)"', source))
-    codes.remove("blend-limit-moved")  # It is about a change, and not about a case.
-    assert codes == {finding.split()[1] for _, all_, _ in MISTAKES for finding in all_.split("; ")}
+    codes -= {"blend-limit-moved", "reference-moved"}  # These are about a change of a case.
+    expected = [finding for _, all_, _ in MISTAKES for finding in all_.split("; ")]
+    assert codes == {finding.split()[1] for finding in expected}
 
 
 @pytest.mark.parametrize("table", edge_tables())
