@@ -81,8 +81,11 @@ class _Assembly:
                 self.data[table] = self._table(table, self.entries.pop(table))
         self.findings += self.reader.report()
         self._upgrade()
-        apply_defaults(self.data, self.options.defaults)
+        # Which gas a supplier has comes first, as other values convert by it.
+        defaults, of_gas = self.options.defaults, (".gas_type", ".h2_fraction")
+        apply_defaults(self.data, {k: v for k, v in defaults.items() if k.endswith(of_gas)})
         self.findings += convert_measures(self.data)
+        apply_defaults(self.data, defaults)
         self._allow_both_ways()
         if has_errors(self.findings) or any(self._missing()):
             self._refuse()

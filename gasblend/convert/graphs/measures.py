@@ -38,7 +38,8 @@ def gases_in(data: dict[str, Any]) -> Gases:
 
 def convert_measures(data: dict[str, Any]) -> Iterator[Finding]:
     """Put a number in the place of each Measure."""
-    gases, assumed = gases_in(data), {}
+    gases = gases_in(data)
+    assumed: dict[str, None] = {}
     conversions: dict[tuple[str, str], Conversion] = {}
 
     def number(measure: Measure, row: dict[str, Any]) -> float:
