@@ -11,6 +11,7 @@ from gasblend.case.display import path_keys
 from gasblend.case.findings import list_some
 from gasblend.case.limits import LIMIT_TYPES
 from gasblend.case.records import Case
+from gasblend.gas.gases import gases_of
 
 SOLVED = "solved"
 """Counts among the limits of every point that has a solution."""
@@ -110,7 +111,7 @@ def _phrases(case: Case, paths: Iterable[str], side: int) -> Iterator[tuple[int,
         has_words = field in _WORDS and (
             field not in _RESTING or getattr(row, field, None) == _RESTING[field]
         )
-        is_hydrogen = field == "injection_min" and row.h2_fraction == 1
+        is_hydrogen = field == "injection_min" and gases_of(case).supplied_by(row)[0] == 1
         groups[field, has_words, is_hydrogen].append(name)
     for (field, has_words, is_hydrogen), names in groups.items():
         if has_words:

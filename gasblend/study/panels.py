@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 from gasblend.case.display import display_unit, path_keys
 from gasblend.case.files import StrPath, atomic_path
 from gasblend.case.findings import CaseError, UsageError, error
-from gasblend.case.schema import DocumentKind, field_at
+from gasblend.case.members import leaf_at
 from gasblend.study.axes import is_factor
 from gasblend.study.breakpoints import Breakpoint
-from gasblend.study.plan import matching
+from gasblend.study.columns import matching, meaning_of
 
 Panel = str | Sequence[str]
 """A column, or several that share a panel. In a name, ``*`` stands for any text."""
@@ -43,6 +43,9 @@ _TITLES = {
     "ng_price": "Natural gas price",
     "h2_price": "Hydrogen price",
     "co2_avoided": "CO2 avoided",
+    "co2_emitted": "CO2 emitted",
+    "co2_factor": "CO2 factor",
+    "origin": "Origin by mass",
 }
 _STYLE = {
     "text.parse_math": False,  # Prices are in $, and ids may hold anything.
@@ -157,8 +160,8 @@ def _by_field(sweep: Tabulated, names: Sequence[str]) -> list[list[str]]:
     groups = defaultdict(list)
     for name in names:
         if any(number(row[positions[name]]) is not None for row in sweep.rows):
-            keys = path_keys(name)
-            groups[keys[::2]].append(name)
+            meaning = meaning_of(name)
+            groups[meaning.table, meaning.field].append(name)
     return list(groups.values())
 
 
@@ -177,7 +180,7 @@ def _curves(sweep: Tabulated) -> tuple[list[str], list[Curve]]:
     for row in sorted(range(len(xs)), key=xs.__getitem__):
         members[tuple(values[name][row] for name in others)].append(row)
     cells = sweep.column("breakpoints") if "breakpoints" in sweep.columns else [None] * len(xs)
-    factor = _unit(along[0], "case")[1]
+    factor = _unit(along[0])[1]
     return along, [
         Curve(
             ", ".join(f"{n} = {_shown(n, v)}" for n, v in zip(others, key, strict=True)),
@@ -192,9 +195,8 @@ def _curves(sweep: Tabulated) -> tuple[list[str], list[Curve]]:
 def _draw(
     axes: Any, sweep: Tabulated, names: list[str], curves: list[Curve], has_key: bool
 ) -> None:
-    unit, factor = _unit(names[0], "result")
-    if names[0] == "objective" and sweep.provenance.get("problem") == "load-shedding":
-        unit = "kg/s"
+    is_shedding = sweep.provenance.get("problem") == "load-shedding"
+    _, part, field, unit, factor = meaning_of(names[0], "kg/s" if is_shedding else "$/s")
     series = _series(sweep, names, curves, factor)
     most = MOST_SERIES if len(curves) == 1 else 2
     shown = sorted(series, key=lambda label: -_spread(series[label]))[:most]
@@ -213,8 +215,7 @@ def _draw(
             if any(words):
                 handles.append(handle)
                 labels.append(_printable(", ".join(filter(None, words))))
-    keys = path_keys(names[0])
-    field = keys[-1] if len(keys) == 3 or len(names) == 1 else keys[0]
+    field = part if field == "objective_parts" and len(names) == 1 else field
     title = _TITLES.get(field, field.replace("_", " ").capitalize())
     title += f" [{unit}]" * bool(unit)
     if len(series) > len(shown):
@@ -241,8 +242,7 @@ def _series(
     for name in names:
         cells = [[number(row[positions[name]]) for row in curve.rows] for curve in curves]
         look = tuple(None if x is None else f"{round(x, 9):z.5g}" for line in cells for x in line)
-        keys = path_keys(name)
-        ids[look].append(keys[1][:24] if len(keys) > 1 else "")
+        ids[look].append(meaning_of(name).label)
         values[look] = [[math.nan if x is None else x * factor for x in line] for line in cells]
     return {
         ", ".join(each[:3]) + f" +{len(each) - 3}" * (len(each) > 3): values[look]
@@ -283,22 +283,22 @@ def _notes(name: str, curves: list[Curve]) -> Iterator[str]:
             yield f"{kind} mark {len(marks)} breakpoints, which the table describes."
         return
     for count, (x, words) in enumerate(marks, start=1):
-        yield f"{count}   {f'{x:.8g} ' + _unit(name, 'case')[0]}".rstrip() + f": {words}"
+        yield f"{count}   {f'{x:.8g} ' + _unit(name)[0]}".rstrip() + f": {words}"
 
 
 def _axis_label(names: list[str]) -> str:
-    unit = _unit(names[0], "case")[0]
+    unit = _unit(names[0])[0]
     label = f"factor on {names[0][:-1]}" if is_factor(names[0]) else names[0]
     return label + f" [{unit}]" * bool(unit) + "".join(f", with {name}" for name in names[1:])
 
 
-def _unit(name: str, kind: DocumentKind) -> tuple[str, float]:
-    field = field_at(path_keys(name), kind)
+def _unit(name: str) -> tuple[str, float]:
+    field = leaf_at(path_keys(name))
     return display_unit(field) if field else ("", 1.0)
 
 
 def _shown(name: str, value: Any) -> str:
-    unit, factor = _unit(name, "case")
+    unit, factor = _unit(name)
     return f"{value * factor:.6g} {unit}".rstrip()
 
 

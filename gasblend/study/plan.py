@@ -1,19 +1,17 @@
 """What every task of a sweep is told: the case, the fields to set, and the columns to fill."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from gasblend.case.directions import with_free_directions
-from gasblend.case.edit import edit, with_wildcards
-from gasblend.case.findings import CaseError, UsageError, did_you_mean, has_errors, show
-from gasblend.case.parser import in_service
+from gasblend.case.edit import edit
+from gasblend.case.findings import CaseError, has_errors
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.case.schema import fields, table_names
 from gasblend.checks.checker import check_case
 from gasblend.options import SolveOptions
 from gasblend.study.axes import Values, fields_of, is_factor, value_at
+from gasblend.study.columns import Column, values_in
 
 Row = list[Any]
 """The status, the objective, the results, the largest residual, the binding limits, a message."""
@@ -27,7 +25,7 @@ class Plan:
     case: Case
     names: tuple[str, ...]
     along: int
-    columns: tuple[tuple[str, ...], ...]
+    columns: tuple[Column, ...]
     options: SolveOptions
 
     def case_at(self, point: Values) -> Case:
@@ -52,16 +50,11 @@ class Plan:
     def row(self, result: Result) -> Row:
         if not result.solved:
             return self.empty_row(result.status, result.message)
-        state, parts = result.state, result.objective_parts
-        values = (
-            state[keys[0]][keys[1]].get(keys[2]) if len(keys) == 3 else parts.get(keys[1])
-            for keys in self.columns
-        )
         binding = "; ".join(limit.path for limit in result.binding) or None
         return [
             result.status,
             result.objective,
-            *values,
+            *values_in(result, self.columns),
             result.max_residual,
             binding,
             result.message,
@@ -75,30 +68,3 @@ def describe_errors(problem: CaseError) -> str:
     first, more = problem.findings[0], len(problem.findings) - 1
     text = f"{first.path}: {first.message}" if first.path else first.message
     return f"{text} [{first.code}]" + (f" (and {more} more)" if more else "")
-
-
-def result_columns(case: Case, patterns: Iterable[str] | None) -> tuple[tuple[str, ...], ...]:
-    """The keys of the results that the patterns name; by default, of all."""
-    keys: list[tuple[str, ...]] = [
-        (table, name, field)
-        for table in table_names("result")
-        for name, _ in in_service(case, table)
-        for field in fields(table, "result")
-    ]
-    keys += [("objective_parts", name) for name in fields("objective_parts", "result")]
-    if not patterns:
-        return tuple(keys)
-    by_name = {".".join(each): each for each in keys}
-    wanted = [patterns] if isinstance(patterns, str) else patterns
-    known = [*by_name, "status", "objective", "max_residual", "binding"]
-    names = dict.fromkeys(name for pattern in wanted for name in matching(pattern, known))
-    return tuple(by_name[name] for name in names if name in by_name)
-
-
-def matching(pattern: str, names: Sequence[str]) -> list[str]:
-    """The columns that a name with ``*`` in it stands for, or UsageError."""
-    if pattern in names:
-        return [pattern]
-    if "*" in pattern and (found := with_wildcards(pattern, names)):
-        return found
-    raise UsageError(f"No column is named {show(pattern)}.{did_you_mean(pattern, names)}")

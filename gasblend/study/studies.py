@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +15,9 @@ from gasblend.case.resources import bundled_cases, data_folder
 from gasblend.case.validation import schema_findings
 from gasblend.convert.loading import Origin, read_case
 from gasblend.study.axes import Grid, grid_of, read_axis
+from gasblend.study.columns import result_columns
 from gasblend.study.panels import Panel, check_figure_path, check_panels, plot_sweep
-from gasblend.study.plan import Plan, result_columns
+from gasblend.study.plan import Plan
 from gasblend.study.sweeps import Progress, plan_for, run_sweep
 from gasblend.study.table import Sweep
 from gasblend.study.workers import Workers, open_workers
@@ -105,16 +106,19 @@ def read_study(source: StrPath) -> Study:
             case, doubts = with_changes(loaded.case, document.get("set", {}))
         with _about("vary"):
             grid = grid_of(case, [read_axis(case, axis.items()) for axis in document["vary"]])
+        title, panels = document.get("title", path.stem), document.get("panels", [])
         with _about("columns"):
             columns = result_columns(case, document.get("columns"))
         with _about("panels"):
-            check_panels(document.get("panels", []), [".".join(keys) for keys in columns])
+            if not document.get("columns"):
+                drawn = [name for p in panels for name in ([p] if isinstance(p, str) else p)]
+                columns = result_columns(case, None, also=drawn)
+            check_panels(panels, [".".join(keys) for keys in columns])
         options = dict(document.get("options", {}))
         options |= {key: int(options[key]) for key in options.keys() & {"starts", "search_every"}}
         search_every = options.pop("search_every", None)
         with _about("options"), loaded.origin.marking():
-            plan = plan_for(case, grid, document.get("columns"), options)
-    title, panels = document.get("title", path.stem), document.get("panels", [])
+            plan = replace(plan_for(case, grid, document.get("columns"), options), columns=columns)
     findings = Origin(str(source)).mark(findings + doubts) + loaded.findings
     return Study(path.stem, title, plan, grid, panels, search_every, findings)
 

@@ -173,7 +173,8 @@ def _is_result(key: str) -> bool:
 
 
 def _result_table(name: str) -> str | None:
-    return next((t for t in table_names("result") if name in fields(t, "result")), None)
+    found = ((table, fields(table, "result").get(name)) for table in table_names("result"))
+    return next((table for table, field in found if field and field.type != "object"), None)
 
 
 def _changes(

@@ -23,8 +23,9 @@ from gasblend.digest import case_digest
 from gasblend.model.formulation import get_formulation
 from gasblend.options import SolveKeywords, SolveOptions, options_of, takes
 from gasblend.study.axes import Grid, Vary, read_grid
+from gasblend.study.columns import result_columns
 from gasblend.study.journal import Journal, partial_path
-from gasblend.study.plan import Plan, result_columns
+from gasblend.study.plan import Plan
 from gasblend.study.schedule import Schedule
 from gasblend.study.table import LAST_COLUMNS, Sweep, check_table_path
 from gasblend.study.workers import Lost, Workers, open_workers
