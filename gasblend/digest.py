@@ -11,7 +11,7 @@ from typing import Any
 from gasblend.case.frozen import Record, remembered
 from gasblend.case.records import Case
 from gasblend.case.schema import fields, table_names
-from gasblend.gas.mixture import sound_speed
+from gasblend.gas.gases import sound_speed
 
 
 def case_digest(case: Case) -> str:

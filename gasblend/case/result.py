@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from gasblend.case.findings import UsageError, did_you_mean
@@ -34,6 +34,14 @@ class Limit:
     path: str
     limit: float
     value: float
+    shadow_price: float | None = field(default=None, compare=False)
+    """Of a binding limit: what the objective gains for each unit by which the limit rises."""
+
+    def __repr__(self) -> str:
+        return f"Limit({', '.join(f'{k}={v!r}' for k, v in self.to_dict().items())})"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value is not None}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +76,10 @@ class Result:
         return bool(self.provenance.get("free_direction"))
 
     def table(self, name: str) -> pd.DataFrame:
-        """One table, indexed by id, in the units of the format. Undefined values are NaN."""
+        """One table, indexed by id, in the units of the format. Undefined values are NaN.
+
+        A field that is an object is spread over columns, as in ``origin.receipt.S1``.
+        """
         import pandas as pd
 
         if name not in table_names("result"):
@@ -77,7 +88,11 @@ class Result:
         columns, rows = fields(name, "result"), self.state.get(name, {})
         index = pd.Index(list(rows), name="id")
         frame = pd.DataFrame(list(rows.values()), index=index, columns=list(columns))
-        return frame.astype({key: float for key, spec in columns.items() if spec.type == "number"})
+        frame = frame.astype({key: float for key, spec in columns.items() if spec.type == "number"})
+        for key in (key for key, spec in columns.items() if spec.type == "object"):
+            spread = pd.DataFrame([row.get(key) or {} for row in rows.values()], index, dtype=float)
+            frame = pd.concat([frame.drop(columns=key), spread.add_prefix(f"{key}.")], axis=1)
+        return frame
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         if name in table_names("result"):
@@ -96,9 +111,9 @@ class Result:
             for name in fields(None, "result")
             if name not in document
         }
-        summary["binding"] = [asdict(limit) for limit in self.binding]
-        summary["violations"] = [asdict(limit) for limit in self.violations]
-        summary["relaxations"] = [[asdict(limit) for limit in way] for way in self.relaxations]
+        summary["binding"] = [limit.to_dict() for limit in self.binding]
+        summary["violations"] = [limit.to_dict() for limit in self.violations]
+        summary["relaxations"] = [[limit.to_dict() for limit in way] for way in self.relaxations]
         if not self.objective_parts:
             del summary["objective_parts"]
         tables = {name: self.state[name] for name in table_names("result") if name in self.state}

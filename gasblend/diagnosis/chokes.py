@@ -10,8 +10,7 @@ from gasblend.case.findings import list_some
 from gasblend.case.records import Case
 from gasblend.case.tables import live_tables, name_components
 from gasblend.gas.constants import GRAVITY
-from gasblend.gas.mixture import mixed, sound_speed_squared
-from gasblend.gas.two_gases import compressibility
+from gasblend.gas.gases import gases_of
 from gasblend.topology.network import Edge, Network
 from gasblend.topology.traders import Trader, name_traders
 
@@ -52,7 +51,7 @@ def _named(edges: list[Edge]) -> str:
 
 def _capacity(case: Case, edge: Edge) -> float:
     """Generous: the densest gas, the least friction and the help of any slope."""
-    row, gas = edge.row, case.gas
+    row, gases = edge.row, gases_of(case)
     if edge.table == "pipe":
         factor = row.friction_factor or (2 * math.log10(3.72 * row.diameter / row.roughness)) ** -2
         drag = factor * row.length / row.diameter + row.loss_coefficient
@@ -62,9 +61,9 @@ def _capacity(case: Case, edge: Edge) -> float:
     high = max(end.slack_pressure or end.p_max for end in ends)
     low = min(end.slack_pressure or end.p_min for end in ends)
     volume = min(
-        max(compressibility(gas, pressure, fraction), 0.05) * sound_speed_squared(gas, fraction)
+        max(gases.compressibility(pressure, blend), 0.05) * gases.sound_speed_squared.at(blend)
         for pressure in (low, high)
-        for fraction in (0.0, 1.0)
+        for blend in gases.pure
     )
     weight = math.exp(min(2 * GRAVITY * abs(ends[0].elevation - ends[1].elevation) / volume, 50))
     return math.pi * row.diameter**2 / 4 * math.sqrt((weight * high**2 - low**2) / (drag * volume))
@@ -78,8 +77,11 @@ class _Cuts:
         sides = network.consumers, network.suppliers
         needy, self.partners = sides if is_demand else sides[::-1]
         self.obliged = [trader for trader in needy if trader.must_trade]
-        blends = [trader.row.h2_fraction for trader in network.suppliers] or [0.0]
-        self._richest = max(mixed(network.case.gas, "calorific_value", each) for each in blends)
+        gases = gases_of(network.case)
+        blends = [gases.supplied_by(trader.row) for trader in network.suppliers] or [gases.default]
+        self._richest = max(map(gases.calorific_value.at, blends)) or math.inf
+        if not is_demand and any(row.burns_gas for row in network.case.compressor.values()):
+            self.obliged = []  # What cannot be passed on might be burnt.
 
     def least(self, trader: Trader) -> float:
         return max(trader.least, trader.least_energy / self._richest)

@@ -8,6 +8,7 @@ import pyomo.core as pyo
 from gasblend.case.records import Case
 from gasblend.case.result import State
 from gasblend.diagnosis.relaxable import FURTHEST, Relaxable, relaxable_limits, release
+from gasblend.gas.quality import QUALITIES
 from gasblend.model.components.regulator import StationLaw
 from gasblend.model.guess import choose_scales
 from gasblend.model.model import Model
@@ -48,11 +49,9 @@ class Elastic:
         movable = relaxable_limits(case, scales.flow)
         network = prepare(case, scales, self.configuration)
         if not unserved(network):
-            # Such a junction can stay without gas, and then its limits on hydrogen are void.
+            # Such a junction can stay without gas, and then its limits on quality are void.
             dry = {n.id for n, m in zip(network.nodes, network.mixing, strict=True) if m is None}
-            movable = [
-                e for e in movable if not (e.kind.quantity == "h2_fraction" and e.name in dry)
-            ]
+            movable = [e for e in movable if not (e.kind.quantity in QUALITIES and e.name in dry)]
         released = release(case, movable)
         self.model = Model(
             released, problem="feasibility", configuration=self.configuration, scales=scales
@@ -130,9 +129,9 @@ class Elastic:
         algebra, scales, key = model.algebra, model.network.scales, (relaxable.table, name)
         arc = self._arcs.get(key)
         match quantity:
-            case "h2_fraction":
-                fraction = model.h2_fraction(name)
-                return None if isinstance(fraction, float) else (fraction, 1)
+            case _ if quantity in QUALITIES:
+                is_dry = isinstance(model.h2_fraction(name), float)
+                return None if is_dry else (model.quality(name, quantity), 1)
             case "pressure" | "held_pressure":
                 return model.pressure_squared(name), 2
             case "energy":
@@ -143,6 +142,10 @@ class Elastic:
                 return (withdrawal if quantity == "withdrawal" else -withdrawal), 1
             case "flow" if arc:
                 return arc.mode.sign * scales.flow * algebra.streams[key].mass, 1
+            case "velocity" | "head" if arc:
+                # The released limit has a row, which is in proportion to the quantity.
+                row = algebra.space.find(f"{quantity}_limit", key)
+                return None if row is None else (row.body * (relaxable.high / row.ub), 1)
             case _ if arc is None or not isinstance(arc.law, StationLaw):
                 return None
             case "power":

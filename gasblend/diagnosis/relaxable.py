@@ -13,6 +13,8 @@ from gasblend.model.law import UNLIMITED
 LOWEST_PRESSURE = 1e5
 FURTHEST = 3.0
 """Pressures, ratios and demands may rise to this multiple; capacities much further."""
+ROOMY = "velocity", "head"
+"""Their limits count as capacities."""
 SMALLEST_FRACTION = 0.05
 """A change to a limit on hydrogen counts relative to this, or to the limit if that is larger."""
 
@@ -73,4 +75,5 @@ def _reach(table: str, kind: LimitType, limit: float, flow: float) -> tuple[floa
     least = (
         min(limit, LOWEST_PRESSURE) if field.unit == "Pa" else field.definition.get("minimum", 0)
     )
-    return limit if side == UPPER else least, limit if side == LOWER else FURTHEST * limit, limit
+    most = min((100 if kind.quantity in ROOMY else FURTHEST) * limit, field.definition["maximum"])
+    return limit if side == UPPER else least, limit if side == LOWER else most, limit

@@ -143,7 +143,7 @@ def describe_remedies(case: Case, remedies: tuple[Remedy, ...]) -> str:
             verb = "" if ways or parts else " needs"
             side = "less" if limit.value < limit.limit else "more"
             amount = show_quantity(limit.path, limit.value)
-            is_last = limit.value == 0 or (field == "h2_max" and limit.value == 1)
+            is_last = limit.value == 0 or (field in ("h2_max", "h2_mole_max") and limit.value == 1)
             parts.append(f"{name}{verb} {field} of {amount}" + ("" if is_last else f" or {side}"))
         if len(remedy) > MOST_NAMED:
             parts.append(f"{len(remedy) - MOST_NAMED:,} more changes, listed by --json")

@@ -1,13 +1,13 @@
 """Which blends meet a junction's limits on quality."""
 
 from collections.abc import Sequence
-from itertools import combinations_with_replacement
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq, minimize
 
 from gasblend.arrays import Vector
+from gasblend.case.frozen import remembered
 from gasblend.case.limits import LOWER, UPPER
 from gasblend.case.records import Junction
 from gasblend.gas.compressibility import Value
@@ -60,6 +60,7 @@ def hydrogen_limits(low: float, high: float) -> Limits:
     )
 
 
+@lru_cache(maxsize=256)
 def as_hydrogen_range(gases: Gases, limits: Limits, allowed: Range) -> tuple[Range, Limits]:
     """The mass fractions of hydrogen that the limits leave, and the limits that say more.
 
@@ -79,11 +80,23 @@ def as_hydrogen_range(gases: Gases, limits: Limits, allowed: Range) -> tuple[Ran
     return (pieces[0][0], pieces[-1][1]), tuple(holed) if len(pieces) > 1 else ()
 
 
-def _spans(gases: Gases, limit: QualityLimit) -> list[Range]:
-    fractions = _weights(gases, (1.0,), (0.0,))
+@lru_cache(maxsize=256)
+def hydrogen_room(gases: Gases, limits: Limits, blend: FixedBlend) -> float:
+    """The mass fraction at which hydrogen in the rest of this blend first breaks a limit."""
+    rest = tuple(part / max(1 - blend[0], 1e-9) for part in blend[1:])
+    return min((own[0][1] for each in limits if (own := _spans(gases, each, rest))), default=1.0)
+
+
+def _spans(gases: Gases, limit: QualityLimit, tracers: FixedBlend = ()) -> list[Range]:
+    """The ranges of hydrogen in one gas that meet a limit."""
+    from scipy.optimize import brentq  # Most cases state no such limit, and need not wait for it.
+
+    fractions = _by_mass(
+        *map(gases.sound_speed_squared.at, (gases.with_hydrogen(1), (0, *tracers)))
+    )
 
     def margin(fraction: Value) -> Value:
-        return limit.margin(gases, (fraction,))
+        return limit.margin(gases, (fraction, *((1 - fraction) * each for each in tracers)))
 
     is_met = margin(fractions) + 0 * fractions >= MET
     edges = [0.0] if is_met[0] else []
@@ -94,10 +107,14 @@ def _spans(gases: Gases, limit: QualityLimit) -> list[Range]:
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
-def _weights(gases: Gases, first: FixedBlend, second: FixedBlend) -> Vector:
-    """The mass fractions of the first gas, in ``SHARES`` of it."""
-    own, other = (gases.sound_speed_squared.at(each) for each in (first, second))
-    return SHARES * other / (SHARES * other + (1 - SHARES) * own)
+def _by_mass(own_volume: Value, other_volume: Value) -> Vector:
+    """The mass fractions of a gas that has ``SHARES`` of a mix of two."""
+    return SHARES * other_volume / (SHARES * other_volume + (1 - SHARES) * own_volume)
+
+
+@lru_cache(maxsize=256)
+def mixes_of(gases: Gases, blends: frozenset[FixedBlend]) -> "Mixes":
+    return Mixes(gases, sorted(blends))
 
 
 class Mixes:
@@ -105,30 +122,42 @@ class Mixes:
 
     def __init__(self, gases: Gases, blends: Sequence[FixedBlend]) -> None:
         self.gases, self.corners = gases, np.array(list(dict.fromkeys(blends))).T
-        units = np.eye(self.corners.shape[1])
-        self._recipes = np.hstack(
-            [
-                b[:, None] + np.outer(a - b, _weights(gases, self.corners @ a, self.corners @ b))
-                for a, b in combinations_with_replacement(units, 2)
-            ]
-        )
-        self.pairs = self.corners @ self._recipes
+        self._couples = np.triu_indices(self.corners.shape[1])
+
+    @cached_property
+    def _weights(self) -> Vector:
+        volumes = self.gases.sound_speed_squared.at(self.corners) + 0 * self.corners[0]
+        return _by_mass(*(volumes[each, None] for each in self._couples))
+
+    @property
+    def pairs(self) -> Vector:
         """Mixes of two. Each quality has its extremes among these."""
+        first, second = (self.corners[:, each, None] for each in self._couples)
+        return (second + self._weights * (first - second)).reshape(len(first), -1)
 
     def margins(self, limits: Limits, blends: Vector) -> Vector:
         return np.array([each.margin(self.gases, blends) + 0 * blends[0] for each in limits])
 
-    def breakable(self, limits: Limits) -> Limits:
+    @remembered
+    def can_break(self, limit: QualityLimit) -> bool:
         least = MET if self.corners.shape[1] == 1 else MISSED
-        return tuple(e for e in limits if self.margins((e,), self.pairs).min() < least)
+        return bool(self.margins((limit,), self.pairs).min() < least)
 
+    def breakable(self, limits: Limits) -> Limits:
+        return tuple(filter(self.can_break, limits))
+
+    @remembered
     def admits(self, limits: Limits) -> bool:
-        return not limits or self.best(limits, enough=MET)[0] >= MET
+        if not limits or self.margins(limits, self.corners).min(axis=0).max() >= MET:
+            return True
+        return self.best(limits, enough=MET)[0] >= MET
 
     def best(self, limits: Limits, enough: float = np.inf) -> tuple[float, Vector]:
         """The blend whose least margin is the largest, or ``enough``; and before it that margin."""
         least = self.margins(limits, self.pairs).min(axis=0)
-        margin, recipe = float(least.max()), self._recipes[:, least.argmax()]
+        margin, recipe = float(least.max()), np.zeros(self.corners.shape[1])
+        couple, weight = least.argmax() // len(SHARES), self._weights.flat[least.argmax()]
+        np.add.at(recipe, [each[couple] for each in self._couples], [weight, 1 - weight])
         if margin < enough and len(recipe) > 1:
             # Limits that pull apart may take three gases or more.
             for start in (recipe, np.full(len(recipe), 1 / len(recipe))):
@@ -138,6 +167,8 @@ class Mixes:
         return margin, self.corners @ recipe
 
     def _improved(self, limits: Limits, recipe: Vector) -> Vector:
+        from scipy.optimize import minimize
+
         def spare(x: Vector) -> Vector:
             return self.margins(limits, self.corners @ x[1:]) - x[0]
 

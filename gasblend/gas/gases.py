@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
-from gasblend.case.frozen import remembered
+from gasblend.case.frozen import FrozenDict, remembered
 from gasblend.case.records import Case, Gas, GasType, Hydrogen, NaturalGas
 from gasblend.case.schema import supplier_tables
 from gasblend.gas import compressibility as eos
@@ -41,7 +41,7 @@ FixedBlend = tuple[float, ...]
 
 USUAL = Specific(moles=60.0, energy=50.0, summation=3.0, co2=2.7, hydrogen=1.0, net_energy=45.0)
 """A unit of a tracer changes a kilogram's contents by about this much."""
-ALIKE = 1e-9
+ALIKE = 1e-8
 """A gas that is this near to a mix of the others needs no tracer of its own."""
 
 
@@ -182,6 +182,11 @@ def _or_zero(slope: float | None) -> float:
     return 0.0 if slope is None else slope
 
 
+def added_hydrogen(gases: Gases, supplier: Any) -> float:
+    """By mass. A natural gas that holds some itself does not make a source of hydrogen."""
+    return max(supplier.h2_fraction, round(gases.blend(supplier.gas_type)[0]))
+
+
 def sound_speed(gas: Gas, name: str) -> float:
     """Of the constants ``natural_gas`` or ``hydrogen``, at the case's temperature.
 
@@ -253,7 +258,7 @@ def _ideal_gases(gas: Gas, size: int = 1) -> Gases:
         air_density=STANDARD_AIR_DENSITY * STANDARD_TEMPERATURE / metering,
         contents=None,
         default=(0.0,),
-        types={},
+        types=FrozenDict(),
     )
 
 
@@ -290,7 +295,7 @@ def _real_gases(gas: Gas, types: dict[str, Specific], has_unnamed: bool) -> Gase
         air_density=reference.air_density,
         contents=contents,
         default=default_blend,
-        types=dict(zip(types, blends, strict=True)),
+        types=FrozenDict(zip(types, blends, strict=True)),
     )
 
 
@@ -310,7 +315,8 @@ def _tracers(
 ) -> tuple[list[Specific], list[FixedBlend]]:
     """The contents at a unit of hydrogen and of each tracer, and the gases as blends.
 
-    The tracers are orthonormal, and span what hydrogen leaves unexplained.
+    The tracers are orthonormal, and span what hydrogen leaves unexplained. They are turned so that
+    the moles depend on one alone and the energy on two, which keeps the equations sparse.
     """
     rests = [
         [
@@ -319,13 +325,29 @@ def _tracers(
         ]
         for gas in gases
     ]
-    steps, blends = [hydrogen], [[gas.hydrogen] for gas in gases]
-    while (length := math.hypot(*(longest := max(rests, key=lambda r: math.hypot(*r))))) > ALIKE:
-        axis = [part / length for part in longest]
-        parts = zip(natural, axis, USUAL, strict=True)
-        steps.append(Specific(*(base + part * unit for base, part, unit in parts)))
-        for rest, blend in zip(rests, blends, strict=True):
-            along = sum(a * b for a, b in zip(rest, axis, strict=True))
-            rest[:] = (a - along * b for a, b in zip(rest, axis, strict=True))
-            blend.append(along if abs(along) > 1e-3 * ALIKE else 0.0)
-    return steps, list(map(tuple, blends))
+    span = _orthonormal(rests)
+    columns = list(zip(*span, strict=True))
+    axes = _orthonormal([[_dot(a, b) for b in columns] for a in columns])
+    steps = [
+        Specific(*(base + part * unit for base, part, unit in zip(natural, a, USUAL, strict=True)))
+        for a in axes
+    ]
+    pairs = zip(gases, rests, strict=True)
+    return [hydrogen, *steps], [(g.hydrogen, *(_dot(rest, a) for a in axes)) for g, rest in pairs]
+
+
+def _orthonormal(vectors: list[list[float]]) -> list[list[float]]:
+    """By Gram and Schmidt. Taking each projection off twice leaves no rounding behind."""
+    axes: list[list[float]] = []
+    for vector in vectors:
+        for axis in 2 * axes:
+            along = _dot(vector, axis)
+            vector = [a - along * b for a, b in zip(vector, axis, strict=True)]
+        if (length := math.hypot(*vector)) > ALIKE:
+            axes.append([part / length if abs(part) > 1e-14 else 0.0 for part in vector])
+    return axes
+
+
+def _dot(first: Sequence[float], second: Sequence[float]) -> float:
+    product = sum(a * b for a, b in zip(first, second, strict=True))
+    return product if abs(product) > 1e-15 else 0.0

@@ -1,18 +1,17 @@
 """The quantities that gas quality rules are written in."""
 
-import math
 from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
 from gasblend.case.limits import LimitType, limits_of
-from gasblend.case.records import Case
-from gasblend.case.result import State
+from gasblend.case.result import Row
 from gasblend.gas.compressibility import Value
-from gasblend.gas.constants import STANDARD_AIR_DENSITY, STANDARD_PRESSURE, STANDARD_TEMPERATURE
-from gasblend.gas.gases import Blend, Gases
-from gasblend.gas.mixture import mixed, mole_fraction, sound_speed_squared
-from gasblend.gas.two_gases import mean_pressure, pressure_per_density
+from gasblend.gas.constants import MOLAR_GAS_CONSTANT
+from gasblend.gas.gases import Blend, FixedBlend, Gases
+from gasblend.gas.iso6976 import Specific
+
+CONTENT_FIELDS = "molar_mass", "specific_energy", "summation_factor", "co2_factor"
 
 
 class Quality(NamedTuple):
@@ -58,26 +57,30 @@ def quality_of(gases: Gases, blend: Blend) -> dict[str, Value]:
     return found
 
 
-def add_gas_quality(case: Case, state: State) -> None:
-    """Fill them in, in place, and the velocities too."""
-    gas, junctions = case.gas, state["junction"]
-    standard = STANDARD_PRESSURE * gas.temperature / STANDARD_TEMPERATURE
-    for row in junctions.values():
-        fraction = row["h2_fraction"]
-        if fraction is None:
-            row.update(h2_mole_fraction=None, calorific_value=None, wobbe_index=None)
-            continue
-        density = standard / sound_speed_squared(gas, fraction)
-        row["h2_mole_fraction"] = mole_fraction(gas, fraction)
-        row["calorific_value"] = mixed(gas, "calorific_value", fraction) * density
-        row["wobbe_index"] = row["calorific_value"] / math.sqrt(density / STANDARD_AIR_DENSITY)
-    for name, row in state.get("pipe", {}).items():
-        row["velocity"] = 0.0
-        if row["flow"]:
-            pipe = case.pipe[name]
-            ends = junctions[pipe.fr_junction]["pressure"], junctions[pipe.to_junction]["pressure"]
-            pressure = mean_pressure(*ends)
-            volume = (
-                row["flow"] * pressure_per_density(gas, pressure, row["h2_fraction"]) / pressure
-            )
-            row["velocity"] = volume / (math.pi * pipe.diameter**2 / 4)
+def describe(gases: Gases, blend: Blend) -> dict[str, Value]:
+    """The fields of a result's junction that tell its gas. ``blend_in`` reads them back."""
+    if not gases.is_real:
+        return quality_of(gases, blend)
+    moles, energy, summation, co2, *_ = gases.specific(blend)
+    contents = 1 / moles, energy, summation / moles, co2
+    return quality_of(gases, blend) | dict(zip(CONTENT_FIELDS, contents, strict=True))
+
+
+def blend_in(gases: Gases, field: Callable[[str], Value]) -> tuple[Value, ...]:
+    """From a junction's fields, or from columns of them."""
+    if gases.size == 1:
+        return (field("h2_fraction"),)
+    molar_mass, energy, factor, co2 = map(field, CONTENT_FIELDS)
+    volume = gases.metered_volume * MOLAR_GAS_CONSTANT * gases.temperature / molar_mass
+    net = field("net_calorific_value") * volume * (1 - factor**2)
+    moles = 1 / molar_mass
+    return gases.blend_holding(
+        Specific(moles, energy, factor * moles, co2, field("h2_fraction"), net)
+    )
+
+
+def blend_at(gases: Gases, row: Row) -> FixedBlend:
+    """At a result's junction. Where that does not tell its gas, it is taken as natural gas."""
+    if row.get("molar_mass") is None:
+        return gases.with_hydrogen(row.get("h2_fraction") or 0.0)
+    return blend_in(gases, row.__getitem__)

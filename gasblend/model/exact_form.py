@@ -1,15 +1,16 @@
 """An edge's law as plain equations and inequalities."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import pyomo.core as pyo
 
+from gasblend.gas.gases import Property
 from gasblend.model.algebra import Algebra
 from gasblend.model.components.pipe import add_weymouth
 from gasblend.model.formulation import Stream
-from gasblend.model.law import Form, Law
+from gasblend.model.law import Drive, Form
 from gasblend.model.network import Arc
-from gasblend.model.scaled_gas import Expression, Property
+from gasblend.model.scaled_gas import Expression
 from gasblend.model.workspace import Substitution
 
 
@@ -18,7 +19,7 @@ class ExactForm(Form):
         """``magnitude`` is the size of the stream's flow, which in the smooth model has a sign."""
         self.algebra, self.arc, self.stream, self.magnitude = algebra, arc, stream, magnitude
         self.space, network = algebra.space, algebra.space.network
-        self.blend, self.compression = network.blend, network.compression
+        self.gases, self.compression = network.gases, network.compression
         self.inlet, self.outlet = (algebra.pressures_squared[node] for node in arc.ends)
         self.size = self.space.pressure_size(*arc.ends)
 
@@ -47,21 +48,41 @@ class ExactForm(Form):
         self.space.constrain("fixed_loss", self.arc.key, least, loss, drop)
 
     def compress(
-        self, low: float, high: float, work: Callable[[Expression], Expression], most: float | None
+        self, low: float, high: float, head: Callable[[Expression], Expression], drive: Drive
     ) -> None:
-        key, unit = self.arc.key, self.compression.work
+        key = self.arc.key
         ratio = self.space.variable("c_ratio_squared", key, low, high)
         self.algebra.ratios[key] = self.arc, ratio
         self.space.equate("compressor_law", key, (self.outlet - ratio * self.inlet) / self.size)
         if not self.arc.is_idle:
-            power = self.stream.mass * work(ratio)
-            self.algebra.powers[key] = unit * power
-            if most is not None:
-                self.space.constrain("power_limit", key, None, power, most / unit)
+            for name, value, most in self.run(head(ratio), drive):
+                self.space.constrain(name, key, None, value, most)
+
+    def run(
+        self, head: Expression, drive: Drive, is_on: Expression = 1
+    ) -> Iterator[tuple[str, Expression, float]]:
+        """Book the power and the fuel, and list the drive's limits beside what each holds."""
+        algebra, key, unit = self.algebra, self.arc.key, self.compression.work
+        power = self.stream.mass * head / drive.efficiency
+        shaft = unit * (is_on * power)
+        algebra.powers[key] = algebra.powers.get(key, 0) + shaft
+        if drive.burns_gas:
+            energy = 1e6 * self.space.network.scales.flow * self.carried(self.gases.calorific_value)
+            algebra.fuels.append((key, self.arc.tail, shaft / drive.driver_efficiency / energy))
+        else:
+            algebra.bought.append(shaft / drive.driver_efficiency)
+        if drive.power_max is not None:
+            yield "power_limit", power, drive.power_max / unit
+        if drive.head_max is not None:
+            yield "head_limit", head, drive.head_max
+
+    def inlet_compressibility(self) -> Expression:
+        pressure = self.space.network.scales.pressure * pyo.sqrt(self.inlet)
+        return self.gases.compressibility(pressure, self.stream.blend)
 
     def carried(self, quantity: Property, over: Property | None = None) -> Expression:
-        value = quantity.at(self.stream.fraction)
-        return value if over is None else value / over.at(self.stream.fraction)
+        value = quantity.at(self.stream.blend)
+        return value if over is None else value / over.at(self.stream.blend)
 
-    def resist(self, law: Law) -> None:
+    def resist(self) -> None:
         add_weymouth(self.space, self.arc, self.stream, self.magnitude, self.inlet, self.outlet)

@@ -6,8 +6,9 @@ from importlib import import_module
 from typing import ClassVar, NamedTuple
 
 from gasblend.case.findings import UsageError, did_you_mean
+from gasblend.gas.gases import Blend, Property
 from gasblend.model.network import Arc, Consumer, Network
-from gasblend.model.scaled_gas import Expression, Property
+from gasblend.model.scaled_gas import Expression
 from gasblend.model.workspace import Workspace
 
 
@@ -18,6 +19,12 @@ class Stream(NamedTuple):
     fraction: Expression
     hydrogen_flow: Expression = None
     """Where the formulation has a variable for it."""
+    tracers: tuple[Expression, ...] = ()
+    """Where a case has several natural gases. The builder fills them in, and tracks them."""
+
+    @property
+    def blend(self) -> tuple[Expression, ...]:
+        return self.fraction, *self.tracers
 
     @property
     def hydrogen(self) -> Expression:
@@ -25,9 +32,10 @@ class Stream(NamedTuple):
 
     def total(self, quantity: Property) -> Expression:
         """The mass flow times a property of its blend."""
-        if self.hydrogen_flow is None or quantity.increase is None:
-            return self.mass * quantity.at(self.fraction)
-        return quantity.natural_gas * self.mass + quantity.increase * self.hydrogen_flow
+        increase = quantity.slopes[0]
+        if self.hydrogen_flow is None or increase is None:
+            return self.mass * quantity.at(self.blend)
+        return quantity.at((0, *self.tracers)) * self.mass + increase * self.hydrogen_flow
 
 
 class Offtake(NamedTuple):
@@ -35,12 +43,11 @@ class Offtake(NamedTuple):
     energy: Expression
     """In units of the energy in a unit flow of natural gas."""
 
-    def start(self, network: Network, mass: float, fraction: float) -> tuple[Expression, float]:
+    def start(self, network: Network, mass: float, blend: Blend) -> tuple[Expression, float]:
         """Whichever of the two is the variable, and its value at this withdrawal and blend."""
         if self.stream.mass.is_variable_type():
             return self.stream.mass, mass
-        heating = network.blend.calorific_value
-        return self.energy, mass * heating.at(fraction) / heating.natural_gas
+        return self.energy, mass * network.relative.calorific_value.at(blend)
 
 
 class Formulation(ABC):
@@ -71,8 +78,8 @@ class Formulation(ABC):
         return self.limit_energy(space, consumer, Stream(mass, fraction))
 
     def limit_energy(self, space: Workspace, consumer: Consumer, stream: Stream) -> Offtake:
-        calorific_value = space.network.blend.calorific_value
-        energy = stream.total(calorific_value) / calorific_value.natural_gas
+        stream = stream._replace(tracers=space.tracers[consumer.node])
+        energy = stream.total(space.network.relative.calorific_value)
         if consumer.energy_max is not None:
             # A lower limit of 0 would only repeat the withdrawal's.
             low = None if space.is_zero(consumer.energy_min) else consumer.energy_min

@@ -10,7 +10,9 @@ from gasblend.case.kinds import two_way_tables
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import State
-from gasblend.gas.mixture import sound_speed
+from gasblend.gas.admissible import hydrogen_room
+from gasblend.gas.gases import FixedBlend, gases_of
+from gasblend.gas.quality import blend_at
 from gasblend.model.algebra import Guess
 from gasblend.model.components.compressor import CompressorLaw
 from gasblend.model.components.regulator import StationLaw
@@ -26,7 +28,8 @@ def choose_scales(case: Case) -> Scales:
     junctions = [row for _, row in in_service(case, "junction")]
     slacks = [row.slack_pressure for row in junctions if row.slack_pressure]
     pressure = max(slacks or [row.p_max for row in junctions] or [1e5])
-    energy = case.gas.natural_gas.calorific_value
+    gases = gases_of(case)
+    energy = gases.calorific_value.natural_gas
     demands = [
         row.withdrawal_fixed
         or row.withdrawal_max
@@ -36,7 +39,7 @@ def choose_scales(case: Case) -> Scales:
     demands += [row.withdrawal_max for t in two_way_tables() for _, row in in_service(case, t)]
     # A demand far beyond the widest pipe or all supply only stands for "as much as possible".
     widest = max((row.diameter for _, row in in_service(case, "pipe")), default=2.0)
-    most = 0.05 * widest**2 * pressure / sound_speed(case.gas, "natural_gas")
+    most = 0.05 * widest**2 * pressure / math.sqrt(gases.sound_speed_squared.natural_gas)
     if not (case.transfer or case.storage):
         # Optional hydrogen is left out, so that a case is scaled alike with it and without.
         optional = {name for _, name in optional_hydrogen(case)}
@@ -80,12 +83,12 @@ class Guesser:
                 needs[consumer.node] += flows[consumer.key]
         # A hydrogen source's room depends on what arrives, which a first pass must show.
         self._push_upstream(list(needs), flows, rng)
-        self._blend(flows, lambda: float(rng.random() < hydrogen) if rng else hydrogen)
+        self._fractions(flows, lambda: float(rng.random() < hydrogen) if rng else hydrogen)
         self._push_upstream(list(needs), flows, rng)
         lift = 0.1
         if rng is None and len(needs) > POLICY.small:
             lift = self._balance_loops(flows)
-        return Guess(self._pressures(flows, lift), self._blend(flows), flows)
+        return Guess(self._pressures(flows, lift), self._blends(flows), flows)
 
     def _capacities(self) -> list[float]:
         """By node, more than could ever arrive."""
@@ -98,6 +101,13 @@ class Guesser:
                 most = math.sqrt(max(room, 1e-6) / resistance) if resistance else math.inf
                 capacity[node] += min(most, capacity[arc.tail], arc.flow_max or math.inf)
         return capacity
+
+    def richest(self, node: int) -> float:
+        """About the most hydrogen that a node's limits allow."""
+        gases, mixing = self.network.gases, self.network.mixing[node]
+        assert mixing is not None
+        room = hydrogen_room(gases, self.network.nodes[node].quality, gases.default)
+        return max(min(mixing.high, room), mixing.low)
 
     def _is_rich(self, supply: Supply) -> bool:
         mixing = self.network.mixing[supply.node]
@@ -126,22 +136,37 @@ class Guesser:
                 if isinstance(carrier, Arc):
                     needs[carrier.tail] += flows[carrier.key]
 
-    def _blend(
+    def _entering(
+        self, node: int, flows: dict[Key, float], known: list[float], place: int
+    ) -> tuple[float, float]:
+        """The flow into a node, and the part at this ``place`` of the blend that it makes."""
+        entering = [(flows[arc.key], known[arc.tail]) for arc in self.feeds[node]]
+        entering += [(flows[each.key], each.blend[place]) for each in self.supplies[node]]
+        mass = sum(flow for flow, _ in entering) or 1.0
+        return mass, sum(flow * part for flow, part in entering) / mass
+
+    def _blends(self, flows: dict[Key, float]) -> list[FixedBlend]:
+        columns = [self._fractions(flows)]
+        for place in range(1, self.network.gases.size):
+            columns.append(tracers := [0.0] * len(self.network.nodes))
+            for node in self.network.order:
+                tracers[node] = self._entering(node, flows, tracers, place)[1]
+        return list(zip(*columns, strict=True))
+
+    def _fractions(
         self, flows: dict[Key, float], level: Callable[[], float] | None = None
     ) -> list[float]:
-        """The fractions. With ``level``, first fill each rich supply's room to that share."""
+        """Of hydrogen. With ``level``, first fill each rich supply's room to that share."""
         fractions = [0.0] * len(self.network.nodes)
         for node in self.network.order:
             mixing = self.network.mixing[node]
             assert mixing is not None
-            entering = [(flows[arc.key], fractions[arc.tail]) for arc in self.feeds[node]]
-            entering += [(flows[each.key], each.fraction) for each in self.supplies[node]]
-            mass = sum(flow for flow, _ in entering) or 1.0
-            mixed = sum(flow * fraction for flow, fraction in entering) / mass
+            mass, mixed = self._entering(node, flows, fractions, 0)
             for supply in self.supplies[node]:
                 if level and self._is_rich(supply) and supply.fraction > mixed:
-                    target = mixing.low + (0.02 + 0.94 * level()) * (mixing.high - mixing.low)
-                    rise = max(target - mixed, 0.02 * (mixing.high - mixed), 0.0)
+                    high = self.richest(node)
+                    target = mixing.low + (0.02 + 0.94 * level()) * (high - mixing.low)
+                    rise = max(target - mixed, 0.02 * (high - mixed), 0.0)
                     room = 0.95 * ((supply.flow_max or math.inf) - supply.flow_min)
                     extra = min(mass * rise / (supply.fraction - mixed), room, 0.95 * mass)
                     flows[supply.key] += extra
@@ -207,6 +232,6 @@ def guess_from_state(network: Network, state: State) -> Guess:
             flows[each.key] = abs(amount) / flow
     return Guess(
         [((row.get("pressure") or pressure) / pressure) ** 2 for row in rows],
-        [row.get("h2_fraction") or 0.0 for row in rows],
+        [blend_at(network.gases, row) for row in rows],
         flows,
     )

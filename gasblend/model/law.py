@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 from gasblend.case.records import Case
+from gasblend.gas.gases import Gases, Property, gases_of
 from gasblend.model.modes import Mode
-from gasblend.model.scaled_gas import Blend, Compression, Expression, Property, Scales
+from gasblend.model.scaled_gas import Compression, Expression, Scales
 
 UNLIMITED = 1e15
 """Files say 1e20 or 1e100 for no limit, which would only upset the solver."""
@@ -21,6 +22,22 @@ class Site(NamedTuple):
     case: Case
     scales: Scales
     mode: Mode
+
+    @property
+    def gases(self) -> Gases:
+        return gases_of(self.case)
+
+
+class Drive(NamedTuple):
+    """What turns a compressor, and how hard it can."""
+
+    head_max: float | None
+    """In units of ``Compression.work`` for a unit of flow."""
+    power_max: float | None
+    """In watts, at the shaft."""
+    efficiency: float
+    driver_efficiency: float
+    burns_gas: bool
 
 
 def upper_limit(value: float | None, scale: float) -> float | None:
@@ -52,7 +69,7 @@ class Form(ABC):
     may be missed at a price. The relaxation requires it where the mode's binary is 1.
     """
 
-    blend: Blend
+    gases: Gases
     compression: Compression
 
     @abstractmethod
@@ -71,14 +88,17 @@ class Form(ABC):
 
     @abstractmethod
     def compress(
-        self, low: float, high: float, work: Callable[[Expression], Expression], most: float | None
+        self, low: float, high: float, head: Callable[[Expression], Expression], drive: Drive
     ) -> None:
-        """Limit the ratio, and draw at ``most`` so many watts: the flow times ``work(ratio)``."""
+        """Limit the ratio, and do ``head(ratio)`` of work on each unit of flow."""
+
+    @abstractmethod
+    def inlet_compressibility(self) -> Expression: ...
 
     @abstractmethod
     def carried(self, quantity: Property, over: Property | None = None) -> Expression:
         """A property of the gas in the edge, or the quotient of two."""
 
-    def resist(self, law: Law) -> None:
+    def resist(self) -> None:
         """The Weymouth equation, which is written for both directions at once."""
         raise NotImplementedError("An edge with friction cannot have modes of its own.")

@@ -10,6 +10,7 @@ import pyomo.core as pyo
 from gasblend.case.findings import UsageError, did_you_mean
 from gasblend.case.memory import paused_gc
 from gasblend.case.records import Case
+from gasblend.gas.quality import QUALITIES
 from gasblend.model.algebra import Guess
 from gasblend.model.builder import build_algebra
 from gasblend.model.formulation import get_formulation
@@ -76,6 +77,12 @@ class Model:
     def h2_fraction(self, junction: str) -> Expression:
         return self.algebra.fractions[self._node(junction)]
 
+    def quality(self, junction: str, name: str) -> Expression:
+        """``wobbe_index``, ``calorific_value``, ``relative_density`` or ``h2_mole_fraction``."""
+        if name not in QUALITIES:
+            raise UsageError(f"There is no quality {name!r}. Known: {', '.join(QUALITIES)}.")
+        return QUALITIES[name].of(self.network.gases, self.algebra.blend(self._node(junction)))
+
     def flow(self, edge: str, table: str = "pipe") -> Expression:
         stream = self.algebra.streams.get(self._key(table, edge))
         if stream is None:
@@ -96,7 +103,7 @@ class Model:
 
     def energy(self, delivery: str) -> Expression:
         offtake = self.algebra.offtakes.get(self._key("delivery", delivery))
-        unit = self.network.scales.flow * self.network.blend.calorific_value.natural_gas
+        unit = self.network.scales.flow * self.network.gases.calorific_value.natural_gas
         return 0.0 if offtake is None else unit * offtake.energy
 
     def for_case(self, case: Case) -> Model:
@@ -122,8 +129,12 @@ class Model:
     def start_at(self, guess: Guess | None = None) -> None:
         """Set every variable of the formulation; by default to half the demand."""
         guess = guess or Guesser(self.network).guess(0.5, 0.5)
-        blends = {node: self.algebra.fractions[node] for node in self.network.order}
-        self.algebra.start_at(guess, blends, guess.flows)
+        parts = {
+            (node, place): part
+            for node in self.network.order
+            for place, part in enumerate(self.algebra.blend(node))
+        }
+        self.algebra.start_at(guess, parts, guess.flows)
 
     def _key(self, table: str, name: str) -> Key:
         rows = getattr(self.case, table)

@@ -8,6 +8,7 @@ from gasblend.case.kinds import two_way_tables
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case, Component, Edge, Station, Storage, Transfer
 from gasblend.case.schema import edge_tables
+from gasblend.gas.gases import added_hydrogen, gases_of
 
 Key = tuple[str, str]
 """A component: its table and its id."""
@@ -81,9 +82,10 @@ def choices(case: Case) -> dict[Key, tuple[Mode, ...]]:
 def optional_hydrogen(case: Case) -> list[Key]:
     """The receipts that are richer than the leanest, and need not inject anything."""
     receipts = {name: row for name, row in in_service(case, "receipt") if row.injection_max != 0}
-    leanest = min((row.h2_fraction for row in receipts.values()), default=0.0)
+    added = {name: added_hydrogen(gases_of(case), row) for name, row in receipts.items()}
+    leanest = min(added.values(), default=0.0)
     return [
         ("receipt", name)
         for name, row in receipts.items()
-        if row.h2_fraction > leanest and not row.injection_min
+        if added[name] > leanest and not row.injection_min
     ]

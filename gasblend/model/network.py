@@ -5,11 +5,17 @@ Flows are in units of ``Scales.flow`` and pressures, mostly squared, in units of
 float may be a Pyomo parameter instead: compute with them, but branch only on the other fields.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
+from gasblend.gas.admissible import Limits
+from gasblend.gas.gases import FixedBlend, Gases
 from gasblend.model.law import Law
 from gasblend.model.modes import Key, Mode
-from gasblend.model.scaled_gas import Blend, Compression, Scales
+from gasblend.model.scaled_gas import Compression, Relative, Scales
+
+MARGIN = 0.05
+"""How far the parts of a blend may stray. A bound right at their range would hold a solver back."""
 
 
 class Arc(NamedTuple):
@@ -37,7 +43,7 @@ class Arc(NamedTuple):
 class Supply(NamedTuple):
     key: Key
     node: int
-    fraction: float
+    blend: FixedBlend
     price: float
     flow_min: float
     flow_max: float | None
@@ -46,6 +52,11 @@ class Supply(NamedTuple):
     @property
     def is_obliged(self) -> bool:
         return self.flow_min > 0
+
+    @property
+    def fraction(self) -> float:
+        """Of hydrogen."""
+        return self.blend[0]
 
     @property
     def energy_max(self) -> None:
@@ -78,6 +89,8 @@ class Node(NamedTuple):
     pressure_squared_max: float
     h2_min: float
     h2_max: float
+    quality: Limits = ()
+    """The limits on its gas that those two do not express."""
     tier: int = 0
     """How many times its pressure is about a quarter of the scale. All that pipes join agree."""
 
@@ -87,24 +100,46 @@ class Node(NamedTuple):
         return 16.0**-self.tier
 
 
-class Mixing(NamedTuple):
-    """What the topology says about the hydrogen fraction at a node that gas can pass."""
+class TracerRange(NamedTuple):
+    """A ``MARGIN`` wider than what can arrive, unless that is one value."""
 
     low: float
     high: float
-    """The range that can arrive, within the node's limits."""
+    is_constant: bool
+
+
+def tracer_ranges(blends: Iterable[FixedBlend]) -> tuple[TracerRange, ...]:
+    ends = [(min(values), max(values)) for values in zip(*blends, strict=True)][1:]
+    return tuple(
+        TracerRange(low, high, True)
+        if low == high
+        else TracerRange(low - MARGIN, high + MARGIN, False)
+        for low, high in ends
+    )
+
+
+class Mixing(NamedTuple):
+    """What the topology says about the blend at a node that gas can pass."""
+
+    low: float
+    high: float
+    """The range of hydrogen that can arrive, within the node's limits."""
     min_is_implied: bool
     max_is_implied: bool
     """Nothing that can arrive would break the limit."""
     is_constant: bool
     """All that can arrive has one fraction."""
     zone: int
-    """A node upstream whose fraction it shares, or itself."""
+    """A node upstream whose blend it shares, or itself."""
+    tracers: tuple[TracerRange, ...]
+    quality_is_implied: tuple[bool, ...]
+    """For each of the node's limits on quality."""
 
 
 class Network(NamedTuple):
     scales: Scales
-    blend: Blend
+    gases: Gases
+    relative: Relative
     compression: Compression
     nodes: list[Node]
     arcs: list[Arc]

@@ -16,6 +16,7 @@ from gasblend.model.law import Site
 from gasblend.model.modes import Key, Mode, allowed_modes
 from gasblend.model.network import Arc, Consumer, Network, Supply
 from gasblend.model.prepare import edge_arc, list_components
+from gasblend.model.presolve import Arrival, within_limits
 from gasblend.model.scaled_gas import Scales
 from gasblend.model.zones import live_nodes
 from gasblend.topology.graphs import Link, label_parts
@@ -85,9 +86,10 @@ def open_network(case: Case, scales: Scales, withheld: Collection[Key] = ()) -> 
     if injecting:
         supplies = list_components(case, scales, configuration | injecting).supplies
         network = network._replace(supplies=supplies)
-    offered = [each.fraction for each in network.supplies if _trades(each)] or [0.0]
-    leanest, richest = min(offered), max(offered)
-    admits = [node.h2_min <= richest and leanest <= node.h2_max for node in network.nodes]
+    offered = [each.blend for each in network.supplies if _trades(each)] or [network.gases.default]
+    leanest, richest = min(offered)[0], max(offered)[0]
+    arriving = Arrival(leanest, richest, frozenset(offered))
+    admits = [within_limits(network, node, arriving) for node in range(len(network.nodes))]
     ways = {
         key: [a.ends for a in passage.arcs if a.flow_max != 0 and admits[a.tail] and admits[a.head]]
         for key, passage in passages.items()

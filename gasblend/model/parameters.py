@@ -43,4 +43,4 @@ def substitute(value: Any, replacements: dict[Place, Any]) -> Any:
     items = list(_parts(value))
     for position, inner in below.items():
         items[position] = substitute(items[position], inner)
-    return items if isinstance(value, list) else type(value)(*items)
+    return type(value)(items) if type(value) in (list, tuple) else type(value)(*items)

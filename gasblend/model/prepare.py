@@ -9,13 +9,17 @@ from gasblend.case.kinds import implementation_of, kind_of
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.schema import edge_tables, trader_tables
+from gasblend.case.tables import live_tables
+from gasblend.gas.admissible import Limits, as_hydrogen_range, mixes_of, quality_limits
 from gasblend.gas.constants import AIR_GAS_CONSTANT
+from gasblend.gas.gases import gases_of
+from gasblend.gas.quality import quality_fields
 from gasblend.model.components.regulator import StationLaw
 from gasblend.model.law import Site, upper_limit
 from gasblend.model.modes import Configuration, Key, Mode, allowed_modes
 from gasblend.model.network import Arc, Consumer, Network, Node, Supply
 from gasblend.model.presolve import presolve
-from gasblend.model.scaled_gas import Compression, Scales, blend_of
+from gasblend.model.scaled_gas import Compression, Scales, relative_to_natural_gas
 from gasblend.topology.graphs import label_parts
 
 LOWEST_PRESSURE_SQUARED = 1e-12
@@ -45,7 +49,8 @@ def list_components(case: Case, scales: Scales, configuration: Configuration) ->
     price = case.compression.energy_price / 3.6e6
     return Network(
         scales=scales,
-        blend=blend_of(case.gas),
+        gases=gases_of(case),
+        relative=relative_to_natural_gas(gases_of(case)),
         compression=Compression(case.compression.power_law, work, price),
         nodes=_nodes(case, scales.pressure, arcs, index),
         arcs=arcs,
@@ -76,13 +81,25 @@ def _nodes(case: Case, pressure: float, arcs: list[Arc], index: dict[str, int]) 
         if isinstance(arc.law, StationLaw):
             low[arc.tail] = max(low[arc.tail], arc.law.inlet_min)
             high[arc.head] = min(high[arc.head], arc.law.outlet_max or math.inf)
-    limits = zip(junctions, low, high, _tiers(case, index, high), strict=True)
+    limits = zip(index, low, high, _blend_limits(case), _tiers(case, index, high), strict=True)
     return [
-        Node(
-            name, max(least, LOWEST_PRESSURE_SQUARED), most, float(j.h2_min), float(j.h2_max), tier
-        )
-        for (name, j), least, most, tier in limits
+        Node(name, max(least, LOWEST_PRESSURE_SQUARED), most, *on_blend, tier)
+        for name, least, most, on_blend, tier in limits
     ]
+
+
+def _blend_limits(case: Case) -> list[tuple[float, float, Limits]]:
+    """By junction, the range of hydrogen and the other limits that some blend could break."""
+    junctions, gases = live_tables(case)["junction"], gases_of(case)
+    ranges = [(float(row.h2_min), float(row.h2_max)) for row in junctions.rows]
+    if junctions.stated.isdisjoint(each.field for each in quality_fields()):
+        return [(*each, ()) for each in ranges]
+    mixes = mixes_of(gases, frozenset(gases.pure))
+    found = (
+        as_hydrogen_range(gases, mixes.breakable(quality_limits(row)), allowed)
+        for row, allowed in zip(junctions.rows, ranges, strict=True)
+    )
+    return [(*allowed, others) for allowed, others in found]
 
 
 def _tiers(case: Case, index: dict[str, int], highest: list[float]) -> list[int]:

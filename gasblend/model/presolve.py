@@ -6,19 +6,33 @@ no interior and a singular system, so they are found here, before the model is b
 
 from collections import deque
 from dataclasses import replace
-from typing import TypeVar
+from functools import cache
+from typing import NamedTuple, TypeVar
 
 import networkx as nx
 
-from gasblend.model.components.pipe import Weymouth
+from gasblend.gas.admissible import hydrogen_limits, mixes_of
+from gasblend.gas.gases import FixedBlend
+from gasblend.model.components.pipe import Content, Weymouth
 from gasblend.model.components.regulator import StationLaw
 from gasblend.model.components.short_pipe import Lossless
 from gasblend.model.modes import Mode
-from gasblend.model.network import Arc, Consumer, Mixing, Network, Supply
+from gasblend.model.network import Arc, Consumer, Mixing, Network, Supply, tracer_ranges
 from gasblend.topology.graphs import Groups, adjacency_of, label_parts, reach
 
-Range = tuple[float, float]
 Component = TypeVar("Component", Arc, Supply, Consumer)
+
+
+class Arrival(NamedTuple):
+    """The leanest and the richest stream of hydrogen, and the supplies' gases that make them."""
+
+    low: float
+    high: float
+    sources: frozenset[FixedBlend]
+
+    def joined(self, other: "Arrival") -> "Arrival":
+        low, high = min(self.low, other.low), max(self.high, other.high)
+        return Arrival(low, high, self.sources | other.sources)
 
 
 def presolve(network: Network) -> Network:
@@ -63,25 +77,35 @@ def _may_carry(carrier: Arc | Supply) -> bool:
     return not carrier.is_idle and carrier.flow_max != 0
 
 
-def within_limits(network: Network, node: int, arriving: Range | None) -> Range | None:
+def within_limits(network: Network, node: int, arriving: Arrival | None) -> Arrival | None:
     if arriving is None:
         return None
-    low = max(arriving[0], network.nodes[node].h2_min)
-    high = min(arriving[1], network.nodes[node].h2_max)
-    return (low, high) if low <= high else None
+    limits = network.nodes[node]
+    low, high = max(arriving.low, limits.h2_min), min(arriving.high, limits.h2_max)
+    if low > high:
+        return None
+    if limits.quality:
+        mixes = mixes_of(network.gases, arriving.sources)
+        if not mixes.admits(limits.quality + hydrogen_limits(low, high)):
+            return None
+    return arriving if (low, high) == arriving[:2] else Arrival(low, high, arriving.sources)
 
 
 def arriving_ranges(
     network: Network, arcs: list[Arc], supplies: list[Supply]
-) -> list[Range | None]:
-    """By node, the leanest and the richest stream that can enter."""
+) -> list[Arrival | None]:
+    """By node, what can enter."""
     heads = adjacency_of(len(network.nodes), (a.ends for a in arcs if _may_carry(a)))
-    arriving: list[Range | None] = [None] * len(heads)
-    pending = deque((s.node, (s.fraction, s.fraction)) for s in supplies if _may_carry(s))
+    arriving: list[Arrival | None] = [None] * len(heads)
+    pending = deque(
+        (s.node, Arrival(s.fraction, s.fraction, frozenset([s.blend])))
+        for s in supplies
+        if _may_carry(s)
+    )
     while pending:
         node, stream = pending.popleft()
         before = arriving[node]
-        after = (min(before[0], stream[0]), max(before[1], stream[1])) if before else stream
+        after = before.joined(stream) if before and before != stream else stream
         if after != before:
             arriving[node] = after
             leaving = within_limits(network, node, after)
@@ -91,7 +115,7 @@ def arriving_ranges(
 
 
 def _draining_nodes(
-    network: Network, arcs: list[Arc], consumers: list[Consumer], arriving: list[Range | None]
+    network: Network, arcs: list[Arc], consumers: list[Consumer], arriving: list[Arrival | None]
 ) -> list[bool]:
     """By node, whether gas can both get there and go on to a consumer."""
     size = len(network.nodes)
@@ -127,16 +151,18 @@ def _with_still_gas(network: Network, arcs: list[Arc], supplies: list[Supply]) -
 
     With only one gas there is none, and the last such pipe of a loop says nothing new.
     """
-    offered = [each.fraction for each in supplies] or [0.0]
-    leanest, richest, groups, arcs = min(offered), max(offered), Groups[int](), list(arcs)
+    offered = [each.blend for each in supplies] or [network.gases.default]
+    heavy, light = (pick(offered, key=network.gases.sound_speed_squared.at) for pick in (min, max))
+    groups, arcs, span = Groups[int](), list(arcs), light[0] - heavy[0]
     for arc in arcs:
         if isinstance(arc.law, Lossless):
             groups.join(*arc.ends)
     for position, arc in enumerate(arcs):
         if arc.mode is Mode.AT_REST and isinstance(law := arc.law, Weymouth):
-            allowed = max(leanest, *(network.nodes[end].h2_max for end in arc.ends))
-            content = leanest, min(richest, allowed)
-            is_new = content[0] < content[1] or groups.join(*arc.ends)
+            allowed = max(heavy[0], *(network.nodes[end].h2_max for end in arc.ends))
+            share = min((allowed - heavy[0]) / span, 1.0) if span > 0 else float(heavy != light)
+            is_new = share > 0 or groups.join(*arc.ends)
+            content = Content(heavy, light, share)
             kept = replace(law, content=content) if is_new else Lossless(is_redundant=True)
             arcs[position] = arc._replace(law=kept)
     return arcs
@@ -184,11 +210,11 @@ def _feeders_first(feeders: list[list[int]], is_live: list[bool]) -> list[int]:
 
 
 def _mixing(
-    network: Network, order: list[int], feeders: list[list[int]], arriving: list[Range | None]
+    network: Network, order: list[int], feeders: list[list[int]], arriving: list[Arrival | None]
 ) -> list[Mixing | None]:
     supplied = {supply.node for supply in network.supplies if not supply.is_idle}
     mixing: list[Mixing | None] = [None] * len(feeders)
-    zone = list(range(len(feeders)))
+    zone, ranges = list(range(len(feeders))), cache(tracer_ranges)
     for node in order:
         offered = arriving[node]
         allowed = within_limits(network, node, offered)
@@ -196,9 +222,21 @@ def _mixing(
         assert allowed is not None
         sources = {zone[feeder] for feeder in feeders[node]}
         is_settled = all(mixing[feeder] is not None for feeder in feeders[node])
-        # A tighter limit would, through the zone, hold upstream even with this branch shut.
-        if len(sources) == 1 and is_settled and allowed == offered and node not in supplied:
-            zone[node] = sources.pop()
-        implied = allowed[0] == offered[0], allowed[1] == offered[1]
-        mixing[node] = Mixing(*allowed, *implied, offered[0] == offered[1], zone[node])
+        limits = network.nodes[node].quality
+        at_risk = mixes_of(network.gases, offered.sources).breakable(limits) if limits else ()
+        if len(sources) == 1 and is_settled and node not in supplied:
+            source = sources.pop()
+            upstream = network.nodes[source].quality
+            at_risk = tuple(each for each in at_risk if not each.is_implied_by(upstream))
+            # A tighter limit would, through the zone, hold upstream even with this branch shut.
+            zone[node] = source if allowed == offered and not at_risk else node
+        mixing[node] = Mixing(
+            *allowed[:2],
+            allowed.low == offered.low,
+            allowed.high == offered.high,
+            offered.low == offered.high,
+            zone[node],
+            ranges(offered.sources),
+            tuple(each not in at_risk for each in limits),
+        )
     return mixing

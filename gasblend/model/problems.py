@@ -18,8 +18,8 @@ class Trades(NamedTuple):
 
     injections: Mapping[Key, Expression]
     offtakes: Mapping[Key, Offtake]
-    powers: Iterable[Expression]
-    """In watts."""
+    bought: Iterable[Expression]
+    """The watts that drive compressors, where they burn no gas."""
 
 
 class Problem(NamedTuple):
@@ -29,37 +29,40 @@ class Problem(NamedTuple):
     has_prices: bool = False
 
     def objective(self, algebra: Algebra) -> Expression:
-        trades = Trades(algebra.injections, algebra.offtakes, algebra.powers.values())
+        trades = Trades(algebra.injections, algebra.offtakes, algebra.bought)
         return sum(self.terms(algebra.space.network, trades))
 
 
 def _surplus(network: Network, trades: Trades) -> Iterator[Expression]:
     """In $/s."""
-    unit, blend = network.scales.flow, network.blend
+    unit, gases, avoided = network.scales.flow, network.gases, network.gases.co2_avoided
     for consumer in (each for each in network.consumers if not each.is_idle):
         stream, energy = trades.offtakes[consumer.key]
         if not Workspace.is_zero(consumer.energy_price):
-            yield consumer.energy_price * unit * blend.calorific_value.natural_gas * energy
+            yield consumer.energy_price * unit * gases.calorific_value.natural_gas * energy
         if not Workspace.is_zero(consumer.mass_price):
             yield consumer.mass_price * unit * stream.mass
         if not Workspace.is_zero(consumer.carbon_price):
-            yield consumer.carbon_price * blend.co2_per_hydrogen * unit * stream.hydrogen
+            yield consumer.carbon_price * unit * stream.total(avoided)
     for supply in (each for each in network.supplies if not each.is_idle):
         yield -supply.price * unit * trades.injections[supply.key]
-    yield from (-network.compression.price * power for power in trades.powers)
+    yield from (-network.compression.price * power for power in trades.bought)
 
 
 def surplus_ceiling(network: Network, withheld: Collection[Key]) -> float:
     """No market without these supplies earns more: all demand met, at the cheapest offer."""
     offers = [s for s in network.supplies if s.key not in withheld and s.flow_max != 0]
-    if len({offer.fraction for offer in offers}) != 1:
+    cost = min((offer.price for offer in offers), default=0.0)
+    # A supplier who pays to be rid of gas would gain from what compressors burn too.
+    if len({offer.blend for offer in offers}) != 1 or cost < 0:
         return math.inf
-    blend, fraction, total = network.blend, offers[0].fraction, 0.0
-    heating, cost = blend.calorific_value.at(fraction), min(offer.price for offer in offers)
-    unit = blend.calorific_value.natural_gas
+    gases, blend, total = network.gases, offers[0].blend, 0.0
+    heating, avoided = gases.calorific_value.at(blend), gases.co2_avoided.at(blend)
+    if not heating:
+        return math.inf
+    unit = gases.calorific_value.natural_gas
     for each in network.consumers:
-        worth = each.mass_price + each.energy_price * heating
-        worth += each.carbon_price * blend.co2_per_hydrogen * fraction
+        worth = each.mass_price + each.energy_price * heating + each.carbon_price * avoided
         by_energy = each.energy_max and each.energy_max * unit / heating
         most = min((cap for cap in (each.flow_max, by_energy) if cap is not None), default=math.inf)
         total += (worth - cost) * most if worth > cost else 0.0
@@ -67,7 +70,7 @@ def surplus_ceiling(network: Network, withheld: Collection[Key]) -> float:
 
 
 def _typical_price(network: Network) -> float:
-    energy = network.blend.calorific_value.natural_gas
+    energy = network.gases.calorific_value.natural_gas
     prices = [abs(each.mass_price + each.energy_price * energy) for each in network.consumers]
     prices += [abs(each.price) for each in network.supplies if each.flow_max != 0]
     prices = sorted(price for price in prices if price > 0)

@@ -51,9 +51,7 @@ def dispatch_at(model: SmoothModel, point: Guess, modes: Mapping[Key, Mode]) -> 
         field = "injection" if trader.key[0] == "receipt" else "withdrawal"
         row = state[trader.key[0]][trader.key[1]] = {field: 0.0 if is_trickle else unit * amount}
         if trader.energy_max:
-            row["energy"] = row[field] * network.blend.calorific_value.at(
-                point.fractions[trader.node]
-            )
+            row["energy"] = row[field] * network.gases.calorific_value.at(point.blends[trader.node])
     return state
 
 

@@ -5,7 +5,9 @@ rounded off over flows of about ``smoothing``, and the exact equations are the l
 """
 
 import math
+import operator
 from collections.abc import Collection
+from statistics import fmean
 
 import pyomo.core as pyo
 from pyomo.core.base.var import VarData
@@ -20,7 +22,7 @@ from gasblend.model.formulation import Stream
 from gasblend.model.formulations.inflow import Inflow
 from gasblend.model.guess import choose_scales
 from gasblend.model.modes import Key
-from gasblend.model.network import Arc
+from gasblend.model.network import MARGIN, Arc, tracer_ranges
 from gasblend.model.open_network import Passage, open_network
 from gasblend.model.problems import get_problem
 from gasblend.model.scaled_gas import Expression
@@ -29,8 +31,6 @@ from gasblend.model.workspace import Workspace
 from gasblend.model.zones import blend_zones
 from gasblend.topology.graphs import Groups
 
-MARGIN = 0.05
-"""How far a blend may stray beyond 0 and 1. A bound right there would hold the solver back."""
 WIDEST = 30.0
 """The most by which buoyancy widens the rounding of a pipe's weight."""
 
@@ -42,10 +42,10 @@ class SmoothModel:
         self.case, self.withheld = case, withheld
         self.pyomo = pyo.ConcreteModel()
         self.switches: dict[Key, Switch] = {}
-        self.blends: dict[int, VarData] = {}
-        """By the first node of each zone. Empty if all gas is alike."""
-        self.memories: dict[int, VarData] = {}
-        """The blend that each of those keeps while next to nothing enters."""
+        self.blends: dict[tuple[int, int], VarData] = {}
+        """By the first node of each zone, and the place in its blend of a part that can vary."""
+        self.memories: dict[tuple[int, int], VarData] = {}
+        """The value that each of those keeps while next to nothing enters."""
         with paused_gc():
             opened = open_network(case, choose_scales(case), withheld)
             self.network, self.passages, steps, self.flow_sizes = opened
@@ -78,30 +78,36 @@ class SmoothModel:
         for key, injection in algebra.injections.items():
             flows[key] = flows.get(key, 0.0) + injection.value * (1 if key[0] == "receipt" else -1)
         squares = zip(algebra.pressures, self.network.nodes, strict=True)
-        return Guess(
-            [variable.value * node.size for variable, node in squares],
-            [each if isinstance(each, float) else each.value for each in algebra.fractions],
-            flows,
-        )
+        pressures = [variable.value * node.size for variable, node in squares]
+        return Guess(pressures, algebra.blend_values(), flows)
 
     def _add_blends(self, steps: list[tuple[int, int]]) -> None:
-        supplies = [each for each in self.network.supplies if not each.is_idle]
-        offered = {each.fraction for each in supplies} or {0.0}
-        fractions = self.algebra.fractions = [min(offered)] * len(self.network.nodes)
-        zones = blend_zones(self.network.nodes, steps, supplies) if len(offered) > 1 else {}
+        network, space, algebra = self.network, self.space, self.algebra
+        supplies = [each for each in network.supplies if not each.is_idle]
+        offered = {each.blend for each in supplies} or {network.gases.default}
+        self.usual_blend = tuple(fmean(parts) for parts in zip(*sorted(offered), strict=True))
+        varying = [at for at, parts in enumerate(zip(*offered, strict=True)) if len(set(parts)) > 1]
+        blends: list[tuple[Expression, ...]] = [min(offered)] * len(network.nodes)
+        zones = blend_zones(network, steps, supplies) if varying else {}
+        ranges, made = [each[:2] for each in tracer_ranges(offered)], {}
         for node, zone in sorted(zones.items()):
-            if zone.root not in self.blends:
+            if zone.root not in made:
                 low = -MARGIN if zone.h2_min is None else zone.h2_min
                 high = 1 + MARGIN if zone.h2_max is None else zone.h2_max
-                self.blends[zone.root] = self.space.variable("h2_fraction", zone.root, low, high)
-                self.memories[zone.root] = self.space.variable("memory", zone.root)
-            fractions[node] = self.blends[zone.root]
+                parts, bounds = list(min(offered)), [(low, high), *ranges]
+                for key in ((zone.root, place) for place in varying):
+                    parts[key[1]] = self.blends[key] = space.variable("blend", key, *bounds[key[1]])
+                    self.memories[key] = space.variable("memory", key)
+                made[zone.root] = tuple(parts)
+            blends[node] = made[zone.root]
+        algebra.fractions, space.tracers = [b[0] for b in blends], [b[1:] for b in blends]
+        self._zones = zones
 
     def _add_edges(self) -> None:
         tied, resting = Groups[int](), Groups[int]()
         for key, passage in self.passages.items():
             arc = passage.arcs[0]._replace(is_idle=passage.is_idle)
-            stream, magnitude = Stream(0.0, self.algebra.fractions[arc.tail]), 0.0
+            stream, magnitude = self.algebra.stream_from(arc.tail, 0.0), 0.0
             if not passage.is_idle:
                 stream, magnitude = self._add_flow(passage)
             if passage.is_switched:
@@ -123,21 +129,25 @@ class SmoothModel:
         flow = arc.mode.sign * self.flows[arc.key]
         self._net_inflows[arc.tail].append(-flow)
         self._net_inflows[arc.head].append(flow)
-        start, end = self.algebra.fractions[arc.tail], self.algebra.fractions[arc.head]
+        along = self.algebra.stream_from(arc.tail, flow)
+        start, end = along.blend, self.algebra.blend(arc.head)
         if not low < 0 < high:
-            self._inflows[arc.head].append(Stream(flow, start))
-            return Stream(flow, start), flow
+            self._inflows[arc.head].append(along)
+            return along, flow
         size, square = self.flow_sizes[arc.tail], flow * flow
         magnitude = pyo.sqrt(square + (size * self.rounding) ** 2)
-        if start is end:
-            return Stream(flow, start), magnitude
+        if all(map(operator.is_, start, end)):
+            return along, magnitude
         # This is 0 without flow. Otherwise hydrogen would seep through still gas, and stir it.
         turnover = square / pyo.sqrt(square + (size * self.smoothing) ** 2)
-        self._inflows[arc.head].append(Stream((turnover + flow) / 2, start))
-        self._inflows[arc.tail].append(Stream((turnover - flow) / 2, end))
+        self._inflows[arc.head].append(along._replace(mass=(turnover + flow) / 2))
+        self._inflows[arc.tail].append(self.algebra.stream_from(arc.head, (turnover - flow) / 2))
         side = flow / pyo.sqrt(square + (self._width(arc) * self.smoothing) ** 2)
-        hydrogen = ((start + end) * flow + (start - end) * turnover) / 2
-        return Stream(flow, (start + end + (start - end) * side) / 2, hydrogen), magnitude
+        hydrogen = ((start[0] + end[0]) * flow + (start[0] - end[0]) * turnover) / 2
+        fraction, *tracers = (
+            a if a is b else (a + b + (a - b) * side) / 2 for a, b in zip(start, end, strict=True)
+        )
+        return Stream(flow, fraction, hydrogen, tuple(tracers)), magnitude
 
     def _width(self, arc: Arc) -> float:
         """The weight of a pipe's gas is rounded off over the flow that buoyancy can drive."""
@@ -156,6 +166,8 @@ class SmoothModel:
             self._net_inflows[node].append(stream.mass)
         for node, stream in algebra.add_consumers(Inflow()):
             self._net_inflows[node].append(-stream.mass)
+        for _, node, fuel in algebra.fuels:
+            self._net_inflows[node].append(-fuel)
         for key in (each for each in algebra.offtakes if each in algebra.injections):
             self.switches[key] = Switch(algebra, key, None)
             self.switches[key].allow_trade(
@@ -166,12 +178,15 @@ class SmoothModel:
         for node, flows in enumerate(self._net_inflows):
             if flows:
                 self.space.equate("balance", node, sum(flows))
-        for node, blend in self.blends.items():
-            kept = Stream(self.flow_sizes[node] * self.smoothing, self.memories[node])
-            entering = [each for each in self._inflows[node] if each.fraction is not blend]
-            self.space.equate(
-                "h2_balance", node, Inflow().balances(blend, [kept, *entering], [])[1]
-            )
+        for (node, place), part in self.blends.items():
+            entering = [(self.flow_sizes[node] * self.smoothing, self.memories[node, place])]
+            entering += [(each.mass, each.blend[place]) for each in self._inflows[node]]
+            mixed = sum(mass * (part - other) for mass, other in entering if other is not part)
+            self.space.equate("blend_balance", (node, place), mixed)
+        for node, zone in self._zones.items():
+            # Still gas need meet no limit.
+            for limit in zone.quality if zone.root == node and self._net_inflows[node] else ():
+                self.algebra.limit_quality(node, limit)
 
     def _add_objective(self, name: str) -> None:
         problem = get_problem(name)

@@ -12,8 +12,7 @@ from gasblend.model.algebra import Algebra
 from gasblend.model.components.loss_resistor import FixedLoss
 from gasblend.model.components.short_pipe import Lossless
 from gasblend.model.exact_form import ExactForm
-from gasblend.model.formulation import Stream
-from gasblend.model.law import Form
+from gasblend.model.law import Drive, Form
 from gasblend.model.modes import Key, Mode
 from gasblend.model.network import Arc
 from gasblend.model.open_network import Passage, signed_range
@@ -97,9 +96,7 @@ class SwitchedForm(ExactForm):
 
     def __init__(self, switch: Switch, arc: Arc) -> None:
         flow = 0.0 if switch.flow is None else arc.mode.sign * switch.flow
-        super().__init__(
-            switch.algebra, arc, Stream(flow, switch.algebra.fractions[arc.tail]), flow
-        )
+        super().__init__(switch.algebra, arc, switch.algebra.stream_from(arc.tail, flow), flow)
         self._switch, self._conditions = switch, switch.modes[arc.mode]
 
     def _require(self, name: Hashable, excess: Expression) -> None:
@@ -122,14 +119,12 @@ class SwitchedForm(ExactForm):
         self._conditions += (self._switch.falls(*self.arc.ends, drop, side) for side in (1, -1))
 
     def compress(
-        self, low: float, high: float, work: Callable[[Expression], Expression], most: float | None
+        self, low: float, high: float, head: Callable[[Expression], Expression], drive: Drive
     ) -> None:
         self.limit_ratio(low, high)
         if self._switch.flow is None:
             return
-        (key, mode), powers, unit = self.arc[:2], self.algebra.powers, self.compression.work
-        power = self.stream.mass * work(self.outlet / self.inlet)
-        drive = self._switch.drives[mode] = self.space.variable("drive", (*key, mode.value))
-        powers[key] = powers.get(key, 0.0) + unit * (drive * power)
-        if most is not None:
-            self._require(("power", self.arc.tail), power - most / unit)
+        key, mode = self.arc[:2]
+        is_on = self._switch.drives[mode] = self.space.variable("drive", (*key, mode.value))
+        for name, value, most in self.run(head(self.outlet / self.inlet), drive, is_on):
+            self._require((name, self.arc.tail), value - most)

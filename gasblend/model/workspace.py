@@ -9,18 +9,18 @@ from pyomo.core.base.indexed_component import IndexedComponent
 from pyomo.core.base.var import VarData
 
 from gasblend.model.network import Network
-from gasblend.model.scaled_gas import Expression, Property
+from gasblend.model.scaled_gas import Expression
 
 
 class Substitution(NamedTuple):
     """``constraint`` holds whenever ``variable`` equals ``source``, and may be replaced by that.
 
-    Without a source, the variable's bounds fix it.
+    Without a source, the variable's bounds fix it. Without either, other rows imply it.
     """
 
     constraint: ConstraintData
-    variable: VarData
-    source: VarData | None
+    variable: VarData | None = None
+    source: VarData | None = None
 
 
 class Workspace:
@@ -34,8 +34,8 @@ class Workspace:
         self.estimates: list[tuple[VarData, Expression]] = []
         """Other auxiliary variables, each with an expression to start from."""
         self.substitutions: list[Substitution] = []
-        base, increase = network.blend.calorific_value
-        self.relative_calorific_value = Property(1.0, None if increase is None else increase / base)
+        self.tracers: list[tuple[Expression, ...]] = []
+        """By node, the parts of its blend beside hydrogen."""
         self._components: dict[str, IndexedComponent] = {}
 
     def pressure_size(self, tail: int, head: int) -> float:
@@ -72,6 +72,11 @@ class Workspace:
         self.equate(f"{name}_definition", key, variable - value)
         self.definitions.append((variable, value))
         return variable
+
+    def find(self, name: str, key: Hashable) -> VarData | ConstraintData | None:
+        """Pyomo's own lookup would add what is missing."""
+        is_there = key in self._components.get(name, ())
+        return self._components[name][key] if is_there else None
 
     def start_auxiliaries(self) -> None:
         """Give the auxiliary variables the values that go with those of the others."""

@@ -22,7 +22,7 @@ class Reduction:
             row = program.row(constraint)
             if row is not None:
                 is_kept[row] = False
-                if source is not None:
+                if variable is not None and source is not None:
                     pairs.append((program.column(variable), program.column(source)))
         self.column = label_parts(size, pairs)
         self.size = int(self.column.max()) + 1

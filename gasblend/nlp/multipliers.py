@@ -7,6 +7,8 @@ combinations of multipliers are unique and how far the others can range.
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +47,11 @@ class Amendments(NamedTuple):
         return self._replace(without_lower=lower, without_upper=upper)
 
 
+def slack_column(program: Program, row: int) -> int:
+    """An inequality is an equation with a bounded slack variable. These follow the others."""
+    return program.shape[1] + int(np.searchsorted(program.inequalities, row))
+
+
 class Functionals(NamedTuple):
     """Linear functions of the multipliers, one to a line: a few rows, and their weights."""
 
@@ -61,8 +68,7 @@ class Multipliers:
     def __init__(self, program: Program, point: Vector, amendments: Amendments) -> None:
         height, width = program.shape[0] - 1, program.shape[1]
         rows, columns, entries = program.jacobian_entries(point)
-        # An inequality is an equation with a bounded slack variable.
-        ranges = np.flatnonzero(program.row_low != program.row_high)
+        ranges = program.inequalities
         size = width + len(ranges)
         self._gradient = np.bincount(columns, entries * (rows == height), size)
         kept = (rows < height) & (entries != 0)
@@ -134,23 +140,46 @@ class Multipliers:
             values[line] += gains[direction] * lengths[line]
         return np.where(is_wanted, values, np.nan)
 
+    def pushes(self, columns: Indices) -> Vector:
+        """How the objective, minimised, changes with the bound that each variable is at.
+
+        Where the conditions leave a choice, one y serves all, and makes their sizes add up least.
+        """
+        rows, chosen = self._transposed[columns], self.particular.copy()
+        is_open = np.abs(rows @ self._freedom).max(axis=1, initial=0.0) >= UNIQUE
+        sides = 1.0 * self._at_high[columns] - self._at_low[columns]
+        self._work = 0
+        for members, region in self._regions(abs(rows).T @ is_open) if is_open.any() else ():
+            costs = (rows.T @ sides)[members]
+            is_found = region is not None and np.isfinite(self._maximise(region, costs))
+            chosen[members] += region.solution() if region and is_found else np.nan
+        pushes = self._gradient[columns] + rows @ chosen
+        return np.where(is_open, pushes, self._gradient[columns] + rows @ self.particular)
+
     def _greatest_gain(self, rows: Indices, weights: Vector) -> float:
         if self._work > POLICY.price_work:
             return np.nan
+        costs = np.bincount(rows, weights, len(self.particular)).astype(float)
+        return math.fsum(
+            np.nan if region is None else self._maximise(region, costs[members])
+            for members, region in self._regions(costs)
+        )
+
+    def _maximise(self, region: Region, costs: Vector) -> float:
+        gain = region.maximise(costs, POLICY.price_work - self._work)
+        self._work += region.work
+        return gain
+
+    def _regions(self, costs: Vector) -> Iterator[tuple[Indices, Region | None]]:
+        """The groups of undetermined multipliers that have a cost; None for one too large."""
         if self._linear_program is None:
             self._linear_program = self._build_linear_programs()
         loose, labels, programs = self._linear_program
-        costs = np.bincount(rows, weights, len(self.particular))[loose]
-        gain = 0.0
-        for label in np.unique(labels[costs != 0]):
-            members = labels == label
-            if members.sum() > POLICY.price_region:
-                return np.nan
-            if label not in programs:
-                programs[label] = self._region(loose[members])
-            gain += programs[label].maximise(costs[members], POLICY.price_work - self._work)
-            self._work += programs[label].work
-        return gain
+        for label in np.unique(labels[costs[loose] != 0]):
+            members = loose[labels == label]
+            if label not in programs and len(members) <= POLICY.price_region:
+                programs[label] = self._region(members)
+            yield members, programs.get(label)
 
     def _build_linear_programs(self) -> tuple[Indices, Indices, dict[int, Region]]:
         """The undetermined multipliers, split into groups that no condition links."""
@@ -198,3 +227,6 @@ class Region:
         if (status := self._highs.getModelStatus()) != self._statuses.kOptimal:
             return np.inf if status == self._statuses.kUnbounded else np.nan
         return -self._highs.getObjectiveValue()
+
+    def solution(self) -> Vector:
+        return np.array(self._highs.getSolution().col_value)

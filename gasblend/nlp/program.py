@@ -97,6 +97,7 @@ class Program:
         for row, constraint, weight in self._ranges:
             self.row_low[row] += -np.inf if constraint.lb is None else weight * constraint.lb
             self.row_high[row] += np.inf if constraint.ub is None else weight * constraint.ub
+        self.inequalities = np.flatnonzero(self.row_low != self.row_high)
 
     @contextmanager
     def bounds_restored(self) -> Iterator[None]:

@@ -5,16 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from gasblend.gas.two_gases import compressibility
+from gasblend.gas.gases import Property
 from gasblend.model.components.pipe import (
     COLEBROOK_REYNOLDS_FLOOR,
     LOWEST_COMPRESSIBILITY,
     Colebrook,
     Weymouth,
 )
-from gasblend.model.law import Form
+from gasblend.model.law import Drive, Form
 from gasblend.model.network import Arc, Network
-from gasblend.model.scaled_gas import Expression, Property
+from gasblend.model.scaled_gas import Expression
 from gasblend.relaxation.curves import Power, Stretch
 from gasblend.relaxation.lifted import INF, Affine, Lifted
 from gasblend.relaxation.streams import EnergyStream, Measure
@@ -28,7 +28,7 @@ class LiftedForm(Form):
     def __init__(self, edges: LiftedEdges, arc: Arc, chosen: Affine, stream: EnergyStream) -> None:
         self.edges, self.arc, self.chosen, self.stream = edges, arc, chosen, stream
         self.program, network = edges.program, edges.network
-        self.blend, self.compression = network.blend, network.compression
+        self.gases, self.compression = network.gases, network.compression
         self.inlet, self.outlet = edges.squares[arc.tail], edges.squares[arc.head]
 
     def equate_pressures(self) -> None:
@@ -48,17 +48,31 @@ class LiftedForm(Form):
         self.program.require_if(self.moves(), drop, loss, INF)
 
     def compress(
-        self, low: float, high: float, work: Callable[[Expression], Expression], most: float | None
+        self, low: float, high: float, head: Callable[[Expression], Expression], drive: Drive
     ) -> None:
         self.limit_ratio(low, high)
-        if most is None and not self.compression.price:
+        is_unlimited = drive.power_max is None and drive.head_max is None
+        if is_unlimited and not (self.compression.price or drive.burns_gas):
             return
-        program, ratio = self.program, self.program.variable(low, high)
+        program, ratio, unit = self.program, self.program.variable(low, high), self.compression.work
         program.require_if(self.chosen, 0.0, self.outlet - ratio * self.inlet, 0.0)
-        per_flow = program.within(0.0, work(ratio), INF)
-        power = program.within(0.0, self.stream.mass, INF) * per_flow
-        self.edges.powers.append(self.compression.work * power)
-        program.require(-INF, power, INF if most is None else most / self.compression.work)
+        per_flow = program.within(0.0, head(ratio), INF)
+        if drive.head_max is not None:
+            program.require_if(self.moves(), -INF, per_flow, drive.head_max)
+        power = program.within(0.0, self.stream.mass, INF) * per_flow / drive.efficiency
+        program.require(-INF, power, INF if drive.power_max is None else drive.power_max / unit)
+        taken = unit / drive.driver_efficiency * power
+        if drive.burns_gas:
+            watts = 1e6 * self.edges.network.scales.flow * self.gases.calorific_value.natural_gas
+            energy = program.within(0.0, taken / watts, INF)
+            self.edges.fuels.append(
+                (self.arc, self.edges.measure.stream(energy, self.stream.share))
+            )
+        else:
+            self.edges.bought.append(taken)
+
+    def inlet_compressibility(self) -> Expression:
+        return self.edges.compressibility_at(lambda: self.inlet**0.5, self.stream.share)
 
     def carried(self, quantity: Property, over: Property | None = None) -> Expression:
         measure, share = self.edges.measure, self.stream.share
@@ -79,8 +93,9 @@ class LiftedEdges:
 
     def __init__(self, program: Lifted, network: Network, pressures_squared: list[Affine]) -> None:
         self.program, self.network, self.squares = program, network, pressures_squared
-        self.measure = Measure(network.blend)
-        self.powers: list[Affine] = []
+        self.measure = Measure(network.relative)
+        self.bought: list[Affine] = []
+        self.fuels: list[tuple[Arc, EnergyStream]] = []
 
     def add(self, modes: list[LiftedForm]) -> None:
         if isinstance(modes[0].arc.law, Weymouth):
@@ -103,31 +118,36 @@ class LiftedEdges:
         share = self.program.variable(0.0, 1.0)
         for form in modes:
             self.program.require_if(form.moves(), 0.0, share - form.stream.share, 0.0)
-        volume = self.measure.property(self.network.blend.sound_speed_squared, share)
+        volume = self.measure.property(self.network.relative.sound_speed_squared, share)
         s = first.law.lift * (1 / volume) * (1 / self._compressibility(first, share))
         stretch = Stretch(max(map(abs, s.range())) < Stretch.NEAR)
         self.program.equate(inlet - s.exp() * outlet, self.program.apply(stretch, s) * loss)
 
     def _loss(self, arc: Arc, stream: EnergyStream) -> Affine:
-        law, blend, program = arc.law, self.network.blend, self.program
+        law, relative, program = arc.law, self.network.relative, self.program
         assert isinstance(law, Weymouth)
         # Near no flow, a solver's tolerance on a small square would let gas through for free.
         zoom = max(SQUARE_RANGE * arc.law.typical_resistance, 1.0)
         square = program.apply(Power(2), zoom**0.5 * self.measure.equivalent_flow(stream)) / zoom
         loss = law.resistance * square
+        z, volume = (
+            self._compressibility(arc, stream.share),
+            stream.total(relative.sound_speed_squared),
+        )
+        if law.speed_max is not None:
+            program.require(-INF, z * volume - law.speed_max * self._mean_pressure(arc), 0.0)
         if law.laminar is not None:
-            volume = stream.mass + (blend.sound_speed_squared.increase or 0.0) * stream.hydrogen
-            viscosity = self.measure.property(blend.viscosity, stream.share)
+            viscosity = self.measure.property(relative.viscosity, stream.share)
             loss += law.laminar * (program.within(0.0, volume, INF) * viscosity)
         if law.colebrook is not None:
             loss += law.colebrook.slenderness * (self._colebrook(law.colebrook, stream) * square)
-        return self._compressibility(arc, stream.share) * loss
+        return z * loss
 
     def _colebrook(self, law: Colebrook, stream: EnergyStream) -> Affine:
         """The friction factor. Reynolds numbers are in units of the nominal flow's."""
         program, wall = self.program, law.roughness / 3.71
         floor = COLEBROOK_REYNOLDS_FLOOR / law.reynolds
-        fluidity = 1 / self.measure.property(self.network.blend.viscosity, stream.share)
+        fluidity = 1 / self.measure.property(self.network.relative.viscosity, stream.share)
         plain = program.within(0.0, stream.mass, INF) * fluidity
         # The floor's square is too small for a solver, so what the floor adds is only enclosed.
         added = program.variable(0.0, 1.0)
@@ -143,9 +163,18 @@ class LiftedEdges:
         return inverse_root**-2
 
     def _compressibility(self, arc: Arc, share: Affine) -> Affine:
-        gas, program = self.network.blend.real_gas, self.program
-        if gas is None:
-            return program.sum([1.0])
+        return self.compressibility_at(lambda: self._mean_pressure(arc), share)
+
+    def compressibility_at(self, pressure: Callable[[], Affine], share: Affine) -> Affine:
+        """An ideal gas does not ask for the scaled pressure, which would cost columns."""
+        gases, unit = self.network.gases, self.network.scales.pressure
+        if gases.equation_of_state == "ideal":
+            return self.program.sum([1.0])
+        value = gases.compressibility(unit * pressure(), [self.measure.fraction(share)])
+        return self.program.within(LOWEST_COMPRESSIBILITY, value, INF)
+
+    def _mean_pressure(self, arc: Arc) -> Affine:
+        program = self.program
         first, second = (self.squares[node] ** 0.5 for node in sorted((arc.tail, arc.head)))
         total = first + second
         # The mean pressure exceeds the average of the ends by (first - second)² / (6 total).
@@ -153,7 +182,4 @@ class LiftedEdges:
         difference = first - second
         program.equate(6 * (excess * total), difference * difference)
         ends = [*first.range(), *second.range()]
-        mean = program.within(min(ends), total / 2 + excess, max(ends))
-        pressure: Expression = self.network.scales.pressure * mean
-        value: Expression = compressibility(gas, pressure, self.measure.fraction(share))
-        return program.within(LOWEST_COMPRESSIBILITY, value, INF)
+        return program.within(min(ends), total / 2 + excess, max(ends))

@@ -15,7 +15,7 @@ INF = math.inf
 
 
 class UnrelaxableError(Exception):
-    """A term is undefined somewhere within the limits, so nothing can be proved."""
+    """Nothing can be proved: a term is undefined within the limits, or the gases are too many."""
 
 
 class Affine:

@@ -5,13 +5,14 @@ from collections import defaultdict
 from gasblend.arrays import Vector
 from gasblend.case.records import Case, Junction
 from gasblend.case.result import State
+from gasblend.gas.gases import gases_of
 from gasblend.model.formulation import Offtake, Stream
 from gasblend.model.guess import choose_scales
 from gasblend.model.modes import Configuration, Key, Mode
 from gasblend.model.network import Arc, Consumer, Supply
 from gasblend.model.problems import Trades, get_problem
 from gasblend.relaxation.edges import LiftedEdges, LiftedForm
-from gasblend.relaxation.lifted import INF, Affine, Lifted
+from gasblend.relaxation.lifted import INF, Affine, Lifted, UnrelaxableError
 from gasblend.relaxation.streams import EnergyStream, Measure
 from gasblend.relaxation.superset import superset
 
@@ -20,10 +21,12 @@ class Lifting:
     """Maximise ``objective``, which is in units of ``objective_scale``, over ``program``."""
 
     def __init__(self, case: Case, problem: str) -> None:
+        if gases_of(case).size > 1:
+            raise UnrelaxableError
         self.program = program = Lifted()
         self.network, modes, self._supplied, self._possible = superset(case, choose_scales(case))
         network = self.network
-        self.measure = Measure(network.blend)
+        self.measure = Measure(network.relative)
         self.switches = {key: self._add_switches(each) for key, each in modes.items()}
         self.pressures_squared = [self._add_pressure(case.junction[n.id]) for n in network.nodes]
         self.shares = self._add_shares()
@@ -36,13 +39,15 @@ class Lifting:
             forms[arc.key].append(LiftedForm(edges, arc, chosen, self._add_arc(arc, chosen)))
         for each in forms.values():
             edges.add(each)
+        for arc, fuel in edges.fuels:
+            self._leaving[arc.tail].append((("fuel", arc.key[1]), fuel))
         injections = {each.key: self._add_supply(each).mass for each in network.supplies}
         offtakes = {each.key: self._add_consumer(each) for each in network.consumers}
         for node in range(len(network.nodes)):
             self._add_balances(node)
         posed = get_problem(problem)
         self.objective_scale = posed.worth(network) * network.scales.flow
-        terms = posed.terms(network, Trades(injections, offtakes, edges.powers))
+        terms = posed.terms(network, Trades(injections, offtakes, edges.bought))
         self.objective = program.sum(terms) / self.objective_scale
 
     def configuration(self, point: Vector) -> Configuration:
@@ -85,17 +90,21 @@ class Lifting:
         for arc in self.network.arcs:
             feeders[arc.head].add(arc.tail)
         supplied = {supply.node for supply in self.network.supplies}
+        limits = [(r, n.quality) for r, n in zip(self._possible, self.network.nodes, strict=True)]
         shares: dict[int, Affine] = {}
         for start in range(len(feeders)):
             chain, node = {start}, start
             while node not in shares and node not in supplied and len(feeders[node]) == 1:
                 (feeder,) = feeders[node]
-                if feeder in chain or self._possible[feeder] != self._possible[node]:
+                if feeder in chain or limits[feeder] != limits[node]:
                     break
                 chain.add(node := feeder)
             if node not in shares:
                 fractions = self._possible[node] or (0.0, 0.0)
                 shares[node] = self.program.variable(*map(self.measure.share, fractions))
+                for limit in self.network.nodes[node].quality if self._possible[node] else ():
+                    margin = limit.margin(self.network.gases, [self.measure.fraction(shares[node])])
+                    self.program.require(0.0, self.program.sum([margin]), INF)
             shares |= dict.fromkeys(chain, shares[node])
         return [shares[node] for node in range(len(feeders))]
 

@@ -6,10 +6,11 @@ from gasblend.case.directions import flow_range
 from gasblend.case.kinds import station_tables
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
+from gasblend.gas.admissible import Range
 from gasblend.model.modes import Key, Mode, allowed_modes, choices
 from gasblend.model.network import Consumer, Network, Supply
 from gasblend.model.prepare import list_components
-from gasblend.model.presolve import Range, arriving_ranges, within_limits
+from gasblend.model.presolve import arriving_ranges, within_limits
 from gasblend.model.scaled_gas import Scales
 from gasblend.topology.graphs import between, label_parts
 
@@ -37,7 +38,8 @@ def superset(case: Case, scales: Scales) -> Superset:
         consumers=list({each.key: each for turn in turns for each in turn.consumers}.values()),
     )
     arriving = arriving_ranges(network, network.arcs, network.supplies)
-    supplied = [within_limits(network, node, each) for node, each in enumerate(arriving)]
+    allowed = (within_limits(network, node, each) for node, each in enumerate(arriving))
+    supplied = [(each.low, each.high) if each else None for each in allowed]
     possible = list(supplied)
     for node in _circling(network, modes):
         possible[node] = network.nodes[node].h2_min, network.nodes[node].h2_max

@@ -10,13 +10,13 @@ import pyomo.version
 from gasblend._version import __version__
 from gasblend.arrays import Vector
 from gasblend.case.result import Result, Status
-from gasblend.gas.quality import add_gas_quality
 from gasblend.model.readout import read_state
 from gasblend.nlp.backend import Attempt, Budget
 from gasblend.nlp.engine import Engine
 from gasblend.nlp.prices import PRICE_FIELDS, add_prices
 from gasblend.nlp.program import Program
 from gasblend.verification.accounts import market_parts, reversed_edges
+from gasblend.verification.origins import add_origins
 from gasblend.verification.readings import binding_limits
 from gasblend.verification.verify import verify
 
@@ -80,10 +80,11 @@ def _verified(engine: Engine, attempt: Attempt, point: Vector, prices: bool) -> 
     if not check.ok:
         message = f"The solver's answer failed verification: {check.findings[0]}"
         return Result(status="no_solution", problem=model.problem_name, message=message)
+    binding = binding_limits(check.readings)
     if prices and model.problem.has_prices:
-        add_prices(model, program, point, state)
+        binding = add_prices(model, program, point, state, binding)
         if not attempt.is_optimal:
             result = replace(result, message=f"{result.message} The prices are estimates.")
         program.write_point(point)
-    add_gas_quality(model.case, state)
-    return replace(result, max_residual=check.max_residual, binding=binding_limits(check.readings))
+    add_origins(model.case, state)
+    return replace(result, max_residual=check.max_residual, binding=binding)

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from gasblend.arrays import Indices, Vector
-from gasblend.case.records import Case
 from gasblend.case.result import State
+from gasblend.gas.admissible import hydrogen_room
+from gasblend.gas.quality import blend_at
 from gasblend.model.algebra import Guess
 from gasblend.model.guess import guess_from_state
 from gasblend.model.model import Model
@@ -92,7 +94,7 @@ def _simulated(lead: Lead, budget: Budget) -> Lead:
         if budget.is_spent or not (found := state_near(case, estimate, lambda: budget.is_spent)):
             break
         state = found
-        if not (trimmed := _trimmed_receipts(case, state)):
+        if not (trimmed := _trimmed_receipts(lead.model, state)):
             break
         estimate |= {"receipt": estimate["receipt"] | trimmed, "pipe": state["pipe"]}
     if not state:
@@ -110,19 +112,17 @@ def signed_guess(model: SmoothModel, state: State) -> Guess:
     return point._replace(flows=point.flows | flows)
 
 
-def _trimmed_receipts(case: Case, state: State) -> dict[str, dict[str, float]]:
-    """Less hydrogen where it breaks the blend limit, since mending that later could turn a flow."""
-    trimmed = {}
-    for name, row in state["receipt"].items():
-        receipt = case.receipt[name]
-        blend = state["junction"][receipt.junction_id]["h2_fraction"] or 0.0
-        limit = case.junction[receipt.junction_id].h2_max
-        if (
-            limit * (1 + 1e-5) < blend < receipt.h2_fraction
-            and row["injection"] > receipt.injection_min
-        ):
-            less = row["injection"] * (limit / blend) ** 2
-            trimmed[name] = {"injection": max(less, receipt.injection_min)}
+def _trimmed_receipts(model: SmoothModel, state: State) -> dict[str, dict[str, float]]:
+    """Less hydrogen where it breaks a limit, since mending that later could turn a flow."""
+    trimmed, network = {}, model.network
+    for supply in (each for each in network.supplies if each.key[0] == "receipt"):
+        name, node = supply.key[1], network.nodes[supply.node]
+        blend = blend_at(network.gases, state["junction"][node.id])
+        amount, least = state["receipt"][name]["injection"], model.case.receipt[name].injection_min
+        if blend[0] < supply.fraction and amount > least:
+            limit = min(node.h2_max, hydrogen_room(network.gases, node.quality, blend))
+            if limit * (1 + 1e-5) < blend[0]:
+                trimmed[name] = {"injection": max(amount * (limit / blend[0]) ** 2, least)}
     return trimmed
 
 
@@ -165,5 +165,5 @@ def _proximal_term(engine: Engine, start: Vector, stiffness: float) -> ProximalT
     algebra, springs = engine.model.algebra, np.zeros(len(start))
     flows = columns(stream.mass for stream in algebra.streams.values())
     springs[flows] = stiffness / (start[flows] + 1e-3)
-    springs[columns(algebra.fractions)] = 1e3 * stiffness
+    springs[columns(chain(algebra.fractions, *algebra.space.tracers))] = 1e3 * stiffness
     return ProximalTerm(springs, start)

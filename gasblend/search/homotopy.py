@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gasblend.arrays import Vector
+from gasblend.gas.admissible import hydrogen_room
 from gasblend.model.algebra import Guess
 from gasblend.model.modes import Key, Mode
 from gasblend.model.smooth import SmoothModel
@@ -76,7 +77,7 @@ class SmoothSolver:
         """Whether the last climb ended for want of gain, and not of steps or convergence."""
         tails = [model.passages[key].arcs[0].tail for key in model.flows]
         self._flow_sizes = np.array(model.flow_sizes)[tails]
-        self._blend_sizes = np.array(model.flow_sizes)[list(model.blends)]
+        self._blend_sizes = np.array(model.flow_sizes)[[node for node, _ in model.blends]]
 
     def iterate_at(self, guess: Guess, modes: Modes, price: float) -> Iterate:
         self.model.start_at(guess)
@@ -149,9 +150,14 @@ class SmoothSolver:
     def first_guess(self, rng: random.Random | None = None) -> Guess:
         """No flow at all, which favours neither way of drawing an edge; or flows at random."""
         nodes, share = self.model.network.nodes, rng.random() if rng else 0.0
+        gases, usual = self.model.network.gases, self.model.usual_blend
+        richest = [min(node.h2_max, hydrogen_room(gases, node.quality, usual)) for node in nodes]
+        fractions = (
+            n.h2_min + share * (top - n.h2_min) for n, top in zip(nodes, richest, strict=True)
+        )
         return Guess(
             [(node.pressure_squared_min + node.pressure_squared_max) / 2 for node in nodes],
-            [node.h2_min + share * (node.h2_max - node.h2_min) for node in nodes],
+            [(fraction, *usual[1:]) for fraction in fractions],
             {key: rng.gauss(0, 1) for key in self.model.flows} if rng else {},
         )
 

@@ -103,7 +103,8 @@ class Multistart:
         supplies = [each for each in engine.model.network.supplies if not each.is_idle]
         leanest = min((each.fraction for each in supplies), default=0.0)
         self._sources = [each for each in supplies if each.fraction > leanest]
-        self.has_one_gas = not self._sources and len(engine.model.network.nodes) > POLICY.small
+        is_alike = len({each.blend for each in supplies}) <= 1
+        self.has_one_gas = is_alike and len(engine.model.network.nodes) > POLICY.small
         """One gas, and too large for further starts to be free."""
 
     def planned(self) -> Iterator[Attempt]:
@@ -163,10 +164,8 @@ class Multistart:
             model.algebra.injections[s.key] for s in self.engine.guesser.supplies[source.node]
         ]
         passing = float(sum(attempt.point[program.column(variable)] for variable in variables))
-        mixing = model.network.mixing[source.node]
-        assert mixing is not None
         fraction = attempt.point[program.column(model.algebra.fractions[source.node])]
-        share = (min(mixing.high, 0.2) - fraction) / source.fraction
+        share = (min(self.engine.guesser.richest(source.node), 0.2) - fraction) / source.fraction
         return min(max(passing * share, 0.0), source.flow_max or np.inf)
 
     def _switched(self, sources: list[Supply], attempt: Attempt) -> Attempt:

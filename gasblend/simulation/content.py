@@ -8,9 +8,9 @@ from gasblend.simulation.mixing import Streams
 
 
 class Content(NamedTuple):
-    """The fraction in each pipe and resistor, and its derivatives."""
+    """The blend in each pipe and resistor, and its derivatives."""
 
-    fraction: Vector
+    blend: Vector
     by_tail: Vector
     by_head: Vector
     by_flow: Vector
@@ -19,7 +19,7 @@ class Content(NamedTuple):
 class Memory(NamedTuple):
     """What the pipes held a step of time ago. In a steady state they remember nothing."""
 
-    fraction: Vector | float = 0.0
+    blend: Vector | float = 0.0
     inertia: Vector | float = 0.0
     """For each pipe, the flow that renews half its gas in one step."""
     flow: Vector | float = 0.0
@@ -28,19 +28,19 @@ class Memory(NamedTuple):
 
 
 def pipe_content(
-    friction: PipeLaws, streams: Streams, fractions: Vector, memory: Memory, is_over: bool = False
+    friction: PipeLaws, streams: Streams, blends: Vector, memory: Memory, is_over: bool = False
 ) -> Content:
     """Until the step ``is_over``, a pipe with inertia lets in only gas whose weight brakes it.
 
     Gas that drives it on would give the step several solutions.
     """
     forward, backward, slope = (each[friction.edges] for each in streams)
-    at_tail, at_head = fractions[friction.tail], fractions[friction.head]
+    at_tail, at_head = blends[:, friction.tail], blends[:, friction.head]
     is_open = is_over | (memory.inertia == 0)
-    ahead = is_open | (friction.lift * (at_tail - memory.fraction) < 0)
-    back = is_open | (friction.lift * (at_head - memory.fraction) > 0)
+    ahead = is_open | (friction.lift * (friction.lightness @ (at_tail - memory.blend)) < 0)
+    back = is_open | (friction.lift * (friction.lightness @ (at_head - memory.blend)) > 0)
     total = forward * ahead + backward * back + memory.inertia + 1e-300
     by_tail, by_head = forward * ahead / total, backward * back / total
-    fraction = (1 - by_tail - by_head) * memory.fraction + by_tail * at_tail + by_head * at_head
-    change = ahead * slope * (at_tail - fraction) - back * (1 - slope) * (at_head - fraction)
-    return Content(fraction, by_tail, by_head, change / total)
+    blend = (1 - by_tail - by_head) * memory.blend + by_tail * at_tail + by_head * at_head
+    change = ahead * slope * (at_tail - blend) - back * (1 - slope) * (at_head - blend)
+    return Content(blend, by_tail, by_head, change / total)

@@ -6,6 +6,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from gasblend.case.records import Case, Component
 from gasblend.case.result import Limit, Row
+from gasblend.gas.gases import Blend
 
 MARGIN = 1e-9
 """Relative. It keeps rounding from switching a unit to and fro."""
@@ -79,8 +80,12 @@ class Control(Generic[R]):
         """What it does under a boundless flow with the sign of ``rush``; None if it passes it."""
         return None
 
-    def operation(self, case: Case, row: Row, setting: Setting, ends: tuple[float, float]) -> Row:
+    def operation(self, row: Row, setting: Setting, ends: tuple[float, float]) -> Row:
         """Its result's fields beside the flow. An undefined pressure at an end is 0."""
+        return {}
+
+    def consumption(self, case: Case, row: Row, ends: tuple[float, float], blend: Blend) -> Row:
+        """The fields for what it takes to run as ``row`` says."""
         return {}
 
     def missed(self, row: Row, ends: tuple[float, float], is_dispatch: bool) -> Iterator[Limit]:

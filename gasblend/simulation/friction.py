@@ -6,9 +6,8 @@ from typing import NamedTuple, assert_never
 import numpy as np
 
 from gasblend.arrays import Vector
+from gasblend.gas.compressibility import mean_pressure
 from gasblend.gas.constants import GRAVITY
-from gasblend.gas.mixture import mixed, sound_speed_squared
-from gasblend.gas.two_gases import mean_pressure, pressure_per_density
 from gasblend.simulation.control import Equation
 from gasblend.simulation.grid import Grid
 
@@ -24,7 +23,7 @@ class Slopes(NamedTuple):
     by_end: Vector
     by_flow: Vector
     """Negated, so that it is positive."""
-    by_fraction: Vector
+    by_blend: Vector
     resistance: Vector
     """The loss over the squared flow, without the laminar part."""
 
@@ -32,6 +31,9 @@ class Slopes(NamedTuple):
 class PipeLaws:
     def __init__(self, grid: Grid) -> None:
         self.gas, self.pressure_scale = grid.case.gas, grid.pressure_scale
+        self.gases = grid.gases
+        self.lightness = np.array([each or 0.0 for each in self.gases.sound_speed_squared.slopes])
+        """What each part of a blend adds to its volume."""
         pipes = grid.tables["pipe"]
         others = {
             e: d.aim.value for e, d in grid.controls.items() if d.aim.equation is Equation.FRICTION
@@ -60,41 +62,42 @@ class PipeLaws:
         self.lift = 2 * GRAVITY * (heights[self.head] - heights[self.tail])
         self.lift[grid.pipes :] = 0.0
 
-    def linearise(self, squares: Vector, flow: Vector, fraction: Vector) -> Slopes:
-        """At the nodes' squared pressures, and at these edges' flows and hydrogen fractions."""
+    def linearise(self, squares: Vector, flow: Vector, blend: Vector) -> Slopes:
+        """At the nodes' squared pressures, and at these edges' flows and blends."""
         start, end = squares[self.tail], squares[self.head]
         # Past a collapse the squares are negative; the gas there is taken as all but ideal.
         roots = np.sqrt(np.maximum(squares, 1e-12))
         first, second = roots[self.tail], roots[self.head]
         mean = mean_pressure(first, second)
-        volume = self._volume(mean, fraction)
-        drag, pull, pull_by_flow = self._pull(np.abs(flow), fraction)
+        volume = self._volume(mean, blend)
+        drag, pull, pull_by_flow = self._pull(np.abs(flow), blend)
         s = self.lift / volume
         growth = np.expm1(s)
         stretch = np.divide(growth, s, out=np.ones_like(s), where=s != 0)
         factor = self.per_drag * volume * stretch
         loss = factor * pull * flow
         by_volume = ((growth + 1) * end * s - loss * (1 - s / 2)) / volume
-        by_mean = by_volume * (self._volume(mean * (1 + _STEP), fraction) - volume) / (mean * _STEP)
+        by_mean = by_volume * (self._volume(mean * (1 + _STEP), blend) - volume) / (mean * _STEP)
         weight = by_mean / (3 * (first + second) ** 2)
+        steps = _STEP * np.eye(len(blend))[..., None]
         return Slopes(
             error=start - end - growth * end - loss,
             by_start=1 + weight * (first + 2 * second) * (start > 0),
             by_end=-1 - growth + weight * (second + 2 * first) * (end > 0),
             by_flow=factor * pull_by_flow,
-            by_fraction=by_volume * (self._volume(mean, fraction + _STEP) - volume) / _STEP,
+            by_blend=by_volume * ([self._volume(mean, blend + s) for s in steps] - volume) / _STEP,
             resistance=factor * drag,
         )
 
-    def _volume(self, pressure: Vector, fraction: Vector) -> Vector:
-        real = pressure_per_density(self.gas, pressure * self.pressure_scale, fraction)
-        return np.maximum(real, 0.01 * sound_speed_squared(self.gas, fraction))
+    def _volume(self, pressure: Vector, blend: Vector) -> Vector:
+        real = self.gases.pressure_per_density(pressure * self.pressure_scale, blend)
+        return np.maximum(real, 0.01 * self.gases.sound_speed_squared.at(blend) + 0 * pressure)
 
-    def _pull(self, amount: Vector, fraction: Vector) -> tuple[Vector, Vector, Vector]:
+    def _pull(self, amount: Vector, blend: Vector) -> tuple[Vector, Vector, Vector]:
         """The turbulent drag; the whole drag times the flow; and the slope of drag·flow²."""
         if self.gas.friction_law == "nikuradse":
             return self.drag, self.drag * amount, 2 * self.drag * amount
-        per_flow = 4 / (self.perimeter * mixed(self.gas, "viscosity", fraction))
+        per_flow = 4 / (self.perimeter * self.gases.viscosity.at(blend))
         if self.gas.friction_law == "nikuradse_laminar":
             laminar = 64 / per_flow * self.slenderness
             return self.drag, self.drag * amount + laminar, 2 * self.drag * amount + laminar

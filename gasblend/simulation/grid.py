@@ -14,7 +14,7 @@ from gasblend.case.findings import CaseError, Finding, error, list_some
 from gasblend.case.records import Case, Junction
 from gasblend.case.schema import edge_tables
 from gasblend.case.tables import Tables
-from gasblend.gas.mixture import mixed
+from gasblend.gas.gases import added_hydrogen, gases_of
 from gasblend.simulation.control import Control, Equation, Setting
 from gasblend.simulation.plan import Plan
 from gasblend.topology.graphs import label_parts
@@ -34,6 +34,7 @@ class Feed(Control[Junction]):
 class Grid:
     def __init__(self, case: Case, tables: Tables, plan: Plan) -> None:
         self.case, self.tables, self.plan = case, tables, plan
+        self.gases = gases_of(case)
         self.ids = tables["junction"].ids
         self.outside = len(self.ids)
         self.size = self.outside + 1
@@ -47,7 +48,7 @@ class Grid:
         self.is_floating = ~np.isin(self.part, self.part[self.head[self.feeds]])
         """The nodes whose pressure no slack determines, and the outside."""
         self._refuse_floating_flows()
-        taken = self.mass + self.energy / case.gas.natural_gas.calorific_value
+        taken = self.mass + self.energy / self.gases.calorific_value.natural_gas
         mean = taken[taken > 0].mean() if (taken > 0).any() else 0.0
         self.flow_scale = max(float(mean), SMALLEST_FLOW_SCALE)
 
@@ -60,10 +61,10 @@ class Grid:
     def names(self, nodes: Iterable[int]) -> str:
         return list_some((self.ids[node] for node in nodes), 5)
 
-    def withdrawals(self, fractions: Vector) -> Vector:
+    def withdrawals(self, blends: Vector) -> Vector:
         """Of each trader, in kg/s; negative injects."""
-        heating = mixed(self.case.gas, "calorific_value", fractions[self.place])
-        return self.mass + self.energy / heating
+        heating = self.gases.calorific_value.at(blends[:, self.place])
+        return self.mass + self.energy / (heating + 1e-300)
 
     def parts(self, edges: Mask | Indices) -> Indices:
         """By node, the number of the part that these edges join it to."""
@@ -96,10 +97,13 @@ class Grid:
         self.mass[self.traders["receipt"]] *= -1
         self.planned = self.mass.copy()
         """``mass`` will leave out the traders that balance a slack."""
-        self.energy, self.supplied_fraction = np.zeros((2, ends[-1]))
+        self.energy = np.zeros(ends[-1])
         self.energy[self.traders["delivery"]] = self.plan.energies
-        for table in TRADER_TABLES[:-1]:
-            self.supplied_fraction[self.traders[table]] = self.tables[table].numbers("h2_fraction")
+        suppliers = (row for table in TRADER_TABLES[:-1] for row in self.tables[table].rows)
+        taking = [self.gases.default] * (ends[-1] - ends[-2])
+        blends = [*map(self.gases.supplied_by, suppliers), *taking]
+        self.supplied = np.array(blends).reshape(-1, self.gases.size)
+        """The blend that each trader would inject."""
 
     def _anchors(self, held: dict[int, float]) -> dict[int, float]:
         """In each part without a slack, the dispatch's pressure at the largest supplier."""
@@ -123,7 +127,7 @@ class Grid:
         self.tail = np.append(self.tail, np.full(len(held), self.outside))
         self.head = np.append(self.head, np.array(list(held), dtype=np.intp))
         self.pressure_scale = max(held.values(), default=1e5)
-        self.feed_fraction = np.zeros(len(held))
+        self.fed = np.zeros((len(held), self.gases.size))
         self.shares: list[dict[int, float]] = []
         """For each feed, the traders that it is booked to, and the share of each."""
         for position, (node, pressure) in enumerate(held.items()):
@@ -133,7 +137,7 @@ class Grid:
             weights = weights if weights.any() else np.ones(len(swing))
             self.shares.append(dict(zip(swing, (weights / weights.sum()).tolist(), strict=True)))
             self.mass[swing] = self.energy[swing] = 0.0
-            self.feed_fraction[position] = self.supplied_fraction[swing[0]] if swing else 0.0
+            self.fed[position] = self.supplied[swing[0]] if swing else self.gases.default
 
     def outlet(self, edge: int) -> int | None:
         """The transfer or store that takes the gas flowing into a feed, if one is free to."""
@@ -158,10 +162,11 @@ class Grid:
                 is_set = is_fixed or receipt.injection_nominal is not None
                 is_shut = receipt.injection_max == 0
                 # Hydrogen that has no set point must not displace natural gas that has one.
-                preference = (order, is_shut, receipt.h2_fraction, is_set, is_fixed)
+                preference = (order, is_shut, added_hydrogen(self.gases, receipt), is_set, is_fixed)
             else:
                 preference = (order,)
-            ranks[trader] = (*preference, self.supplied_fraction[trader])
+            blend = self.supplied[trader]
+            ranks[trader] = (*preference, blend[0], abs(blend - self.gases.default).sum(), *blend)
         best = min(ranks.values(), default=None)
         return [trader for trader, rank in ranks.items() if rank == best]
 

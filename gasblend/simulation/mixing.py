@@ -1,5 +1,6 @@
-"""The hydrogen fractions that given flows lead to."""
+"""The blends that given flows lead to, as an array with a column for each junction."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -33,38 +34,45 @@ def streams_of(flow: Vector, band: Vector) -> Streams:
 
 
 class Mixing:
-    """At each junction, the sum over all that enters of flow·(γ − γ_entering) is zero."""
+    """At each junction, the sum over all that enters of flow·(blend − its blend) is zero."""
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
         is_supplier = grid.mass < 0
         self.places = np.append(grid.place[is_supplier], grid.head[grid.feeds])
         self.supplies = -grid.mass[is_supplier]
-        self.supplied = np.append(grid.supplied_fraction[is_supplier], grid.feed_fraction)
-        self.leanest, self.richest = self.supplied.min(), self.supplied.max()
-        self.is_uniform = self.leanest == self.richest
+        self.supplied = np.vstack([grid.supplied[is_supplier], grid.fed])
+        self.least, self.most = self.supplied.min(axis=0), self.supplied.max(axis=0)
+        self.varying = np.flatnonzero(self.least != self.most).tolist()
+        """The parts of a blend in which the supplies differ."""
+        self.is_uniform = not self.varying
+        self.leanest = np.array(min(self.supplied.tolist()))[:, None]
         self.inner = np.arange(len(grid.tail) - len(grid.feeds))
         self.tail, self.head = grid.tail[self.inner], grid.head[self.inner]
 
-    def fractions(self, streams: Streams) -> Vector:
+    def blends(self, streams: Streams) -> Vector:
         if self.is_uniform:
-            return np.full(self.grid.size, self.leanest)
-        blocks, inflow, hydrogen = self._system(streams)
-        found = LinearSystem(self.grid.size).factorise(blocks)(hydrogen / inflow)
-        return np.clip(found, self.leanest, self.richest)
+            return self.leanest.repeat(self.grid.size, axis=1)
+        blocks, inflow, sources = self._system(streams)
+        found = LinearSystem(self.grid.size).factorise(blocks)((sources / inflow).T)
+        return np.clip(found, self.least, self.most).T
 
-    def derivatives(self, streams: Streams, fractions: Vector) -> tuple[list[Block], list[Block]]:
-        """Of the junctions' equations, by the fractions and by the flows."""
+    def derivatives(
+        self, streams: Streams, blends: Vector
+    ) -> Iterator[tuple[list[Block], list[Block]]]:
+        """Of the equations for each part that varies: by that part, and by the flows."""
         blocks, inflow, _ = self._system(streams)
         tail, head, slope = self.tail, self.head, streams.slope[self.inner]
-        contrast, feeds = fractions[head] - fractions[tail], self.grid.feeds
-        fed = self.grid.head[feeds]
-        by_feed = streams.slope[feeds] * (fractions[fed] - self.grid.feed_fraction)
-        return blocks, [
-            (head, self.inner, slope * contrast / inflow[head]),
-            (tail, self.inner, (1 - slope) * contrast / inflow[tail]),
-            (fed, feeds, by_feed / inflow[fed]),
-        ]
+        feeds, fed = self.grid.feeds, self.grid.head[self.grid.feeds]
+        for place in self.varying:
+            contrast = blends[place, head] - blends[place, tail]
+            by_feed = streams.slope[feeds] * (blends[place, fed] - self.grid.fed[:, place])
+            by_flow: list[Block] = [
+                (head, self.inner, slope * contrast / inflow[head]),
+                (tail, self.inner, (1 - slope) * contrast / inflow[tail]),
+                (fed, feeds, by_feed / inflow[fed]),
+            ]
+            yield blocks, by_flow
 
     def _system(self, streams: Streams) -> tuple[list[Block], Vector, Vector]:
         grid, size = self.grid, self.grid.size
@@ -76,7 +84,7 @@ class Mixing:
         # Gas that only stands or circles has no source, and is taken as the leanest.
         background = 1e-14 * inflow + 1e-30
         inflow = inflow + background
-        hydrogen = np.bincount(self.places, supplies * self.supplied, size)
+        parts = [np.bincount(self.places, supplies * each, size) for each in self.supplied.T]
         nodes, weights = np.arange(size), -amounts / inflow[targets]
         blocks: list[Block] = [(nodes, nodes, 1.0), (targets, sources, weights)]
-        return blocks, inflow, hydrogen + background * self.leanest
+        return blocks, inflow, parts + background * self.leanest

@@ -2,20 +2,20 @@
 
 The unknowns are the scaled squared pressures and the flows. Squares may turn negative, so a
 network that cannot carry its load still has a solution, which shows where the pressure gives out.
-The fractions are solved exactly for the flows of each step, and their response enters the matrix.
+The blends are solved exactly for the flows of each step, and their response enters the matrix.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from gasblend.arrays import Vector
-from gasblend.gas.mixture import mixed
 from gasblend.policy import POLICY
 from gasblend.simulation.content import Content, Memory, pipe_content
 from gasblend.simulation.control import Equation
 from gasblend.simulation.friction import PipeLaws, Slopes
+from gasblend.simulation.fuel import Burners
 from gasblend.simulation.linear import Block, LinearSystem, Solver
 from gasblend.simulation.mixing import Mixing, Streams, streams_of
 from gasblend.simulation.structure import Structure
@@ -33,7 +33,7 @@ class Point(NamedTuple):
     squares: Vector
     flow: Vector
     streams: Streams
-    fractions: Vector
+    blends: Vector
     content: Content
     slopes: Slopes
     errors: Vector
@@ -56,6 +56,7 @@ class Newton:
     ) -> None:
         """Round a loop without friction, the flows stay as near as they can to ``preferred``."""
         self.grid, self.friction, self.mixing = structure.grid, friction, mixing
+        self.burners = Burners(self.grid)
         self.loops = structure.loops()
         law = structure.law.copy()
         law[list(self.loops)] = -1
@@ -105,9 +106,9 @@ class Newton:
         The flows have inertia too, or the least buoyancy would throw those in short, wide pipes.
         """
         friction, inertia = self.friction, self.grid.flow_scale
-        self.memory = Memory(start.content.fraction if start else self.mixing.leanest, np.inf)
+        self.memory = Memory(start.content.blend if start else self.mixing.leanest, np.inf)
         point = self._iterate(start)
-        content = pipe_content(friction, point.streams, point.fractions, Memory()).fraction
+        content = pipe_content(friction, point.streams, point.blends, Memory()).blend
         for _ in range(int(np.clip(POLICY.settling_work / self.grid.size, 150, 1000))):
             if is_late() or inertia > 1e12 * self.grid.flow_scale:
                 break
@@ -120,10 +121,10 @@ class Newton:
                 inertia *= 3
                 continue
             point, inertia = trial, max(inertia / 4, 1e-3 * self.band)
-            ended = pipe_content(friction, point.streams, point.fractions, self.memory, True)
-            content, flow = ended.fraction, self.significant(point.flow)[friction.edges]
+            ended = pipe_content(friction, point.streams, point.blends, self.memory, True)
+            content, flow = ended.blend, self.significant(point.flow)[friction.edges]
             sources = np.where(flow > 0, friction.tail, friction.head)
-            lag = np.abs(point.content.fraction - point.fractions[sources])[flow != 0]
+            lag = np.abs(point.content.blend - point.blends[:, sources])[:, flow != 0]
             drift = np.abs(damping * (point.flow[friction.edges] - self.memory.flow)).max()
             if lag.max(initial=0.0) < 1e-8 and drift < 10 * TOLERANCE:
                 return point
@@ -140,7 +141,7 @@ class Newton:
         for count in range(MOST_STEPS):
             if best.worst <= TOLERANCE or idle > (0 if best.has_converged else PATIENCE):
                 break
-            # Far from the solution, the fractions' response is a poor guide.
+            # Far from the solution, the blends' response is a poor guide.
             is_coupled = not self.mixing.is_uniform and (is_near or count > 1) and idle % 6 < 4
             try:
                 solve = solve or self._solver(point, is_coupled, not (start or count))
@@ -172,11 +173,12 @@ class Newton:
     def _evaluate(self, squares: Vector, flow: Vector) -> Point:
         grid, friction, rubbing = self.grid, self.friction, self.friction.edges
         streams = streams_of(flow, self.band * self.passes_gas)
-        fractions = self.mixing.fractions(streams)
-        content = pipe_content(friction, streams, fractions, self.memory)
-        slopes = friction.linearise(squares, flow[rubbing], content.fraction)
+        blends = self.mixing.blends(streams)
+        content = pipe_content(friction, streams, blends, self.memory)
+        slopes = friction.linearise(squares, flow[rubbing], content.blend)
         balance = np.bincount(grid.head, flow, grid.size) - np.bincount(grid.tail, flow, grid.size)
-        balance -= np.bincount(grid.place, grid.withdrawals(fractions), grid.size)
+        balance -= np.bincount(grid.place, grid.withdrawals(blends), grid.size)
+        balance = balance - self.burners.burnt(squares, flow, blends)
         balance[grid.is_floating] = 0.0
         start, end = squares[grid.tail], squares[grid.head]
         laws, value = np.zeros(len(flow)), self.value
@@ -195,16 +197,19 @@ class Newton:
         sizes[self.held] = sizes[rows] = traffic
         relative = np.abs(np.append(balance / traffic, laws / sizes))
         errors, worst = np.append(balance, laws), float(np.nan_to_num(relative.max(), nan=np.inf))
-        return Point(squares, flow, streams, fractions, content, slopes, errors, relative, worst)
+        return Point(squares, flow, streams, blends, content, slopes, errors, relative, worst)
 
     def _solver(self, point: Point, is_coupled: bool, is_first: bool) -> Solver:
         blocks = self._balance_blocks() + self._law_blocks(point, is_first)
+        blocks += self.burners.blocks(point.squares, point.flow, point.blends)
         if not is_coupled:
             return self.hydraulics.factorise(blocks)
-        # The fractions' pattern changes whenever a flow turns.
-        whole = LinearSystem(len(point.errors) + self.grid.size)
-        solve = whole.factorise(blocks + self._mixing_blocks(point))
-        return lambda right: solve(np.append(right, np.zeros(self.grid.size)))
+        # The blends' pattern changes whenever a flow turns.
+        more = self.grid.size * len(self.mixing.varying)
+        solve = LinearSystem(len(point.errors) + more).factorise(
+            [*blocks, *self._mixing_blocks(point)]
+        )
+        return lambda right: solve(np.append(right, np.zeros(more)))
 
     def _balance_blocks(self) -> list[Block]:
         grid = self.grid
@@ -221,7 +226,9 @@ class Newton:
         # The tangent is flat at no flow. The chord to the flow that would mend the error is not.
         drop = _TYPICAL_DROP if is_first else np.abs(slopes.error) + 1e-16
         by_flow = np.maximum(slopes.by_flow, np.sqrt(slopes.resistance * drop))
-        by_flow += np.maximum(-slopes.by_fraction * point.content.by_flow, 0)  # Buoyancy.
+        by_flow += np.maximum(
+            -(slopes.by_blend * point.content.by_flow).sum(axis=0), 0
+        )  # Buoyancy.
         by_flow += self.memory.damping
         roots = signed_root(point.squares[tail[self.drops]])
         lowered = roots - self.value[self.drops] / grid.pressure_scale
@@ -238,19 +245,22 @@ class Newton:
             (size + rows, size + edges, signs),
         ]
 
-    def _mixing_blocks(self, point: Point) -> list[Block]:
-        grid, live, gas = self.grid, self.is_rubbing, self.grid.case.gas
-        first, pipes = len(point.errors), self.friction.edges[live]
-        by_fraction, by_flow = self.mixing.derivatives(point.streams, point.fractions)
-        content, weight = point.content, point.slopes.by_fraction
+    def _mixing_blocks(self, point: Point) -> Iterator[Block]:
+        grid, live, energy = self.grid, self.is_rubbing, self.grid.gases.calorific_value
+        first, pipes, content = len(point.errors), self.friction.edges[live], point.content
         takers = np.flatnonzero(grid.energy)
         places = grid.place[takers]
-        gain = gas.hydrogen.calorific_value - gas.natural_gas.calorific_value
-        heating = mixed(gas, "calorific_value", point.fractions[places])
-        return [
-            *((first + rows, first + columns, values) for rows, columns, values in by_fraction),
-            *((first + rows, grid.size + columns, values) for rows, columns, values in by_flow),
-            (grid.size + pipes, first + grid.tail[pipes], (content.by_tail * weight)[live]),
-            (grid.size + pipes, first + grid.head[pipes], (content.by_head * weight)[live]),
-            (places, first + places, grid.energy[takers] * gain / heating**2),
-        ]
+        by_heating = grid.energy[takers] / energy.at(point.blends[:, places]) ** 2
+        derivatives = self.mixing.derivatives(point.streams, point.blends)
+        for place, (by_part, by_flow) in zip(self.mixing.varying, derivatives, strict=True):
+            weight = point.slopes.by_blend[place]
+            yield from (
+                (first + rows, first + columns, values) for rows, columns, values in by_part
+            )
+            yield from (
+                (first + rows, grid.size + edges, values) for rows, edges, values in by_flow
+            )
+            yield grid.size + pipes, first + grid.tail[pipes], (content.by_tail * weight)[live]
+            yield grid.size + pipes, first + grid.head[pipes], (content.by_head * weight)[live]
+            yield places, first + places, by_heating * (energy.slopes[place] or 0.0)
+            first += grid.size

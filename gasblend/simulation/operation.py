@@ -54,16 +54,16 @@ class Operation:
                 self.preferred[edge] = -grid.planned[list(shares)].sum()
 
     def run(self) -> tuple[Vector, Vector, Vector]:
-        """The pressures, the flows and the junctions' fractions; or NoSolution."""
+        """The pressures, the flows and the junctions' blends; or NoSolution."""
         if resting := resting_settings(self.grid):
             free, self.settings = self.settings, self.settings | resting
             lit = {e: s for e, s in resting.items() if not self.grid.is_floating[self.grid.head[e]]}
             with suppress(NoSolution):
-                pressure, flow, fractions = self._switch_units()
+                pressure, flow, blends = self._switch_units()
                 still = [edge for edge, each in lit.items() if each.equation is Equation.RATIO]
                 flow[still] *= np.abs(flow[still]) > AGREEMENT * self.grid.flow_scale  # Rounding.
-                if can_rest(self.friction, lit, pressure, flow, fractions):
-                    return pressure, flow, fractions
+                if can_rest(self.friction, lit, pressure, flow, blends):
+                    return pressure, flow, blends
             self.settings, self.reluctant = free, frozenset()
         return self._switch_units()
 
@@ -149,9 +149,9 @@ class Operation:
         return calm
 
     def _without_traces(self, point: Point, flow: Vector) -> Vector:
-        """The fractions, without the hydrogen that seeps through still edges."""
-        strict = self.mixing.fractions(streams_of(flow, np.zeros_like(flow)))
-        return np.where(np.abs(strict - point.fractions) < 1e-7, strict, point.fractions).round(12)
+        """The blends, without the gas that seeps through still edges."""
+        strict = self.mixing.blends(streams_of(flow, np.zeros_like(flow)))
+        return np.where(np.abs(strict - point.blends) < 1e-7, strict, point.blends).round(12)
 
     def _wrong_way(self, newton: Newton, flow: Vector) -> set[int]:
         """The one-way edges that run backwards, though a loop might spare them that."""

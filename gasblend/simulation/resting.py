@@ -48,11 +48,12 @@ def can_rest(
     if any(flow[edge] for edge in pipes if resting[edge].equation is Equation.RATIO):
         return False
     squares = (pressure / friction.pressure_scale) ** 2
-    upstream = blend[np.where(flow > 0, friction.tail, friction.head)]
-    light, heavy = (
-        friction.linearise(squares, flow, np.where(flow == 0, still, upstream)).error[pipes]
-        for still in (1.0, 0.0)
+    upstream = blend[:, np.where(flow > 0, friction.tail, friction.head)]
+    blends = (
+        np.where(flow == 0, still, upstream) for still in np.array(friction.gases.pure)[..., None]
     )
+    errors = np.array([friction.linearise(squares, flow, each).error[pipes] for each in blends])
     size = np.maximum(squares[friction.tail], squares[friction.head])[pipes]
-    is_met = np.minimum(np.abs(light), np.abs(heavy)) < 0.9 * TOLERANCE * size
-    return bool(np.all(is_met | (light * heavy < 0)))
+    return bool(
+        np.all(np.maximum(errors.min(axis=0), -errors.max(axis=0)) < 0.9 * TOLERANCE * size)
+    )

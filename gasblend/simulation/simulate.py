@@ -22,6 +22,7 @@ from gasblend.simulation.plan import plan_from_case, plan_from_dispatch, plan_fr
 from gasblend.simulation.preconditions import check_dispatch
 from gasblend.simulation.state import read_state
 from gasblend.verification.accounts import reversed_edges
+from gasblend.verification.origins import add_origins
 from gasblend.verification.readings import broken_limits
 from gasblend.verification.remarks import near_sonic
 from gasblend.verification.verify import verify
@@ -60,6 +61,7 @@ def find_state(case: Case, dispatch: Result | None) -> Result:
         operation = Operation(grid)
         try:
             state, failure = read_state(operation, *operation.run()), None
+            add_origins(case, state)
         except NoSolution as problem:
             state, failure = {}, str(problem)
     versions = {"gasblend": __version__, "numpy": np.__version__, "scipy": scipy.__version__}

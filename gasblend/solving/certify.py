@@ -9,6 +9,7 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.diagnosis.chokes import describe_chokes
 from gasblend.diagnosis.remedies import MOST_NAMED, Diagnosis, Remedy, describe_remedies
+from gasblend.gas.gases import gases_of
 from gasblend.model.model import Model
 from gasblend.nlp.backend import Budget
 from gasblend.nlp.engine import Engine
@@ -70,6 +71,8 @@ def certify(
     if not result.solved:
         is_reversible = is_explained and _solves_with_free_directions(case, options, budget)
         result = _explained(case, result, choked, remedies, is_reversible)
+    if is_asked and gases_of(case).size > 1:
+        result = with_notice(result, "With several natural gases, there is no bound.")
     if prover.failure:
         result = with_notice(result, f"{prover.failure.rstrip('.!')}.")
     return Certified(prover.engine, result, prover.versions)

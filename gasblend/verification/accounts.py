@@ -21,7 +21,11 @@ def market_parts(case: Case, state: State) -> dict[str, float]:
             withdrawal = state[table][name]["withdrawal"]
             revenue += unit.mass_bid_price * max(withdrawal, 0.0)
             cost += unit.offer_price * max(-withdrawal, 0.0)
-    power = total_power(state)
+    power = sum(
+        state["compressor"][name]["power"] / unit.driver_efficiency
+        for name, unit in in_service(case, "compressor")
+        if not unit.burns_gas
+    )
     return {
         "revenue": revenue,
         "carbon_credit": credit,

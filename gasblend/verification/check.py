@@ -14,6 +14,8 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result, State
 from gasblend.case.schema import fields, trader_tables
 from gasblend.case.tables import Table, live_tables
+from gasblend.gas.gases import gases_of
+from gasblend.gas.quality import blend_in
 
 SMALLEST_FLOW_SCALE = 1e-3
 Columns = dict[str, Vector]
@@ -36,8 +38,13 @@ class Nodes(NamedTuple):
 
     place: Indices
     pressure: Vector
-    fraction: Vector
+    blend: Vector
     elevation: Vector
+
+    @property
+    def fraction(self) -> Vector:
+        """Of hydrogen."""
+        return self.blend[0]
 
 
 class Subject:
@@ -46,16 +53,19 @@ class Subject:
     def __init__(self, case: Case, result: Result) -> None:
         self.case, self.result, self.tables = case, result, live_tables(case)
         self.flow_scale = flow_scale(result.state)
-        junctions = Check(self, self.tables["junction"])
-        state = junctions.found("pressure"), junctions.found("h2_fraction")
-        self.nodes = Nodes(np.arange(len(junctions.ids)), *state, junctions.given("elevation"))
-        self.mass, self.hydrogen, self.traffic = np.zeros((3, len(junctions.ids)))
-        """By junction: the net inflows, and all that enters or leaves."""
+        self.gases = gases_of(case)
+        self.junctions = junctions = Check(self, self.tables["junction"])
+        size = len(junctions.ids)
+        state = junctions.found("pressure"), np.array(blend_in(self.gases, junctions.found))
+        self.nodes = Nodes(np.arange(size), *state, junctions.given("elevation"))
+        self.mass, self.traffic = np.zeros((2, size))
+        self.parts = np.zeros((self.gases.size, size))
+        """By junction: the net inflow, all that enters or leaves, and each part's net inflow."""
 
-    def enter(self, nodes: Nodes, flow: Vector, fraction: Vector) -> None:
+    def enter(self, nodes: Nodes, flow: Vector, blend: Vector) -> None:
         size = len(self.mass)
         self.mass += np.bincount(nodes.place, flow, size)
-        self.hydrogen += np.bincount(nodes.place, flow * filled(fraction, 0.0), size)
+        self.parts += [np.bincount(nodes.place, flow * each, size) for each in filled(blend, 0.0)]
         self.traffic += np.bincount(nodes.place, abs(flow), size)
 
 
@@ -64,7 +74,7 @@ class Check:
 
     def __init__(self, subject: Subject, table: Table) -> None:
         self.subject, self.table, self.ids = subject, table, table.ids
-        self.gas, self.given = subject.case.gas, table.numbers
+        self.gases, self.given = subject.gases, table.numbers
         self.rows = list(map(subject.result.state[table.name].__getitem__, table.ids))
 
     @remembered
@@ -73,11 +83,18 @@ class Check:
 
     def nodes(self, field: str) -> Nodes:
         at = self.table.places(field, self.subject.tables["junction"])
-        return Nodes._make(column[at] for column in self.subject.nodes)
+        return Nodes._make(column[..., at] for column in self.subject.nodes)
 
     def undefined(self) -> Iterator[tuple[str, Mask]]:
         """The fields of the state that need a value, with the components that lack it."""
         return iter(())
+
+    def misstated(self, values: Columns) -> Columns:
+        """The relative errors of fields that follow from others, where a row has them."""
+        errors = (
+            abs(self.found(k) - each) / np.maximum(abs(each), 1.0) for k, each in values.items()
+        )
+        return {k.replace("_", " "): filled(e, 0.0) for k, e in zip(values, errors, strict=True)}
 
     def errors(self) -> Columns:
         """Relative, by the name of the equation."""
@@ -113,11 +130,15 @@ class EdgeCheck(Check):
     def __init__(self, subject: Subject, table: Table) -> None:
         super().__init__(subject, table)
         self.start, self.end = self.nodes("fr_junction"), self.nodes("to_junction")
-        self.flow, self.fraction = self.found("flow"), filled(self.found("h2_fraction"), 0.0)
+        self.flow = self.found("flow")
+        self.source = Nodes._make(
+            np.where(self.flow > 0, *e) for e in zip(self.start, self.end, strict=True)
+        )
+        self.blend = filled(np.vstack([self.found("h2_fraction"), self.source.blend[1:]]), 0.0)
         self.highest = np.maximum(self.start.pressure, self.end.pressure)
         self.is_closed = self.is_in_state("closed")
-        subject.enter(self.start, -self.flow, self.fraction)
-        subject.enter(self.end, self.flow, self.fraction)
+        subject.enter(self.start, -self.flow, self.blend)
+        subject.enter(self.end, self.flow, self.blend)
 
     def is_in_state(self, state: str) -> Mask:
         if not kind_of(self.table.name).has_state:
@@ -132,10 +153,10 @@ class EdgeCheck(Check):
         yield "h2_fraction", (self.flow != 0) & ~(abs(self.found("h2_fraction") - 0.5) < 0.501)
 
     def errors(self) -> Columns:
-        source = np.where(self.flow > 0, self.start.fraction, self.end.fraction)
+        contrast = abs(self.blend[0] - self.source.fraction)
         is_free = self.is_closed | np.isnan(self.highest)
         return {
-            "carried fraction": np.where(self.flow == 0, 0.0, abs(self.fraction - source)),
+            "carried fraction": np.where(self.flow == 0, 0.0, contrast),
             "closure": self.is_closed * abs(self.flow) / self.subject.flow_scale,
             "pressure law": np.where(is_free, 0.0, self.pressure_error()),
         }
@@ -146,7 +167,9 @@ class EdgeCheck(Check):
     def comparisons(self) -> Iterator[Comparison]:
         """A one-way edge has a ``flow_min`` of 0, unless the solve freed its direction."""
         yield from super().comparisons()
-        is_freed = self.subject.result.has_free_directions and not kind_of(self.table.name).ratio
+        is_freed = (
+            self.subject.result.has_free_directions and not kind_of(self.table.name).is_station
+        )
         is_against = (self.flow <= 0) & (self.given("is_bidirectional") == 0) & ~self.is_closed
         if is_against.any() and not is_freed:
             flow = np.where(is_against & ~(self.given("flow_min") >= 0), self.flow, np.nan)
@@ -155,7 +178,7 @@ class EdgeCheck(Check):
 
 
 class TraderCheck(Check):
-    """It withdraws the junction's blend, or injects at its own ``h2_fraction``."""
+    """It withdraws the junction's blend, or injects its own gas."""
 
     def __init__(self, subject: Subject, table: Table) -> None:
         super().__init__(subject, table)
@@ -166,7 +189,8 @@ class TraderCheck(Check):
         return -self.found("withdrawal")
 
     def carried(self) -> Vector:
-        return np.where(self.injection > 0, self.given("h2_fraction"), self.junction.fraction)
+        own = np.array(list(map(self.gases.supplied_by, self.table.rows))).T
+        return np.where(self.injection > 0, own, self.junction.blend)
 
     def errors(self) -> Columns:
         return {}

@@ -12,7 +12,8 @@ from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import State
 from gasblend.case.schema import edge_tables, fields
-from gasblend.gas.two_gases import pressure_per_density
+from gasblend.gas.gases import gases_of
+from gasblend.gas.quality import blend_at
 
 FAST = 0.3
 """Of the speed of sound. Here the inertia that the pipe law leaves out is a tenth of the loss."""
@@ -28,7 +29,8 @@ def remarks_on_dispatch(case: Case, state: State) -> Iterator[str]:
 
 def near_sonic(case: Case, state: State) -> Iterator[str]:
     pressure = {name: row["pressure"] for name, row in state["junction"].items()}
-    lightest = max(pressure_per_density(case.gas, 0.0, fraction) for fraction in (0.0, 1.0))
+    gases = gases_of(case)
+    lightest = max(gases.pressure_per_density(0.0, blend) for blend in gases.pure)
     lowest = min(filter(None, pressure.values()), default=0.0)
     speeds = {}
     for table in (each for each in edge_tables() if "diameter" in fields(each)):
@@ -38,7 +40,10 @@ def near_sonic(case: Case, state: State) -> Iterator[str]:
             flux = abs(row["flow"]) / (math.pi / 4 * edge.diameter**2)
             if flux * lightest**0.5 > FAST * lowest:
                 end = min(pressure[edge.fr_junction], pressure[edge.to_junction])
-                sound = np.sqrt(pressure_per_density(case.gas, end, row["h2_fraction"]))
+                source = state["junction"][
+                    edge.fr_junction if row["flow"] > 0 else edge.to_junction
+                ]
+                sound = np.sqrt(gases.pressure_per_density(end, blend_at(gases, source)))
                 speeds[f"{table} {name}"] = flux * sound / end
     if fast := sorted((k for k in speeds if speeds[k] > FAST), key=lambda k: -speeds[k]):
         yield (
@@ -72,7 +77,7 @@ def _undiluted_hydrogen(case: Case, state: State) -> Iterator[str]:
         f"{name} at {row.junction_id}"
         for name, row in in_service(case, "receipt")
         if row.injection_max != 0
-        and row.h2_fraction > case.junction[row.junction_id].h2_max > 0
+        and gases_of(case).supplied_by(row)[0] > case.junction[row.junction_id].h2_max > 0
         and state["junction"][row.junction_id]["h2_fraction"] is None
     ]
     if idle:

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from gasblend.case.kinds import implementation_of, kind_of
-from gasblend.case.schema import edge_tables, table_names, trader_tables
+from gasblend.case.schema import edge_tables, network_tables, trader_tables
 from tests.solving.cases import LIMITS, RESISTANCE, ends, line, pipe
 
 ROOT = Path(__file__).parents[2]
@@ -124,7 +124,7 @@ def test_a_table_without_its_module_is_never_taken_as_lossless(tmp_path, lacking
     assert f"needs the module gasblend.{lacking}.components.orifice" in run.stderr
 
 
-@pytest.mark.parametrize("table", table_names())
+@pytest.mark.parametrize("table", network_tables())
 def test_every_table_has_its_modules(table):
     title = kind_of(table).title
     assert callable(implementation_of(table, "verification", f"{title}Check"))

@@ -6,7 +6,6 @@ import pytest
 
 import gasblend
 from gasblend import simulate
-from gasblend.gas.quality import add_gas_quality
 from tests.solving.cases import RESISTANCE, document, ends, pipe
 
 
@@ -98,11 +97,13 @@ def test_gas_quality_and_velocity_are_those_of_a_solved_result():
         {"receipt.S3.injection_nominal": 2, "gas.equation_of_state": "blend"},
     )
     result = simulate(case)
-    expected = result.to_dict()
-    add_gas_quality(case, expected)
-    assert result.state["junction"] == expected["junction"]
-    for name, row in expected["pipe"].items():
-        assert result.state["pipe"][name] == pytest.approx(row)
+    solved = gasblend.solve(case)
+    again = simulate(case, solved)
+    for table in ("junction", "pipe", "compressor", "delivery"):
+        columns = again.table(table).dropna(axis=1, how="all")
+        assert columns.to_numpy().ravel().tolist() == pytest.approx(
+            solved.table(table)[columns.columns].to_numpy().ravel().tolist(), rel=1e-5, nan_ok=True
+        )
     assert simulate(case, checks=False).state == result.state
 
 

@@ -8,7 +8,7 @@ from gasblend.model.network import Consumer
 
 def trade(delivery: Delivery, site: Site, key: Key, node: int) -> Consumer:
     flow, mass, energy = site.scales.flow, delivery.withdrawal_fixed, delivery.energy_fixed
-    unit = flow * site.case.gas.natural_gas.calorific_value
+    unit = flow * site.gases.calorific_value.natural_gas
     return Consumer(
         key,
         node,

@@ -8,8 +8,7 @@ import pyomo.core as pyo
 
 from gasblend.case.records import Pipe
 from gasblend.gas.constants import GRAVITY
-from gasblend.gas.mixture import sound_speed
-from gasblend.gas.two_gases import compressibility
+from gasblend.gas.gases import FixedBlend
 from gasblend.model.formulation import Stream
 from gasblend.model.law import Form, Law, Site
 from gasblend.model.network import Arc
@@ -29,6 +28,14 @@ class Colebrook(NamedTuple):
     """The resistance that a friction factor of 1 would add."""
 
 
+class Content(NamedTuple):
+    """The blends that may stand in a pipe: the heavy gas, with up to ``share`` of the light one."""
+
+    heavy: FixedBlend
+    light: FixedBlend
+    share: float
+
+
 @dataclass(frozen=True)
 class Weymouth(Law):
     """Squared pressure falls by ``resistance`` times squared flow."""
@@ -40,12 +47,14 @@ class Weymouth(Law):
     lift: float | None = None
     """The exponent s of the gravity term, for ideal natural gas."""
     is_steep: bool = False
-    content: tuple[float, float] | None = None
-    """For a pipe at rest on a slope, the range of the blends that may stand in it."""
+    speed_max: float | None = None
+    """The flow of ideal natural gas, at a pressure of 1, that moves as fast as gas may."""
+    content: Content | None = None
+    """For a pipe at rest on a slope."""
     is_passive = True
 
     def state(self, form: Form) -> None:
-        form.resist(self)
+        form.resist()
 
     @property
     def typical_resistance(self) -> float:
@@ -55,7 +64,7 @@ class Weymouth(Law):
 def unit_resistance(site: Site, diameter: float) -> float:
     """Of a loss coefficient of 1."""
     area, (pressure, flow) = math.pi * diameter**2 / 4, site.scales
-    return (sound_speed(site.case.gas, "natural_gas") * flow / (area * pressure)) ** 2
+    return site.gases.sound_speed_squared.natural_gas * (flow / (area * pressure)) ** 2
 
 
 def law(pipe: Pipe, site: Site) -> Law:
@@ -77,9 +86,11 @@ def law(pipe: Pipe, site: Site) -> Law:
         else:
             assert_never(gas.friction_law)
     rise = case.junction[pipe.to_junction].elevation - case.junction[pipe.fr_junction].elevation
-    lift = 2 * GRAVITY * mode.sign * rise / sound_speed(gas, "natural_gas") ** 2
+    volume = site.gases.sound_speed_squared.natural_gas
+    lift = 2 * GRAVITY * mode.sign * rise / volume
     resistance = factor * slenderness + pipe.loss_coefficient * unit
-    return Weymouth(resistance, laminar, colebrook, lift or None, abs(lift) > 0.02)
+    speed_max = pipe.velocity_max and pipe.velocity_max / math.sqrt(unit * volume)
+    return Weymouth(resistance, laminar, colebrook, lift or None, abs(lift) > 0.02, speed_max)
 
 
 def add_weymouth(
@@ -91,21 +102,24 @@ def add_weymouth(
     outlet: Expression,
 ) -> None:
     """The exact and the smooth form. ``magnitude`` is the size of the flow, which may be signed."""
-    law, blend = arc.law, space.network.blend
+    law, gases, relative = arc.law, space.network.gases, space.network.relative
     assert isinstance(law, Weymouth)
     loss = 0.0 if arc.is_idle else _friction_loss(space, arc, law, stream, magnitude)
+    blend, z = stream.blend, 1.0
     if law.content is not None:
-        stream = Stream(0.0, space.variable("content", arc.key, *law.content))
-        space.estimates.append((stream.fraction, sum(law.content) / 2))
-    z = 1.0
-    if blend.real_gas is not None:
-        high, low = pyo.sqrt(inlet), pyo.sqrt(outlet)
-        mean = 2 / 3 * space.network.scales.pressure * (high + outlet / (high + low))
-        value = compressibility(blend.real_gas, mean, stream.fraction)
+        heavy, light, most = law.content
+        share = space.variable("content", arc.key, 0.0, most)
+        space.estimates.append((share, most / 2))
+        blend = tuple(a + (b - a) * share for a, b in zip(heavy, light, strict=True))
+    if gases.equation_of_state != "ideal":
+        value = gases.compressibility(space.network.scales.pressure * _mean(inlet, outlet), blend)
         z = space.define("compressibility", arc.key, value, LOWEST_COMPRESSIBILITY, None)
         loss = z * loss
+    if law.speed_max is not None and not arc.is_idle:
+        speed = z * stream.total(relative.sound_speed_squared) / _mean(inlet, outlet)
+        space.constrain("velocity_limit", arc.key, -1, speed / law.speed_max, 1)
     if law.lift is not None:
-        s = law.lift / (z * blend.sound_speed_squared.at(stream.fraction))
+        s = law.lift / (z * relative.sound_speed_squared.at(blend))
         # On gentle slopes the quotient cancels badly, and its series is exact to 1e-9.
         stretch = (pyo.exp(s) - 1) / s if law.is_steep else 1 + s * (1 / 2 + s * (1 / 6 + s / 24))
         outlet, loss = pyo.exp(s) * outlet, stretch * loss
@@ -113,17 +127,23 @@ def add_weymouth(
     space.equate("pipe_law", arc.key, (inlet - outlet - loss) / size)
 
 
+def _mean(inlet: Expression, outlet: Expression) -> Expression:
+    """The mean pressure, from the squares at the ends."""
+    high = pyo.sqrt(inlet)
+    return 2 / 3 * (high + outlet / (high + pyo.sqrt(outlet)))
+
+
 def _friction_loss(
     space: Workspace, arc: Arc, law: Weymouth, stream: Stream, magnitude: Expression
 ) -> Expression:
-    blend = space.network.blend
-    volume = stream.total(blend.sound_speed_squared)
+    relative = space.network.relative
+    volume = stream.total(relative.sound_speed_squared)
     if law.laminar is not None:
-        viscous = law.laminar * blend.viscosity.at(stream.fraction)
+        viscous = law.laminar * relative.viscosity.at(stream.blend)
         return volume * (law.resistance * magnitude + viscous)
     if law.colebrook is None:
         return law.resistance * (volume * magnitude)
-    reynolds = law.colebrook.reynolds * magnitude / blend.viscosity.at(stream.fraction)
+    reynolds = law.colebrook.reynolds * magnitude / relative.viscosity.at(stream.blend)
     reynolds = pyo.sqrt(reynolds**2 + COLEBROOK_REYNOLDS_FLOOR**2)
     wall = law.colebrook.roughness / 3.71
     inverse_root = space.variable("inverse_root_friction", arc.key, 0.1, None)

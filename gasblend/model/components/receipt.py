@@ -8,5 +8,5 @@ from gasblend.model.network import Supply
 
 def trade(receipt: Receipt, site: Site, key: Key, node: int) -> Supply:
     most, flow = 0.0 if site.mode is Mode.CLOSED else receipt.injection_max, site.scales.flow
-    offer = float(receipt.h2_fraction), float(receipt.offer_price)
+    offer = site.gases.supplied_by(receipt), float(receipt.offer_price)
     return Supply(key, node, *offer, receipt.injection_min / flow, upper_limit(most, flow))

@@ -10,7 +10,7 @@ from gasblend.model.network import Consumer, Supply
 def trade(trader: Transfer | Storage, site: Site, key: Key, node: int) -> Supply | Consumer:
     (low, high), flow = flow_range(trader), site.scales.flow
     if site.mode is Mode.REVERSE:
-        offer = float(trader.h2_fraction), float(trader.offer_price)
+        offer = site.gases.supplied_by(trader), float(trader.offer_price)
         return Supply(key, node, *offer, max(-high, 0.0) / flow, upper_limit(-low, flow))
     flows = max(low, 0.0) / flow, upper_limit(high, flow)
     return Consumer(key, node, *flows, 0.0, None, float(trader.mass_bid_price), 0.0, 0.0, 0.0)

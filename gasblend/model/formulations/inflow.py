@@ -22,5 +22,6 @@ class Inflow(Formulation):
         if consumer.energy_max is None or not space.is_zero(consumer.flow_min):
             return super().offtake(space, consumer, fraction)
         energy = space.variable("energy", consumer.key, consumer.energy_min, consumer.energy_max)
-        mass = energy / space.relative_calorific_value.at(fraction)
-        return Offtake(Stream(mass, fraction), energy)
+        tracers = space.tracers[consumer.node]
+        mass = energy / space.network.relative.calorific_value.at((fraction, *tracers))
+        return Offtake(Stream(mass, fraction, tracers=tracers), energy)

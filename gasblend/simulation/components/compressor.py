@@ -2,7 +2,8 @@
 
 from gasblend.case.records import Case, Compressor
 from gasblend.case.result import Row
-from gasblend.gas.compression import compressor_power
+from gasblend.gas.compression import fuel, head
+from gasblend.gas.gases import Blend
 from gasblend.simulation.components.station import StationControl
 from gasblend.simulation.control import BYPASS, Equation, Setting
 
@@ -23,7 +24,9 @@ class CompressorControl(StationControl[Compressor]):
     def as_dispatched(self, flow: float) -> Setting:
         return self.backward if flow < 0 and self.backward != BYPASS else self.aim
 
-    def operation(self, case: Case, row: Row, setting: Setting, ends: tuple[float, float]) -> Row:
-        fields = super().operation(case, row, setting, ends)
-        ratio, fraction = fields["c_ratio"] or 1.0, row["h2_fraction"] or 0.0
-        return fields | {"power": compressor_power(case, row["flow"], ratio, fraction)}
+    def consumption(self, case: Case, row: Row, ends: tuple[float, float], blend: Blend) -> Row:
+        unit, flow = self.record, row["flow"]
+        work = head(case, row["c_ratio"] or 1.0, ends[flow < 0], blend) if flow else 0.0
+        power = abs(flow) * work / unit.efficiency
+        burnt = fuel(case, power, unit.driver_efficiency, blend) if unit.burns_gas else 0.0
+        return {"power": power, "head": work, "fuel": burnt}

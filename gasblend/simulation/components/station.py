@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TypeVar
 
 from gasblend.case.kinds import kind_of
-from gasblend.case.records import Case, Station
+from gasblend.case.records import Station
 from gasblend.case.result import Limit, Row
 from gasblend.simulation.control import (
     BYPASS,
@@ -97,7 +97,7 @@ class StationControl(Control[S]):
     def works_backwards(self, flow: float, start: float, end: float) -> bool:
         return False
 
-    def operation(self, case: Case, row: Row, setting: Setting, ends: tuple[float, float]) -> Row:
+    def operation(self, row: Row, setting: Setting, ends: tuple[float, float]) -> Row:
         (start, end), state = ends, setting.state
         ratio = None if state == "closed" else 1.0
         if ratio and start and end:

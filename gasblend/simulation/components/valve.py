@@ -1,6 +1,6 @@
 """A short pipe that may be closed. One that is free is open."""
 
-from gasblend.case.records import Case, Valve
+from gasblend.case.records import Valve
 from gasblend.case.result import Row
 from gasblend.simulation.control import CLOSED, LOSSLESS, Control, Setting
 
@@ -12,5 +12,5 @@ class ValveControl(Control[Valve]):
     def dispatched_aim(self, row: Row) -> Setting:
         return CLOSED if row.get("state") == "closed" else self.own_aim()
 
-    def operation(self, case: Case, row: Row, setting: Setting, ends: tuple[float, float]) -> Row:
+    def operation(self, row: Row, setting: Setting, ends: tuple[float, float]) -> Row:
         return {"state": setting.state}

@@ -6,50 +6,58 @@ import numpy as np
 
 from gasblend.arrays import Mask
 from gasblend.case.findings import Finding, error
-from gasblend.case.limits import LimitType
-from gasblend.gas.mixture import mixed
+from gasblend.case.limits import UPPER, LimitType
+from gasblend.gas.quality import QUALITIES, describe
 from gasblend.verification.check import Check, Columns
 
 
 class JunctionCheck(Check):
     def undefined(self) -> Iterator[tuple[str, Mask]]:
-        _, pressure, fraction, _ = self.subject.nodes
-        is_idle = self.subject.traffic == 0
-        yield "pressure", ~(pressure > 0) & ~(is_idle & np.isnan(pressure))
-        yield "h2_fraction", ~is_idle & np.isnan(fraction)
+        nodes, is_idle = self.subject.nodes, self.subject.traffic == 0
+        yield "pressure", ~(nodes.pressure > 0) & ~(is_idle & np.isnan(nodes.pressure))
+        needed = (
+            describe(self.gases, self.gases.default) if self.gases.size > 1 else ["h2_fraction"]
+        )
+        for name in needed:
+            yield name, ~is_idle & np.isnan(self.subject.junctions.found(name))
 
     def errors(self) -> Columns:
-        subject = self.subject
+        subject, (hydrogen, *tracers) = self.subject, self.subject.parts
         size = np.maximum(subject.traffic / 2, subject.flow_scale)
-        return {
-            "natural gas balance": abs(subject.mass - subject.hydrogen) / size,
-            "hydrogen balance": abs(subject.hydrogen) / size,
-            **(
-                self._price_errors()
-                if any(row.get("blend_price") is not None for row in self.rows)
-                else {}
-            ),
+        errors = {
+            "natural gas balance": abs(subject.mass - hydrogen) / size,
+            "hydrogen balance": abs(hydrogen) / size,
         }
+        if tracers:
+            errors["balance of the gas types"] = np.abs(tracers).max(axis=0) / size
+        if self.gases.is_real:
+            errors |= self.misstated(describe(self.gases, subject.nodes.blend))
+        if any(row.get("blend_price") is not None for row in self.rows):
+            errors |= self._price_errors()
+        return errors
 
     def _price_errors(self) -> Columns:
-        blend, fraction = self.found("blend_price"), self.subject.nodes.fraction
-        by_energy = self.found("energy_price") * mixed(self.gas, "calorific_value", fraction)
-        # At a kink, as on a blend limit, the two gases are worth more together than apart.
-        apart = fraction * self.found("h2_price") + (1 - fraction) * self.found("ng_price")
-        errors = {"energy price": abs(by_energy - blend), "blend price": apart - blend}
-        return {k: np.fmax(each / np.maximum(abs(blend), 1.0), 0.0) for k, each in errors.items()}
+        price, nodes = self.found("blend_price"), self.subject.nodes
+        by_energy = self.found("energy_price") * self.gases.calorific_value.at(nodes.blend)
+        errors = {"energy price": abs(by_energy - price)}
+        if self.gases.size == 1:
+            # At a kink, as on a blend limit, the two gases are worth more together than apart.
+            natural, share = self.found("ng_price"), nodes.fraction
+            errors["blend price"] = share * self.found("h2_price") + (1 - share) * natural - price
+        return {k: np.fmax(each / np.maximum(abs(price), 1.0), 0.0) for k, each in errors.items()}
 
     def quantities(self) -> Columns:
-        _, pressure, fraction, _ = self.subject.nodes
+        pressure = self.subject.nodes.pressure
+        blend = np.where(np.isnan(pressure), np.nan, self.subject.nodes.blend)
         return {
             "held_pressure": pressure,
             "pressure": np.where(np.isnan(self.given("slack_pressure")), pressure, np.nan),
-            "h2_fraction": np.where(np.isnan(pressure), np.nan, fraction),
+            **{name: each.of(self.gases, blend) + 0 * blend[0] for name, each in QUALITIES.items()},
         }
 
     def is_telling(self, limit: LimitType) -> Mask | bool:
-        if limit.quantity == "h2_fraction":
-            return self.given(limit.field) != (limit.field == "h2_max")
+        if limit.quantity in ("h2_fraction", "h2_mole_fraction"):
+            return self.given(limit.field) != (limit.side == UPPER)
         return super().is_telling(limit)
 
     def barred(self) -> Iterator[Finding]:

@@ -5,8 +5,8 @@ from typing import assert_never
 import numpy as np
 
 from gasblend.arrays import Vector
-from gasblend.gas.mixture import mixed
-from gasblend.verification.check import EdgeCheck, filled
+from gasblend.gas.rows import velocity
+from gasblend.verification.check import Columns, EdgeCheck, filled
 from gasblend.verification.components.resistor import weymouth_error
 
 
@@ -18,11 +18,16 @@ class PipeCheck(EdgeCheck):
         drag = factor * self.given("length") / diameter + self.given("loss_coefficient")
         return weymouth_error(self, drag, diameter, self.end.elevation - self.start.elevation)
 
+    def quantities(self) -> Columns:
+        ends = self.start.pressure, self.end.pressure
+        speed = velocity(self.gases, abs(self.flow), self.given("diameter"), ends, self.blend)
+        return super().quantities() | {"velocity": speed}
+
     def _friction_factor(self, diameter: Vector) -> Vector:
         """Darcy's. Where nothing flows, any value will do."""
-        law, relative = self.gas.friction_law, self.given("roughness") / diameter
+        law, relative = self.subject.case.gas.friction_law, self.given("roughness") / diameter
         amount = np.where(self.flow == 0, 1.0, abs(self.flow))
-        reynolds = 4 * amount / (np.pi * diameter * mixed(self.gas, "viscosity", self.fraction))
+        reynolds = 4 * amount / (np.pi * diameter * self.gases.viscosity.at(self.blend))
         if law == "nikuradse":
             return 1 / (1.138 - 2 * np.log10(relative)) ** 2
         if law == "nikuradse_laminar":

@@ -3,8 +3,8 @@
 import numpy as np
 
 from gasblend.arrays import Vector
+from gasblend.gas.compressibility import mean_pressure
 from gasblend.gas.constants import GRAVITY
-from gasblend.gas.two_gases import mean_pressure, pressure_per_density
 from gasblend.verification.check import EdgeCheck
 
 
@@ -20,18 +20,17 @@ def weymouth_error(
     first, second = edge.start.pressure, edge.end.pressure
     mean = mean_pressure(first, second)
 
-    def error(fraction: Vector) -> Vector:
-        volume = pressure_per_density(edge.gas, mean, fraction)
-        s = (
-            2 * GRAVITY * rise / volume + 1e-300
-        )  # So that a level pipe needs no formula of its own.
+    def error(blend: Vector) -> Vector:
+        volume = edge.gases.pressure_per_density(mean, blend)
+        s = 2 * GRAVITY * rise / volume + 1e-300  # So a level pipe needs no formula of its own.
         growth = np.expm1(s)
         return (
             first**2 - (1 + growth) * second**2 - pull * volume * (growth / s)
         ) / edge.highest**2
 
     if edge.flow.all():
-        return abs(error(edge.fraction))
+        return abs(error(edge.blend))
     # Still gas may be any blend, and on a slope its weight depends on which.
-    light, heavy = (error(np.where(edge.flow == 0, still, edge.fraction)) for still in (1.0, 0.0))
-    return np.where(light * heavy < 0, 0.0, np.minimum(abs(light), abs(heavy)))
+    stills = np.array(edge.gases.pure)[..., None]
+    errors = np.array([error(np.where(edge.flow == 0, still, edge.blend)) for still in stills])
+    return np.maximum(np.maximum(errors.min(axis=0), -errors.max(axis=0)), 0.0)
