@@ -46,9 +46,15 @@ LAYOUTS = {
         *([name, "mol %", *rest] for name, *rest in DOWN),
     ],
     "turned, names and formulas": [
-        ["Component", "Formula", "H %", "L %"],
-        *([name, *row] for name, row in zip(NAMES, DOWN, strict=True)),
+        ["Component", "Formula", "Unit", "H", "L"],
+        *([name, row[0], "%", *row[1:]] for name, row in zip(NAMES, DOWN, strict=True)),
     ],
+    "turned, with remarks": [
+        ["%", "H", "L", "Method", "# Limit"],
+        ["Taken", "in May", "in June"],
+        *([*row, "GC", 0.01] for row in DOWN),
+    ],
+    "turned, names in the middle": [["H", "%", "L"], *([h, name, low] for name, h, low in DOWN)],
 }
 
 
@@ -123,6 +129,7 @@ def test_a_gas_may_be_named_like_a_component(tmp_path):
         ([["id", "CH4 %", "Etane"], ["H", 99, 1]], "unknown-component", "cell C1", '"ethane"'),
         ([["id", "CH4 %", None], ["H", 100, 0.01]], "unknown-component", "cell C1", "no heading"),
         ([["%", "H"], ["C1", 99], ["N2", 1], ["Neon", 0]], "unknown-component", "cell A4", "Neon"),
+        ([["%", "H"], ["Neon", 0.01], ["C1", 100]], "unknown-component", "cell A2", "Neon"),
         ([["id", "CH4 [mass %]"], ["H", 100]], "unknown-unit", "cell B1", "by mole"),
         ([["", "H wt %"], ["CH4", 100]], "unknown-unit", "cell A2", "by mole"),
         ([["id", "C1 %", "C6", "C6+"], ["H", 98, 1, 1]], "duplicate-column", "cell D1", "C1"),

@@ -205,6 +205,20 @@ def test_plain_tables(tmp_path, name, guard):
     ]
 
 
+def test_the_template_shows_what_its_wobbe_limit_costs(tmp_path, cli):
+    path, out = tmp_path / "case.xlsx", tmp_path / "result.xlsx"
+    assert cli("template", path).exit_code == cli("solve", path, "-o", out).exit_code == 0
+    header, *rows = rows_of(out, "binding")
+    assert header == ["path", "limit", "value", "unit", "shadow_price", "shadow_price_unit"]
+    limits = [row for row in rows if row[0].endswith("wobbe_min")]
+    assert {(row[3], row[5]) for row in limits} == {("MJ/m3", "$/s per MJ/m3")}
+    low, high = (
+        gasblend.solve(gasblend.edit(path, {row[0]: value for row in limits})).objective
+        for value in (47.99, 48.01)
+    )
+    assert sum(float(row[4]) for row in limits) == pytest.approx((high - low) / 0.02, rel=1e-3)
+
+
 @pytest.mark.parametrize("name", ["case.xlsx", "case", "case.json"])
 def test_the_template_is_valid_and_replaces_nothing_unasked(tmp_path, cli, name):
     path = tmp_path / name

@@ -20,12 +20,13 @@ from gasblend.case.schema import blank_case, field_at, load_schema, supplier_tab
 from gasblend.case.versions import to_current
 from gasblend.convert.changes import gases_in
 from gasblend.convert.format import Document, ReadOptions, section_at
-from gasblend.convert.tables.analyses import AnalysisReader, analysis_names
+from gasblend.convert.tables.analyses import AnalysisReader
 from gasblend.convert.tables.components import NEEDS_NEWER, TableReader, column_names, find_header
 from gasblend.convert.tables.headers import closest, is_skipped, plain_name
 from gasblend.convert.tables.numerals import Numerals, Usage, is_all_text, usage
 from gasblend.convert.tables.settings import STATED_EMPTY, SettingsReader, row_names, setting_sheets
 from gasblend.convert.tables.sheet import HEADER_ROWS, Page, Sheet, TablePlaces
+from gasblend.convert.tables.species import analysis_names
 from gasblend.gas.gases import Gases
 
 _MARKS = blank_case()

@@ -1,12 +1,18 @@
 """The component and the unit in a heading of an analysis, such as ``Methane (CH4), mol %``."""
 
 import re
+from collections.abc import Iterable
+from functools import cache
 from typing import Any, NamedTuple
 
 from gasblend.case.composition import component_named
-from gasblend.convert.tables.headers import LONGEST, Names, is_skipped
+from gasblend.case.members import members
+from gasblend.case.schema import fields
+from gasblend.convert.tables.headers import LONGEST, Names, is_skipped, plain_name
 from gasblend.gas.iso6976 import SUBSTANCES
 
+ID_WORDS = ("id", "gas", "gastype", "sample")
+_NUMBER = re.compile(r"\s*[0-9]*[.,]?[0-9]+(e[+-]?[0-9]+)?[\s\w]{0,5}%?\s*", re.I)
 _UNIT = re.compile(
     r"(?:^|[\s_/]+|(?=%))(?:in\s+)?(%.*|(?:[μµu]?mol|vol|mass|wt|weight|ppm).*)",
     re.I,
@@ -56,7 +62,18 @@ def unit_in(cell: Any) -> tuple[str, str]:
         cell,
         re.I | re.S,
     )
-    return (match[1], match[2]) if match else (cell, "")
+    is_figure = re.search(r"[0-9]%\s*$", cell)  # As in the id "Blend 20%".
+    return (match[1], match[2]) if match and not is_figure else (cell, "")
+
+
+def common_unit(units: Iterable[str]) -> str:
+    """Units that disagree are joined, which no component takes. A bare % agrees with any."""
+    spelt = {plain_name(unit): unit for unit in units if unit.strip("-1 ")}
+    return " or ".join(unit for key, unit in spelt.items() if key or len(spelt) == 1)
+
+
+def has_number(cells: Iterable[Any]) -> bool:
+    return any(_NUMBER.fullmatch(str(cell)[:LONGEST]) for cell in cells)
 
 
 def _named(text: str) -> Species | None:
@@ -74,3 +91,8 @@ class AnalysisNames(Names):
     def find(self, cell: Any) -> tuple[str, str] | None:
         species = species_in(cell)
         return (species.name, species.unit) if species else super().find(cell)
+
+
+@cache
+def analysis_names() -> Names:
+    return AnalysisNames({"id": None, **fields("gas_type"), **members("gas_type", "composition")})

@@ -27,7 +27,7 @@ def starter_case() -> Case:
                 "Entry": limits | {"slack_pressure": 5e6, "x": 0, "y": 0},
                 "Station": limits | {"x": 1, "y": 0},
                 "Town": limits | quality | {"x": 4, "y": 0},
-                "Works": limits | quality | {"x": 6, "y": 1},
+                "Works": limits | {"x": 6, "y": 1},
             },
             "pipe": {
                 "P1": {"fr_junction": "Station", "to_junction": "Town", "length": 60000} | pipe,
