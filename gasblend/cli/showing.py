@@ -18,14 +18,14 @@ from gasblend.cli.targets import Target, wrote
 from gasblend.convert.loading import Origin
 from gasblend.report.api import check_fit, check_wiring
 
-_COLOUR_NAMES = {"h2": "hydrogen", "h2-fraction": "hydrogen", "energy-price": "price"}
 
+def _colour(context: click.Context, option: click.Parameter, color: str) -> str:
+    from gasblend.report.quantities import spelt
 
-class _Colour(click.Choice[str]):
-    """Also takes the name of the field that is shown."""
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
-        return super().convert(_COLOUR_NAMES.get(value.replace("_", "-"), value), param, ctx)
+    try:
+        return spelt(color)
+    except UsageError as problem:
+        raise click.BadParameter(str(problem)) from None
 
 
 def showing_options(suffix: str) -> Decorator:
@@ -39,10 +39,13 @@ def showing_options(suffix: str) -> Decorator:
         click.option(
             "--color",
             "--colour",
-            type=_Colour(["pressure", "hydrogen", "price"]),
+            metavar="NAME",
+            callback=_colour,
             default="pressure",
             show_default=True,
-            help="What the colours of the map show.",
+            help="What the colours of the map show: pressure, hydrogen, price, h2_mole_fraction, "
+            "wobbe_index, calorific_value, relative_density, velocity, co2, gas_price.GAS, "
+            "origin.SUPPLIER or shadow_price.LIMIT.",
         ),
         click.option(
             "--layout",

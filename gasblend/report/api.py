@@ -34,7 +34,9 @@ def plot(
 ) -> Figure:
     """Draw the network, and write it to ``path`` as PNG, SVG or PDF if that is given.
 
-    ``color`` is pressure, hydrogen or price, and ``layout`` auto, coordinates or schematic.
+    ``color`` is pressure, hydrogen, price, h2_mole_fraction, wobbe_index, calorific_value,
+    relative_density, velocity, co2, gas_price.GAS, origin.SUPPLIER or shadow_price.LIMIT.
+    ``layout`` is auto, coordinates or schematic.
     Without a result, the case is drawn as it stands and need not be valid.
     """
     from gasblend.report.picture import draw, save_picture

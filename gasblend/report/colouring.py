@@ -1,7 +1,6 @@
-"""The quantities that a map can be coloured by."""
+"""The colours and the legend for the values of a quantity."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
@@ -9,50 +8,32 @@ from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from gasblend.case.display import display_unit
-from gasblend.case.findings import UsageError, did_you_mean
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.case.schema import fields
+from gasblend.report.quantities import Quantities, Quantity
 from gasblend.report.wording import figure, figures
 
 SHADES = 64
 
 
-class Quantity(NamedTuple):
-    field: str
-    title: str
-    palette: str
-    stretch: tuple[float, float]
-    """The part of the palette that stands out on white."""
-    ring: str
-    """The kind of binding limit that is marked with it."""
-
-
-QUANTITIES = {
-    "pressure": Quantity("pressure", "Absolute pressure", "viridis", (0.05, 0.93), "pressure"),
-    "hydrogen": Quantity("h2_fraction", "Hydrogen by mass", "YlGnBu", (0.9, 0.36), "blend"),
-    "price": Quantity("energy_price", "Energy price", "plasma", (0.03, 0.84), "pressure"),
-}
-
-
 @dataclass(frozen=True)
 class Colouring:
-    title: str
-    unit: str
+    quantity: Quantity
     values: list[float | None]
-    """By junction, in that unit."""
+    """For each row of the quantity's table in the case."""
     low: float
     high: float
     """Equal to ``low`` where all values are the same."""
     span: tuple[float, float]
     """Of all values, a few of which may lie beyond ``low`` and ``high``."""
     palette: list[str]
-    is_carried: bool
-    """Whether an edge keeps the value of the junction upstream all along."""
+
+    @property
+    def title(self) -> str:
+        return self.quantity.title + f" [{self.quantity.unit}]" * bool(self.quantity.unit)
 
     def shades(self) -> list[int | None]:
-        """Each junction's place in the palette."""
+        """Each value's place in the palette."""
         return [None if value is None else self._shade(value) for value in self.values]
 
     def _shade(self, value: float) -> int:
@@ -79,7 +60,7 @@ class Colouring:
 
     def labels(self) -> list[str]:
         texts = zip(self.values, figures(self.values, 3), strict=True)
-        return ["" if value is None else f"{text} {self.unit}" for value, text in texts]
+        return ["" if v is None else f"{text} {self.quantity.unit}".rstrip() for v, text in texts]
 
 
 def _range(values: NDArray[np.float64]) -> tuple[float, float]:
@@ -93,35 +74,17 @@ def _range(values: NDArray[np.float64]) -> tuple[float, float]:
     return low, high if high - low > noise else low
 
 
-def check_color(color: str) -> None:
-    if color not in QUANTITIES:
-        known = ", ".join(QUANTITIES)
-        raise UsageError(
-            f"Cannot colour by {color!r}, only by {known}.{did_you_mean(color, QUANTITIES)}"
-        )
-
-
 def colouring(case: Case, result: Result | None, color: str) -> Colouring | None:
-    """None where the result gives no junction a value."""
-    check_color(color)
-    quantity = QUANTITIES[color]
-    unit, factor = display_unit(fields("junction", "result")[quantity.field])
-    rows = result.state.get("junction", {}) if result else {}
-    stated = (rows.get(name, {}).get(quantity.field) for name in case.junction)
-    values = [None if value is None else value * factor for value in stated]
+    """None where the result gives nothing a value."""
+    return colouring_of(case, Quantities(case, result)[color])
+
+
+def colouring_of(case: Case, quantity: Quantity) -> Colouring | None:
+    values = [quantity.values.get(name) for name in getattr(case, quantity.table)]
     defined = np.array([value for value in values if value is not None])
     if not defined.size:
         return None
     low, high = _range(defined)
-    shades = np.linspace(*quantity.stretch, SHADES if high > low else 1)
-    palette = [to_hex(tuple(rgba)) for rgba in colormaps[quantity.palette](shades)]
-    return Colouring(
-        title=quantity.title,
-        unit=unit,
-        values=values,
-        low=low,
-        high=high,
-        span=(float(defined.min()), float(defined.max())),
-        palette=palette,
-        is_carried=color == "hydrogen",
-    )
+    shades = np.linspace(*quantity.look.stretch, SHADES if high > low else 1)
+    palette = [to_hex(tuple(rgba)) for rgba in colormaps[quantity.look.palette](shades)]
+    return Colouring(quantity, values, low, high, (defined.min(), defined.max()), palette)

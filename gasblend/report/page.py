@@ -14,7 +14,9 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import network_tables
 from gasblend.report import symbols, wording
-from gasblend.report.colouring import QUANTITIES, check_color, colouring
+from gasblend.report.colouring import colouring_of
+from gasblend.report.gas_tables import gas_tables
+from gasblend.report.quantities import FAMILIES, Quantities
 from gasblend.report.scene import Scene, scene_of
 from gasblend.report.settlement import Settlement, settlement_of, why_unsettled
 from gasblend.report.tables import (
@@ -24,14 +26,19 @@ from gasblend.report.tables import (
     limit_kind,
     limit_table,
     settlement_tables,
+    shadow_column,
+    value_column,
 )
 from gasblend.report.wording import counted, figure, legible
 
+MOST_SHADES = 50_000
+"""The colourings for gases, and those for suppliers, hold no more values than this."""
 _SCRIPTS = ("tables.js", "painter.js", "map.js")
 
 
 def render(case: Case, result: Result, color: str = "pressure", layout: str = "auto") -> str:
-    check_color(color)
+    quantities = Quantities(case, result)
+    color = quantities.name_of(color)
     scene, unsettled = scene_of(case, result, layout), why_unsettled(result)
     settlement = None if unsettled else settlement_of(case, result)
     script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
@@ -50,13 +57,17 @@ def render(case: Case, result: Result, color: str = "pressure", layout: str = "a
         warnings=_warnings(result),
         cards=list(_cards(result, settlement)),
         scene=scene,
-        map=_map(case, result, scene, color),
+        map=_map(case, quantities, scene, color),
+        families={"": None} | FAMILIES,
         places=_places(scene),
         unsettled=unsettled,
         totals=_totals(settlement) if settlement else None,
+        burns_fuel=bool(settlement and settlement.totals["fuel_cost"]),
         parties=list(settlement_tables(settlement)) if settlement else [],
         limits=list(_limits(result)),
         binding_kinds=Counter(map(limit_kind, result.binding)).most_common(),
+        gases=list(gas_tables(case, result)),
+        is_real=quantities.gases.is_real,
         components=list(component_tables(case, result)),
         facts=list(_facts(result)),
         version=__version__,
@@ -83,7 +94,7 @@ def _warnings(result: Result) -> list[str]:
 
 def _cards(result: Result, settlement: Settlement | None) -> Iterator[tuple[str, str, str]]:
     def total(table: str, field: str) -> float:
-        return sum(row[field] for row in result.state.get(table, {}).values())
+        return sum(row.get(field, 0.0) for row in result.state.get(table, {}).values())
 
     if unit := wording.objective_unit(result):
         yield "Objective", figure(result.objective, 6), unit
@@ -95,8 +106,12 @@ def _cards(result: Result, settlement: Settlement | None) -> Iterator[tuple[str,
         return
     yield "Energy delivered", figure(total("delivery", "energy")), "MW"
     yield "CO₂ avoided", figure(total("delivery", "co2_avoided")), "kg/s"
+    if emitted := total("delivery", "co2_emitted"):
+        yield "CO₂ of deliveries", figure(emitted), "kg/s"
     if result.state.get("compressor"):
         yield "Compressor power", figure(total("compressor", "power") / 1e6), "MW"
+    if fuel := total("compressor", "fuel"):
+        yield "Fuel burnt", figure(fuel), "kg/s"
     if settlement:
         yield "Congestion rent", _totals(settlement)["congestion_rent"], "$/s"
     if result.problem == "simulation":
@@ -113,13 +128,13 @@ def _totals(settlement: Settlement) -> dict[str, str]:
 
 
 def _limits(result: Result) -> Iterator[Table]:
-    if result.violations:
-        yield limit_table("violations", "Broken limits", result.violations, "Value")
+    if broken := result.violations:
+        yield limit_table("violations", "Broken limits", broken, value_column("Value", broken))
     for number, way in enumerate(result.relaxations, 1):
         title = f"Way {number} to a solution: move {'these together' if way[1:] else 'this limit'}"
-        yield limit_table(f"relaxation-{number}", title, way, "Move to")
+        yield limit_table(f"relaxation-{number}", title, way, value_column("Move to", way))
     if result.binding:
-        yield limit_table("binding", "Binding limits", result.binding, None)
+        yield limit_table("binding", "Binding limits", result.binding, shadow_column(result))
 
 
 def _facts(result: Result) -> Iterator[tuple[str, str]]:
@@ -147,22 +162,10 @@ def _places(scene: Scene) -> dict[Key | None, int]:
     return places
 
 
-def _map(case: Case, result: Result, scene: Scene, color: str) -> dict[str, Any]:
+def _map(case: Case, quantities: Quantities, scene: Scene, color: str) -> dict[str, Any]:
     """What the scripts draw. They take the values that they show from the tables' rows."""
     row = {(t, name): i for t in network_tables() for i, name in enumerate(getattr(case, t))}
-    colourings = {
-        name: {
-            "title": f"{colours.title} [{colours.unit}]",
-            "palette": colours.palette,
-            "shades": colours.shades(),
-            "labels": colours.labels(),
-            "ticks": colours.ticks(),
-            "ends": colours.ends(),
-            "isCarried": colours.is_carried,
-        }
-        for name in QUANTITIES
-        if (colours := colouring(case, result, name))
-    }
+    colourings = dict(_colourings(case, quantities, color))
     return {
         "nodes": [
             [
@@ -189,9 +192,8 @@ def _map(case: Case, result: Result, scene: Scene, color: str) -> dict[str, Any]
         ],
         "extent": _pair(scene.extent),
         "gap": scene.gap,
-        "colourings": colourings,
-        "color": color if color in colourings else next(iter(colourings), None),
-        "rings": {name: quantity.ring for name, quantity in QUANTITIES.items()},
+        "colourings": list(colourings.values()),
+        "color": list(colourings).index(color) if color in colourings else 0,
         "key": list(scene.key(symbols.RINGS)),
         "outlines": {
             name: [_pair(corner) for corner in symbol.outline]
@@ -199,6 +201,29 @@ def _map(case: Case, result: Result, scene: Scene, color: str) -> dict[str, Any]
         },
         "inks": symbols.INKS,
     }
+
+
+def _colourings(case: Case, quantities: Quantities, first: str) -> Iterator[tuple[str, Any]]:
+    most = max(MOST_SHADES // (len(case.junction) or 1), 3)
+    for name in dict.fromkeys([*quantities.telling(most), first]):
+        quantity = quantities[name]
+        if colours := colouring_of(case, quantity):
+            family = name.partition(".")[0]
+            entry = {
+                "family": family if family in FAMILIES else "",
+                "name": quantity.title,
+                "title": colours.title,
+                "table": quantity.table,
+                "isInTable": family not in ("co2", *FAMILIES),
+                "palette": colours.palette,
+                "shades": colours.shades(),
+                "labels": colours.labels(),
+                "ticks": colours.ticks(),
+                "ends": colours.ends(),
+                "isCarried": quantity.look.is_carried,
+                "ring": quantity.look.ring,
+            }
+            yield name, entry
 
 
 def _pair(point: complex) -> tuple[float, float]:

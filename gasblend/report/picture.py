@@ -18,15 +18,16 @@ from gasblend.case.files import StrPath, atomic_path
 from gasblend.case.findings import UsageError
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.report.colouring import QUANTITIES, Colouring, colouring
+from gasblend.report.captions import caption, edge_lines, node_lines
+from gasblend.report.colouring import Colouring, colouring_of
 from gasblend.report.labels import Label, Space
-from gasblend.report.scene import Edge, Node, Scene, scene_of
+from gasblend.report.quantities import Quantities
+from gasblend.report.scene import Edge, Scene, scene_of
 from gasblend.report.symbols import ARROW, INKS, ROLES, UNITS
-from gasblend.report.wording import counted, figure, objective_unit, outcome, shortened, title_of
+from gasblend.report.wording import shortened, title_of
 
 DETAILED_UP_TO, NAMED_UP_TO = 15, 100
 """Numbers of junctions: for labels with every flow, and for labels with ids and values."""
-LONGEST_ID = 24
 MARGIN, HEADER, KEY_ROW, SCALE_ROW = 18.0, 50.0, 18.0, 44.0
 _UNDATED: dict[str, dict[str, Any]] = {
     ".png": {},
@@ -68,30 +69,20 @@ def _own_style() -> Iterator[None]:
 
 
 def draw(case: Case, result: Result | None, color: str, layout: str) -> Figure:
-    colours, scene = colouring(case, result, color), scene_of(case, result, layout)
+    quantity = Quantities(case, result)[color]
+    colours, scene = colouring_of(case, quantity), scene_of(case, result, layout)
     with _own_style():
-        sheet = _Sheet(scene, colours, QUANTITIES[color].ring)
+        sheet = _Sheet(case, scene, colours, quantity.look.ring)
         sheet.draw_edges()
         sheet.draw_nodes()
         sheet.draw_labels(result)
         sheet.draw_legend()
-        sheet.draw_heading(title_of(case), _caption(scene, result, colours, color))
+        sheet.draw_heading(title_of(case), caption(scene, result, None if colours else color))
     return sheet.figure
 
 
-def _caption(scene: Scene, result: Result | None, colours: Colouring | None, color: str) -> str:
-    parts = [counted(len(scene.nodes), "junction"), outcome(result).lower()]
-    if result and (unit := objective_unit(result)):
-        parts.append(f"objective {figure(result.objective, 5)} {unit}")
-    if result and result.violations:
-        parts.append(counted(len(result.violations), "broken limit"))
-    if result and result.solved and not colours:
-        parts.append(f"no {color} to show")
-    return f"{', '.join(parts)}. {scene.note or ''}".rstrip()
-
-
 class _Sheet:
-    def __init__(self, scene: Scene, colours: Colouring | None, ring: str) -> None:
+    def __init__(self, case: Case, scene: Scene, colours: Colouring | None, ring: str) -> None:
         self.scene, self.colours = scene, colours
         count, extent = len(scene.nodes), scene.extent
         side = float(np.interp(count, [8, 40, 300, 3000], [440, 660, 780, 960]))
@@ -117,7 +108,14 @@ class _Sheet:
         self.figure = Figure(figsize=(width / 72, height / 72), facecolor="white")
         self.axes: Axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))
         self.axes.set_axis_off()
-        self.shades = colours.shades() if colours else [None] * count
+        self.shade: dict[tuple[str, str], int | None] = {}
+        self.value: dict[tuple[str, str], str] = {}
+        if colours:
+            table = colours.quantity.table
+            keys = [(table, name) for name in getattr(case, table)]
+            self.shade = dict(zip(keys, colours.shades(), strict=True))
+            self.value = dict(zip(keys, colours.labels(), strict=True))
+        self.shades = [self.shade.get(("junction", node.name)) for node in scene.nodes]
         self.palette = colours.palette if colours else []
         ends = np.array([(edge.start, edge.end) for edge in scene.edges], int).reshape(-1, 2)
         self.starts, self.chords = self.points[ends[:, 0]], np.diff(self.points[ends])[:, 0]
@@ -132,9 +130,11 @@ class _Sheet:
 
     def ink(self, edge: Edge, part: float) -> str:
         first, last = self.shades[edge.start], self.shades[edge.end]
+        if (edge.table, edge.name) in self.shade:
+            first = last = self.shade[edge.table, edge.name]
         if self.colours is None or first is None or last is None:
             return INKS["faint" if self.colours else "plain"]
-        if self.colours.is_carried:
+        if self.colours.quantity.look.is_carried:
             part = float(edge.heading < 0)
         return self.palette[round(first + (last - first) * part)]
 
@@ -213,16 +213,17 @@ class _Sheet:
         nodes, edges = self.scene.nodes, self.scene.edges
         if not 0 < len(nodes) <= NAMED_UP_TO:
             return
-        values = self.colours.labels() if self.colours else [""] * len(nodes)
+        values = [self.value.get(("junction", node.name), "") for node in nodes]
         labels = [
-            Label(point, (2.0 if ring else 1.6) * self.radius + 2, _node_lines(node, value, result))
+            Label(point, (2.0 if ring else 1.6) * self.radius + 2, node_lines(node, value, result))
             for node, point, ring, value in zip(nodes, self.points, self.rings, values, strict=True)
         ]
         size, depths = 7.0, [2]
         if len(nodes) <= DETAILED_UP_TO:
             size, depths = 8.5, [6, 2]
             for edge, at in zip(edges, self.along(np.array([0.5]))[:, 0], strict=True):
-                labels.append(Label(at, 1.3 * self.radius + 2, _edge_lines(edge, result)))
+                texts = edge_lines(edge, self.value.get((edge.table, edge.name), ""), result)
+                labels.append(Label(at, 1.3 * self.radius + 2, texts))
         for depth in depths:
             placed = list(self.place_labels(labels, size, depth))
             if all(lines for *_, lines in placed[: len(nodes)]):
@@ -262,10 +263,10 @@ class _Sheet:
             shade = ink if row < 2 else "muted"
             self.text(at, text, size, shade, ha=align, weight=weight, bbox=backing, zorder=7)
 
-    def draw_heading(self, title: str, caption: str) -> None:
+    def draw_heading(self, title: str, below: str) -> None:
         top = complex(MARGIN, self.size.imag - MARGIN)
         self.text(top - 4j, shortened(title, int(self.size.real / 10)), 14, weight="bold")
-        self.text(top - 23j, caption, 8.5, "muted")
+        self.text(top - 23j, below, 8.5, "muted")
 
     def draw_legend(self) -> None:
         top = self.footer - (SCALE_ROW if self.colours else 0) - KEY_ROW / 2
@@ -283,7 +284,7 @@ class _Sheet:
             self.draw_scale(self.colours)
 
     def draw_scale(self, colours: Colouring) -> None:
-        title = f"{colours.title} [{colours.unit}]"
+        title = colours.title
         level, left = self.footer - 14, MARGIN + _width(title, 9) + 14
         self.text(complex(MARGIN, level), title, 9)
         bar = to_rgba_array(colours.palette)[None]
@@ -314,34 +315,3 @@ def _key_places(
             left, row = MARGIN, row + 1
         yield left, row, kind, name, label
         left += needed
-
-
-def _node_lines(node: Node, value: str, result: Result | None) -> list[str]:
-    return [shortened(node.name, LONGEST_ID), *filter(None, [value, *_terminals(node, result)])]
-
-
-def _terminals(node: Node, result: Result | None) -> Iterator[str]:
-    for table, name in node.traders[:3]:
-        text, row = (
-            shortened(name, LONGEST_ID),
-            result.state.get(table, {}).get(name) if result else None,
-        )
-        if row is None:
-            yield text
-        elif table == "delivery":
-            yield f"{text} takes {figure(row['energy'], 3)} MW"
-        else:
-            given = row["injection"] if table == "receipt" else -row["withdrawal"]
-            yield f"{text} {'takes' if given < 0 else 'gives'} {figure(abs(given), 3)} kg/s"
-    if len(node.traders) > 3:
-        yield f"and {len(node.traders) - 3:,} more"
-
-
-def _edge_lines(edge: Edge, result: Result | None) -> list[str]:
-    row = result.state.get(edge.table, {}).get(edge.name) if result else None
-    name = shortened(edge.name, LONGEST_ID)
-    if not row or not row["flow"]:
-        return [name]
-    if ratio := row.get("c_ratio") or row.get("reduction_factor"):
-        return [name, f"× {ratio:.2f}"]
-    return [name, f"{figure(abs(row['flow']), 3)} kg/s"]

@@ -10,7 +10,9 @@ from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import edge_tables, trader_tables
+from gasblend.gas.gases import Gases, gases_of
 from gasblend.report.layout import lay_out
+from gasblend.report.quantities import ring_of
 from gasblend.report.symbols import RINGS, ROLES, STROKES, UNITS
 
 
@@ -64,12 +66,12 @@ class Scene:
 
 def scene_of(case: Case, result: Result | None, layout: str = "auto") -> Scene:
     """The case need not be valid: what refers to an unknown junction is left out."""
-    placed = lay_out(case, layout)
+    placed, gases = lay_out(case, layout), gases_of(case)
     traders, roles = defaultdict(list), defaultdict(set)
     for table in trader_tables():
         for name, unit in in_service(case, table):
             traders[unit.junction_id].append((table, name))
-            roles[unit.junction_id].add(_role(table, unit))
+            roles[unit.junction_id].add(_role(table, unit, gases))
     rings = _rings(result) if result else {}
     nodes = [
         Node(
@@ -84,9 +86,9 @@ def scene_of(case: Case, result: Result | None, layout: str = "auto") -> Scene:
     return Scene(nodes, list(_edges(case, result)), placed.gap, placed.note)
 
 
-def _role(table: str, unit: Any) -> str:
+def _role(table: str, unit: Any, gases: Gases) -> str:
     if table == "receipt":
-        return "hydrogen" if unit.h2_fraction >= 0.5 else "supply"
+        return "hydrogen" if gases.supplied_by(unit)[0] >= 0.5 else "supply"
     return "delivery" if table == "delivery" else "exchange"
 
 
@@ -95,8 +97,7 @@ def _rings(result: Result) -> dict[str, list[str]]:
     for is_broken, limits in ((True, result.violations), (False, result.binding)):
         for limit in limits:
             if len(keys := path_keys(limit.path)) == 3 and keys[0] == "junction":
-                kind = "blend" if keys[2].startswith("h2") else "pressure"
-                rings[keys[1]].append("broken" if is_broken else kind)
+                rings[keys[1]].append("broken" if is_broken else ring_of(keys[2]))
     return rings
 
 

@@ -1,15 +1,18 @@
 """Who pays and who earns what at the locational prices."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.gas.mixture import mixed
+from gasblend.gas.gases import Gases, gases_of
+from gasblend.gas.quality import blend_at
 from gasblend.verification.accounts import market_parts
 from gasblend.verification.check import flow_scale
 from gasblend.verification.readings import TOLERANCE
@@ -36,6 +39,7 @@ SUPPLIER_COLUMNS = {
     "cost": "$/s",
     "earnings": "$/s",
     "surplus": "$/s",
+    "gas_type": None,
 }
 Row = dict[str, Any]
 
@@ -76,6 +80,7 @@ def settlement_of(case: Case, result: Result) -> Settlement:
         "consumer_surplus": consumers["surplus"].sum(),
         "supplier_surplus": suppliers["surplus"].sum(),
         "co2_avoided": consumers["co2_avoided"].sum(),
+        "fuel_cost": _fuel_cost(case, result),
     }
     return Settlement(consumers, suppliers, {name: float(total) for name, total in totals.items()})
 
@@ -90,6 +95,7 @@ def _frame(rows: dict[tuple[str, str], Row], columns: dict[str, str | None]) -> 
 
 
 def _consumers(case: Case, result: Result) -> Iterator[tuple[tuple[str, str], Row]]:
+    gases = gases_of(case)
     for table in ("delivery", "transfer", "storage"):
         for name, unit in in_service(case, table):
             row, place = result.state[table][name], result.state["junction"][unit.junction_id]
@@ -98,7 +104,7 @@ def _consumers(case: Case, result: Result) -> Iterator[tuple[tuple[str, str], Ro
                 energy, carbon = row["energy"], unit.carbon_price * avoided
                 value = unit.bid_price * energy + unit.mass_bid_price * amount + carbon
             elif amount >= 0:
-                energy = amount * mixed(case.gas, "calorific_value", place["h2_fraction"] or 0.0)
+                energy = amount * gases.calorific_value.at(blend_at(gases, place))
                 carbon, value = 0.0, unit.mass_bid_price * amount
             else:
                 continue
@@ -115,18 +121,18 @@ def _consumers(case: Case, result: Result) -> Iterator[tuple[tuple[str, str], Ro
 
 
 def _suppliers(case: Case, result: Result) -> Iterator[tuple[tuple[str, str], Row]]:
-    slack = TOLERANCE * flow_scale(result.state)
+    gases, slack = gases_of(case), TOLERANCE * flow_scale(result.state)
     for table in ("receipt", "transfer", "storage"):
         for name, unit in in_service(case, table):
             row, place = result.state[table][name], result.state["junction"][unit.junction_id]
             amount = row["injection"] if table == "receipt" else -row["withdrawal"]
             if table != "receipt" and amount <= 0:
                 continue
-            price, basis = _posted_price(unit.h2_fraction, place), "locational"
+            price, basis = _posted_price(case, unit, place), "locational"
             if price is None and amount:
                 least, most = _injection_range(table, unit)
                 price, basis = _price_at_kink(
-                    unit, place, amount > least + slack, amount < most - slack
+                    gases, unit, place, amount > least + slack, amount < most - slack
                 )
             cost, earnings = amount * unit.offer_price, amount * (price or 0.0)
             yield (
@@ -134,13 +140,14 @@ def _suppliers(case: Case, result: Result) -> Iterator[tuple[tuple[str, str], Ro
                 {
                     "junction": unit.junction_id,
                     "injection": amount,
-                    "h2_fraction": unit.h2_fraction,
+                    "h2_fraction": gases.supplied_by(unit)[0],
                     "offer_price": unit.offer_price,
                     "price": price,
                     "basis": None if price is None else basis,
                     "cost": cost,
                     "earnings": earnings,
                     "surplus": earnings - cost,
+                    "gas_type": _gas_type(case, unit),
                 },
             )
 
@@ -152,26 +159,48 @@ def _injection_range(table: str, unit: Any) -> tuple[float, float]:
     return getattr(unit, "injection_min", 0.0), most
 
 
-def _posted_price(fraction: float, place: Row) -> float | None:
-    """What the junction's prices make of a kilogram with this fraction of hydrogen."""
-    shares = [
-        (share, place.get(name))
-        for share, name in ((1 - fraction, "ng_price"), (fraction, "h2_price"))
-        if share
-    ]
-    if all(price is not None for _, price in shares):
-        return sum(share * price for share, price in shares if price is not None)
-    local = place["h2_fraction"]
-    return place.get("blend_price") if local is not None and abs(local - fraction) < 1e-9 else None
+def _fuel_cost(case: Case, result: Result) -> float:
+    """At the price of the gas where it leaves the line. Suppliers are paid it from the rent."""
+    cost = 0.0
+    for name, unit in in_service(case, "compressor"):
+        row = result.state["compressor"][name]
+        inlet = result.state["junction"][unit.to_junction if row["flow"] < 0 else unit.fr_junction]
+        cost += row.get("fuel", 0.0) * (inlet.get("blend_price") or 0.0)
+    return cost
 
 
-def _price_at_kink(unit: Any, place: Row, can_fall: bool, can_rise: bool) -> tuple[float, str]:
+def _gas_type(case: Case, unit: Any) -> str | None:
+    return (unit.gas_type or case.gas.default_type) if unit.h2_fraction < 1 else None
+
+
+def _posted_price(case: Case, unit: Any, place: Row) -> float | None:
+    """What the junction's prices make of a kilogram of the supplier's own gas."""
+    gases, name = gases_of(case), _gas_type(case, unit)
+    own = place.get("gas_price", {}).get(name) if name else place.get("ng_price")
+    shares = [(1 - unit.h2_fraction, own), (unit.h2_fraction, place.get("h2_price"))]
+    if all(price is not None for share, price in shares if share):
+        return sum(share * price for share, price in shares if share)
+    apart = math.dist(blend_at(gases, place), gases.supplied_by(unit))
+    return place.get("blend_price") if apart < 1e-9 else None
+
+
+def _price_at_kink(
+    gases: Gases, unit: Any, place: Row, can_fall: bool, can_rise: bool
+) -> tuple[float, str]:
     """A price for a gas that has none, at which its supplier would choose this dispatch."""
-    blend, local, offer = place.get("blend_price"), place["h2_fraction"], unit.offer_price
-    for name, pure in (("ng_price", 0.0), ("h2_price", 1.0)):
-        if blend is not None and place.get(name) is not None and abs(local - pure) > TOLERANCE:
-            # A price is linear in the fraction, and two points of that line are known.
-            implied = blend + (place[name] - blend) * (unit.h2_fraction - local) / (pure - local)
-            if not (can_rise if implied > offer else can_fall):
-                return implied, "implied"
-    return offer, "offer"
+    priced = [
+        (blend_at(gases, place), place.get("blend_price")),
+        (gases.with_hydrogen(0.0), place.get("ng_price")),
+        (gases.with_hydrogen(1.0), place.get("h2_price")),
+        *((blend, place.get("gas_price", {}).get(name)) for name, blend in gases.types.items()),
+    ]
+    if known := [(1.0, *blend, price) for blend, price in priced if price is not None]:
+        # A price is linear in the blend, so a mix of gases with prices has that mix of theirs.
+        *contents, prices = np.transpose(known)
+        wanted = (1.0, *gases.supplied_by(unit))
+        parts = np.linalg.lstsq(np.array(contents), wanted, rcond=TOLERANCE)[0]
+        implied = float(parts @ prices)
+        is_mix = math.dist(contents @ parts, wanted) < TOLERANCE
+        if is_mix and not (can_rise if implied > unit.offer_price else can_fall):
+            return implied, "implied"
+    return unit.offer_price, "offer"

@@ -55,6 +55,6 @@ UNITS |= {
 STROKES = {"idle": "No flow", "closed": "Closed", "out": "Out of service"}
 RINGS = {
     "pressure": "At a pressure limit",
-    "blend": "At a hydrogen limit",
+    "blend": "At a quality limit",
     "broken": "Breaks a limit",
 }

@@ -9,14 +9,23 @@ from gasblend.case.display import display_unit, path_keys, show_quantity
 from gasblend.case.records import Case
 from gasblend.case.result import Limit, Result
 from gasblend.case.schema import Field, field_at, fields, network_tables
+from gasblend.gas.quality import CONTENT_FIELDS
 from gasblend.report.settlement import CONSUMER_COLUMNS, SUPPLIER_COLUMNS, Settlement
-from gasblend.report.wording import MISSING, decimals, figures, legible, spoken
+from gasblend.report.wording import (
+    DELIVERED,
+    MISSING,
+    decimals,
+    figures,
+    legible,
+    shadow_price,
+    spoken,
+)
 
 _STATED = (
-    *("name", "fr_junction", "to_junction", "junction_id"),
+    *("name", "fr_junction", "to_junction", "junction_id", "gas_type"),
     *("p_min", "p_max", "length", "diameter", "h2_fraction", "offer_price", "bid_price"),
     *("mass_bid_price", "carbon_price", "injection_max", "energy_max", "energy_fixed"),
-    *("withdrawal_max", "withdrawal_fixed"),
+    *("withdrawal_max", "withdrawal_fixed", "velocity_max", "head_max"),
 )
 """The fields of the case that stand beside a result: first the texts, and the numbers last."""
 _HEADINGS = {
@@ -31,8 +40,12 @@ _HEADINGS = {
     "h2_price": "Hydrogen price",
     "c_ratio": "Ratio",
     "co2_avoided": "CO₂ avoided",
+    "co2_emitted": "CO₂ emitted",
+    "co2_factor": "CO₂ factor",
     "carbon_payment": "Of which carbon",
 }
+_ELSEWHERE = {"junction": {*CONTENT_FIELDS, "gas_price"}, "delivery": set(DELIVERED)}
+"""These stand in the tables of the gases, or serve only to verify a result."""
 _SHOWN = {"MJ/s": ("MW", 1.0), "kg/kg": ("%", 100.0)}
 Key = tuple[str, str]
 
@@ -62,7 +75,7 @@ def _heading(name: str) -> str:
     return _HEADINGS.get(name, spoken(name).capitalize())
 
 
-def _texts(name: str, values: Sequence[str | None]) -> Column:
+def text_column(name: str, values: Sequence[str | None]) -> Column:
     return Column(_heading(name), [MISSING if v is None else legible(v) for v in values])
 
 
@@ -71,9 +84,9 @@ def _numbers(name: str, values: Sequence[float | None], unit: str, factor: float
     return Column(_heading(name), figures(scaled), unit)
 
 
-def _column(field: Field, values: Sequence[Any]) -> Column:
+def field_column(field: Field, values: Sequence[Any]) -> Column:
     if field.type != "number":
-        return _texts(field.name, values)
+        return text_column(field.name, values)
     unit, factor = ("km", 1e-3) if field.name == "length" else display_unit(field)
     return replace(_numbers(field.name, values, unit, factor), meaning=field.description)
 
@@ -85,21 +98,24 @@ def component_tables(case: Case, result: Result) -> Iterator[Table]:
         if not records:
             continue
         known = fields(table)
-        texts: list[Column] = [_texts("id", list(records))]
+        texts: list[Column] = [text_column("id", list(records))]
         solved: list[Column] = []
         stated: list[Column] = []
         for field in (known[name] for name in _STATED if name in known):
             values = [getattr(record, field.name) for record in records.values()]
             if any(values):
-                (stated if field.type == "number" else texts).append(_column(field, values))
+                (stated if field.type == "number" else texts).append(field_column(field, values))
         if not all(record.status for record in records.values()):
             texts.append(
-                _texts("in_service", ["yes" if r.status else "no" for r in records.values()])
+                text_column("in_service", ["yes" if r.status else "no" for r in records.values()])
             )
         for field in fields(table, "result").values():
             values = [rows.get(name, {}).get(field.name) for name in records]
+            is_idle = field.name == "fuel" and not any(values)
+            if is_idle or field.name in _ELSEWHERE.get(table, ()):
+                continue
             if any(value is not None for value in values):
-                solved.append(_column(field, values))
+                solved.append(field_column(field, values))
         title = {"delivery": "Deliveries", "storage": "Stores"}.get(table, f"{_heading(table)}s")
         yield Table(table, title, texts + solved + stated, [(table, name) for name in records])
 
@@ -110,9 +126,9 @@ def settlement_tables(settlement: Settlement) -> Iterator[Table]:
         ("suppliers", settlement.suppliers, SUPPLIER_COLUMNS),
     ):
         keys = frame.index.tolist()
-        columns = [_texts("id", [key[1] for key in keys])]
+        columns = [text_column("id", [key[1] for key in keys])]
         if any(key[0] in ("transfer", "storage") for key in keys):
-            columns.append(_texts("kind", [key[0] for key in keys]))
+            columns.append(text_column("kind", [key[0] for key in keys]))
         money = frame[[column for column, unit in units.items() if unit == "$/s"]]
         places = decimals(money.abs().max(axis=1).tolist(), 5)
         for column, unit in units.items():
@@ -123,8 +139,8 @@ def settlement_tables(settlement: Settlement) -> Iterator[Table]:
                 )
             elif unit:
                 columns.append(_numbers(column, values, *_SHOWN.get(unit, (unit, 1.0))))
-            elif column != "basis" or set(values) - {"locational", None}:
-                columns.append(_texts(column, values))
+            elif set(values) - {None, "locational" if column == "basis" else None}:
+                columns.append(text_column(column, values))
         if keys:
             yield Table(name, name.capitalize(), columns, keys)
 
@@ -135,19 +151,31 @@ def limit_kind(limit: Limit) -> str:
     return legible(f"{spoken(keys[0])} {keys[-1]}")
 
 
-def limit_table(name: str, title: str, limits: Sequence[Limit], value: str | None) -> Table:
-    """``value`` heads the column of the state's values, if that is wanted."""
+def value_column(heading: str, limits: Sequence[Limit]) -> Column:
+    return Column(heading, [show_quantity(limit.path, limit.value) for limit in limits], "")
+
+
+def shadow_column(result: Result) -> Column | None:
+    prices = [shadow_price(result, limit) for limit in result.binding]
+    if all(price is None for price, _ in prices):
+        return None
+    cells = [MISSING if price is None else f"{price:z.4g} {unit}" for price, unit in prices]
+    return Column("Shadow price", cells, "", "What the objective gains as the limit rises.")
+
+
+def limit_table(name: str, title: str, limits: Sequence[Limit], more: Column | None) -> Table:
+    """``more`` stands after the limits' own values."""
     paths = [path_keys(limit.path) for limit in limits]
     specs = [field_at(keys) for keys in paths]
     columns = [
-        _texts("id", [keys[1] if len(keys) == 3 else None for keys in paths]),
-        _texts("limit", [limit_kind(limit) for limit in limits]),
+        text_column("id", [keys[1] if len(keys) == 3 else None for keys in paths]),
+        text_column("limit", [limit_kind(limit) for limit in limits]),
         Column("Set at", [show_quantity(limit.path, limit.limit) for limit in limits], ""),
     ]
-    if value:
-        columns.append(Column(value, [show_quantity(x.path, x.value) for x in limits], ""))
+    if more:
+        columns.append(more)
     columns.append(
-        _texts(
+        text_column(
             "meaning",
             [spec.description.split(". ")[0].rstrip(".") if spec else None for spec in specs],
         )

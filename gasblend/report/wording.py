@@ -2,12 +2,20 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+from gasblend.case.display import display_unit, path_keys
+from gasblend.case.findings import list_some
 from gasblend.case.records import Case
-from gasblend.case.result import Result
+from gasblend.case.result import Limit, Result
+from gasblend.case.schema import Field, field_at
 
 MISSING = "–"
+DELIVERED = (
+    *("h2_mole_fraction", "calorific_value", "net_calorific_value", "wobbe_index"),
+    *("relative_density", "co2_emitted", "origin"),
+)
+"""The fields of a delivery that tell which gas it gets. They are shown as a table of their own."""
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\ud800-\udfff\ufffe\uffff]")
 
 
@@ -59,6 +67,25 @@ def objective_unit(result: Result) -> str | None:
     if result.problem == "custom":
         return "in its own unit"
     return "kg/s" if result.problem == "load-shedding" else "$/s"
+
+
+def shadow_unit(result: Result, field: Field | None) -> tuple[str, float]:
+    """The unit of a limit's shadow price as the limit is shown, and the factor to it."""
+    unit, factor = display_unit(field) if field else ("", 1.0)
+    gain = "" if result.problem == "custom" else objective_unit(result) or ""
+    return f"{gain} per {unit or 'unit'}".lstrip(), 1 / factor
+
+
+def shadow_price(result: Result, limit: Limit) -> tuple[float | None, str]:
+    unit, factor = shadow_unit(result, field_at(path_keys(limit.path)))
+    return None if limit.shadow_price is None else limit.shadow_price * factor, unit
+
+
+def origin_text(shares: Mapping[str, float], most: int) -> str:
+    """The largest shares, as in ``S1 80 %, storage A 20 %``."""
+    ranked = sorted(shares, key=lambda name: -shares[name])
+    names = {key: key.replace(".", " ", 1).removeprefix("receipt ") for key in ranked}
+    return list_some((f"{shortened(names[k], 32)} {100 * shares[k]:.3g} %" for k in ranked), most)
 
 
 def outcome(result: Result | None) -> str:

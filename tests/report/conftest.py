@@ -24,3 +24,8 @@ def every_table():
 @pytest.fixture(scope="session")
 def awkward():
     return _solved(networks.awkward())
+
+
+@pytest.fixture(scope="session")
+def several_gases():
+    return _solved(networks.several_gases())

@@ -77,3 +77,41 @@ def every_table():
             "ST": {"junction_id": "E", "injection_max": 3, "withdrawal_max": 0, "offer_price": 0.1}
         },
     )
+
+
+def several_gases():
+    """Cheap lean gas is let in until the town's Wobbe index is at its minimum."""
+    junctions = {
+        name: dict(LIMITS) for name in ("coast", "station", "hub", "field", "town", "mill")
+    }
+    junctions["coast"]["slack_pressure"] = 45e5
+    junctions["town"] |= {"wobbe_min": 48}
+    junctions["mill"] |= {"p_min": 48e5}
+    burner = {"efficiency": 0.8, "driver_efficiency": 0.35, "burns_gas": True, "head_max": 1e5}
+    return document(
+        version="1.1",
+        name="Several gases",
+        gas={"default_type": "lng"},
+        gas_type={
+            "lean": {"composition": {"methane": 0.86, "nitrogen": 0.14}, "name": "Field gas"},
+            "bio": {"gross_calorific_value": 36.7, "relative_density": 0.58, "co2_factor": 0},
+        },
+        junction=junctions,
+        pipe={
+            "trunk": pipe("station", "hub"),
+            "feeder": pipe("field", "hub", length=1e4, velocity_max=20),
+            "spur": pipe("hub", "town", length=2e4),
+            "works": pipe("station", "mill", diameter=0.3),
+        },
+        compressor={"C": ends("coast", "station", c_ratio_max=1.5, **burner)},
+        receipt={
+            "ship": {"junction_id": "coast", "offer_price": 0.4},
+            "well": {"junction_id": "field", "gas_type": "lean", "offer_price": 0.2},
+            "farm": {"junction_id": "hub", "gas_type": "bio", "injection_max": 2},
+            "H2": {"junction_id": "town", "h2_fraction": 1, "injection_max": 0.1},
+        },
+        delivery={
+            "homes": {"junction_id": "town", "energy_max": 1000, "bid_price": 0.02},
+            "kiln": {"junction_id": "mill", "energy_max": 500, "bid_price": 0.02},
+        },
+    )

@@ -89,16 +89,32 @@ def test_parallel_pipes_can_be_told_apart(show, every_table):
 
 def test_the_choice_of_colour_repaints_the_map_and_its_legend(show, eight_node):
     page = show(*eight_node)
-    is_painted = """([name, shade]) => {
+    is_painted = """(shade) => {
         const pixel = canvas.getContext("2d").getImageData(nodes[0].x, nodes[0].y, 1, 1).data;
         const hex = [...pixel.slice(0, 3)].map((part) => part.toString(16).padStart(2, "0"));
-        return "#" + hex.join("") === scene.colourings[name].palette.at(shade);
+        return "#" + hex.join("") === painter.colours.palette.at(shade);
     }"""
-    for name, shade, unit in (("hydrogen", 0, "[%]"), ("pressure", -1, "[bar]")):
-        page.get_by_role("radio", name=name).check()
+    for name, shade, unit in (("Hydrogen by mass", 0, "[%]"), ("Absolute pressure", -1, "[bar]")):
+        page.get_by_label("Colour by").select_option(label=name)
         page.evaluate("new Promise(requestAnimationFrame)")
-        assert page.evaluate(is_painted, [name, shade])
+        assert page.evaluate(is_painted, shade)
         expect(page.locator("#scale")).to_contain_text(unit)
+
+
+def test_every_colour_paints_and_tells_its_value(show, several_gases):
+    page = show(*several_gases)
+    choice = page.get_by_label("Colour by")
+    for name in choice.locator("option").all_text_contents():
+        choice.select_option(label=name)
+        page.evaluate("new Promise(requestAnimationFrame)")
+        expect(page.locator("#scale")).to_contain_text(name)
+    choice.select_option(label="Gas from receipt well, by mass")
+    page.mouse.move(*spot(page, "nodes[3]"))
+    expect(page.locator("#tip")).to_contain_text("Gas from receipt well, by mass100 %")
+    choice.select_option(label="Velocity")
+    inks = page.evaluate("edges.map((e) => painter.colours.palette.indexOf(painter.ink(e, 0.5)))")
+    speeds = several_gases[1].pipe["velocity"].tolist()
+    assert (inks.index(63), inks.index(0)) == tuple(speeds.index(f(speeds)) for f in (max, min))
 
 
 def test_the_map_zooms_about_the_pointer_and_pans(show, eight_node):

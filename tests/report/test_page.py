@@ -6,7 +6,7 @@ import pytest
 
 from gasblend import Result
 from gasblend.case.result import Limit
-from gasblend.case.schema import table_names
+from gasblend.case.schema import network_tables
 from gasblend.report.page import render
 from tests.convert.random_cases import random_case
 from tests.report.networks import AWKWARD_IDS
@@ -47,7 +47,7 @@ class Page(HTMLParser):
 
 def test_the_tables_are_in_bar_per_cent_and_megawatts(every_table):
     page, state = Page(render(*every_table)), every_table[1].state
-    assert page.tables.keys() >= {*table_names(), "consumers", "suppliers", "binding"}
+    assert page.tables.keys() >= {*network_tables(), "consumers", "suppliers", "binding"}
     assert page.column("junction", "Pressure bar")["A"] == "50.00"
     assert page.column("receipt", "Hydrogen %")["H2"] == "100.0"
     assert page.column("delivery", "Energy MW")["D1"] == "500.0"

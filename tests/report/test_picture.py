@@ -34,7 +34,7 @@ def test_each_format_is_written_the_same_each_time(eight_node, tmp_path, suffix,
     ("color", "expected"),
     [
         ("pressure", {"Absolute pressure [bar]", "40.0 bar"}),
-        ("hydrogen", {"Hydrogen by mass [%]", "10.0 %", "At a hydrogen limit"}),
+        ("hydrogen", {"Hydrogen by mass [%]", "10.0 %", "At a quality limit"}),
         ("price", {"Energy price [$/MJ]", "0.00498 $/MJ"}),
     ],
 )

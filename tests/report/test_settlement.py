@@ -139,3 +139,52 @@ def test_a_result_without_prices_is_refused():
     result = gasblend.solve(line(), problem="load-shedding")
     with pytest.raises(gasblend.CaseError, match="no-prices"):
         settle(line(), result)
+
+
+def test_each_supplier_is_paid_the_price_of_its_own_gas(several_gases):
+    case, result = several_gases
+    suppliers = assert_sound(case, result).suppliers.loc["receipt"]
+    assert suppliers["gas_type"].tolist() == ["lng", "lean", "bio", None]
+    # Those between their limits get their offers, and the one at its cap what more would bring.
+    assert suppliers["price"].tolist()[:2] == approx([0.4, 0.2], rel=1e-5)
+    more = gasblend.solve(gasblend.edit(case, {"receipt.farm.injection_max": 2.01}), starts=1)
+    assert suppliers["price"]["farm"] == approx(
+        (more.objective - result.objective) / 0.01, rel=1e-3
+    )
+
+
+def test_a_gas_that_holds_hydrogen_is_paid_its_offer():
+    town = {"composition": {"methane": 0.8, "hydrogen": 0.2}}
+    stated = {"version": "1.1", "gas_type": {"town": town}}
+    for receipt, more in (({"gas_type": "town"}, {}), ({}, {"gas": {"default_type": "town"}})):
+        supplier = settled(line(receipt | {"h2_fraction": 0.01}) | stated | more).suppliers.iloc[0]
+        assert (supplier["price"], supplier["basis"]) == (approx(0.2), "locational")
+        own = 2.01588 / (2.01588 + 4 * 16.04246)
+        assert supplier["h2_fraction"] == approx(0.01 + 0.99 * own)
+
+
+def test_the_price_of_a_gas_is_implied_by_those_that_it_is_mixed_with(several_gases):
+    case, result = several_gases
+    kinked = without(result, "hub")
+    kinked.state["junction"]["hub"]["gas_price"]["bio"] = None
+    supplier = settle(case, kinked).suppliers.loc["receipt", "farm"]
+    posted = result.state["junction"]["hub"]["gas_price"]["bio"]
+    assert (supplier["price"], supplier["basis"]) == (approx(posted, rel=1e-5), "implied")
+    kinked.state["junction"]["hub"]["gas_price"]["lean"] = None
+    assert settle(case, kinked).suppliers.loc["receipt", "farm"]["basis"] == "offer"
+
+
+def test_the_network_pays_for_its_fuel(several_gases):
+    case, result = several_gases
+    settlement = settle(case, result)
+    burnt = settlement.suppliers["injection"].sum() - settlement.consumers["withdrawal"].sum()
+    assert burnt > 0.01
+    assert settlement.totals["fuel_cost"] == approx(0.4 * burnt, rel=1e-4)
+    assert settlement.totals["compression_cost"] == 0
+
+
+def test_a_store_takes_the_energy_of_the_local_gas():
+    store = {"junction_id": "B", "injection_max": 0, "withdrawal_max": 1, "mass_bid_price": 1}
+    case = line({"gas_type": "methane"}, storage={"U": store}, gas={"default_type": "lng"})
+    consumer = settled(case | {"version": "1.1"}).consumers.loc["storage", "U"]
+    assert consumer["energy"] == approx(891.51 / 16.04246)

@@ -64,7 +64,7 @@ def command(
         return finish(output)
     case, result = case_and_result(name, result_path, reader, options)
     if result.solved and colouring(case, result, color) is None:
-        message = f"The result gives no junction a value for {color}, so nothing is coloured."
+        message = f"The result has no value for {color}, so nothing is coloured."
         print_findings([warning("nothing-to-colour", (), message)])
     save_picture(draw(case, result, color, layout), output)
     return finish(output, result if result_path is None else None)

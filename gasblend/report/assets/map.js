@@ -48,13 +48,15 @@ function pan(dx, dy) {
   redraw();
 }
 
+function tipLine(name, value) {
+  const line = element("div");
+  line.append(element("span", name, "muted"), element("span", value));
+  return line;
+}
+
 function tipLines(table, row, most) {
   const { id, facts } = tables.get(table).describe(row);
-  const lines = facts.filter(([name]) => name !== "Junction").slice(0, most).map(([name, value]) => {
-    const line = element("div");
-    line.append(element("span", name, "muted"), element("span", value));
-    return line;
-  });
+  const lines = facts.filter(([name]) => name !== "Junction").slice(0, most).map((fact) => tipLine(...fact));
   return [element("b", `${table[0].toUpperCase()}${table.slice(1).replace("_", " ")} ${id}`), ...lines];
 }
 
@@ -66,6 +68,8 @@ function choose(item, x, y) {
     if (item) {
       const terminals = item.terminals ?? [];
       tip.replaceChildren(...tipLines(item.table, item.row));
+      const label = painter.lookUp(item, "labels");
+      if (label && !painter.colours.isInTable) tip.firstChild.after(tipLine(painter.colours.name, label));
       for (const [table, row] of terminals.slice(0, MOST_TERMINALS)) tip.append(...tipLines(table, row, 3));
       if (terminals.length > MOST_TERMINALS) tip.append(element("b", `and ${terminals.length - MOST_TERMINALS} more`));
     }
@@ -113,7 +117,7 @@ function keyEntry([kind, name, label]) {
 
 function showLegend() {
   if (painter.colours) showScale();
-  const applies = ([kind, name]) => kind !== "ring" || ["broken", scene.rings[painter.color]].includes(name);
+  const applies = ([kind, name]) => kind !== "ring" || ["broken", painter.colours?.ring].includes(name);
   document.getElementById("key").replaceChildren(...scene.key.filter(applies).map(keyEntry));
 }
 
@@ -158,7 +162,8 @@ for (const [name, key] of [["in", "+"], ["out", "-"], ["fit", "0"]]) {
   document.getElementById(`zoom-${name}`).addEventListener("click", KEYS[key]);
 }
 document.getElementById("colours")?.addEventListener("change", (event) => {
-  painter.color = event.target.value;
+  painter.color = Number(event.target.value);
+  choose(null);
   showLegend();
   redraw();
 });

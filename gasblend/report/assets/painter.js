@@ -93,9 +93,15 @@ class Painter {
     if (this.radius >= 4.5 || nodes.length <= 100) this.drawLabels(seenNodes, seenEdges);
   }
 
+  // The shade or the label of a junction or an edge, where the colours are those of its table.
+  lookUp(item, list) {
+    return this.colours?.table === item.table ? this.colours[list][item.row] : null;
+  }
+
   ink(edge, part) {
     if (!this.colours) return inks.plain;
-    const { shades, palette, isCarried } = this.colours;
+    const { table, shades, palette, isCarried } = this.colours;
+    if (table !== "junction") return (edge.table === table && palette[shades[edge.row]]) || inks.faint;
     const first = shades[edge.start.row], last = shades[edge.end.row];
     if (first === null || last === null) return inks.faint;
     return palette[Math.round(first + (last - first) * (isCarried ? edge.heading < 0 : part))];
@@ -139,11 +145,11 @@ class Painter {
 
   // Rings for limits that merely bind wait until there is room for them.
   shownRings() {
-    return this.radius >= 3 || nodes.length <= 100 ? ["broken", scene.rings[this.color]] : ["broken"];
+    return this.radius >= 3 || nodes.length <= 100 ? ["broken", this.colours?.ring] : ["broken"];
   }
 
   drawNode(node) {
-    const shade = this.colours?.shades[node.row] ?? null;
+    const shade = this.lookUp(node, "shades");
     const isSupply = node.role === "supply" || node.role === "hydrogen";
     const size = Math.max(this.radius, isSupply ? 2.6 : 0);
     const ring = this.shownRings().find((name) => node.rings.includes(name));
@@ -165,7 +171,7 @@ class Painter {
     pen.fillStyle = inks.text;
     for (const node of [...seenNodes].reverse()) {
       if (node.x < 0 || node.x > this.width || node.y < 0 || node.y > this.height) continue;
-      const lines = [node.name, this.colours?.labels[node.row]].filter(Boolean);
+      const lines = [node.name, this.lookUp(node, "labels")].filter(Boolean);
       pen.font = "600 11px system-ui, sans-serif";
       const half = Math.max(...lines.map((line) => pen.measureText(line).width)) / 2;
       const centre = space.claim(node, reach, half, 6.5 * lines.length);

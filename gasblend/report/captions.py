@@ -1,0 +1,68 @@
+"""The words in a picture: its caption, and the labels of junctions and edges."""
+
+from collections.abc import Iterator
+
+from gasblend.case.display import path_keys
+from gasblend.case.result import Result
+from gasblend.report.scene import Edge, Node, Scene
+from gasblend.report.wording import (
+    counted,
+    figure,
+    objective_unit,
+    outcome,
+    shadow_price,
+    shortened,
+)
+
+LONGEST_ID = 24
+
+
+def caption(scene: Scene, result: Result | None, missing: str | None) -> str:
+    """``missing`` is the colour that was asked for, if nothing has a value for it."""
+    parts = [counted(len(scene.nodes), "junction"), outcome(result).lower()]
+    if result and (unit := objective_unit(result)):
+        parts.append(f"objective {figure(result.objective, 5)} {unit}")
+    if result and result.violations:
+        parts.append(counted(len(result.violations), "broken limit"))
+    if result and result.solved and missing:
+        parts.append(f"no {shortened(missing, 40)} to show")
+    return f"{', '.join(parts)}. {scene.note or ''}".rstrip()
+
+
+def node_lines(node: Node, value: str, result: Result | None) -> list[str]:
+    lines = [value, *_terminals(node, result), *_worths("junction", node.name, result)]
+    return [shortened(node.name, LONGEST_ID), *filter(None, lines)]
+
+
+def _terminals(node: Node, result: Result | None) -> Iterator[str]:
+    for table, name in node.traders[:3]:
+        text = shortened(name, LONGEST_ID)
+        row = result.state.get(table, {}).get(name) if result else None
+        if row is None:
+            yield text
+        elif table == "delivery":
+            yield f"{text} takes {figure(row['energy'], 3)} MW"
+        else:
+            given = row["injection"] if table == "receipt" else -row["withdrawal"]
+            yield f"{text} {'takes' if given < 0 else 'gives'} {figure(abs(given), 3)} kg/s"
+    if len(node.traders) > 3:
+        yield f"and {len(node.traders) - 3:,} more"
+
+
+def edge_lines(edge: Edge, value: str, result: Result | None) -> list[str]:
+    row = result.state.get(edge.table, {}).get(edge.name) if result else None
+    name = shortened(edge.name, LONGEST_ID)
+    if not row or not row["flow"]:
+        return [name]
+    if ratio := row.get("c_ratio") or row.get("reduction_factor"):
+        value = f"× {ratio:.2f}"
+    value = value or f"{figure(abs(row['flow']), 3)} kg/s"
+    return [name, value, *_worths(edge.table, edge.name, result)]
+
+
+def _worths(table: str, name: str, result: Result | None) -> Iterator[str]:
+    """The shadow prices of a component's limits, but for those that are zero."""
+    for limit in result.binding if result else ():
+        keys = path_keys(limit.path)
+        if result and keys[:2] == (table, name) and (price := shadow_price(result, limit))[0]:
+            yield f"{keys[2]}: {price[0]:+.3g} {price[1]}"

@@ -1,0 +1,80 @@
+"""The tables of the page about the gases: what each is, its prices, and what consumers get."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from gasblend.case.records import Case
+from gasblend.case.result import Result
+from gasblend.case.schema import fields
+from gasblend.gas.gases import Gases, gases_of
+from gasblend.gas.quality import describe
+from gasblend.gas.typical import TYPICAL_GASES
+from gasblend.report.tables import Column, Table, field_column, text_column
+from gasblend.report.wording import DELIVERED, figures, legible, origin_text, shortened, spoken
+
+MOST_PRICED, MOST_COMPONENTS = 30, 3
+_PROPERTIES = (
+    *("calorific_value", "net_calorific_value", "wobbe_index", "relative_density"),
+    *("molar_mass", "specific_energy", "co2_factor", "h2_mole_fraction"),
+)
+
+
+def gas_tables(case: Case, result: Result) -> Iterator[Table]:
+    tables = _gases(case, gases_of(case)), _delivered(result), _prices(result)
+    return (table for table in tables if table.keys and table.columns[1:])
+
+
+def _gases(case: Case, gases: Gases) -> Table:
+    blends = dict(gases.types)
+    if gases.default not in blends.values():
+        blends["(natural gas)"] = gases.default
+    if gases.with_hydrogen(1.0) not in blends.values():
+        blends["(hydrogen)"] = gases.with_hydrogen(1.0)
+    rows = [
+        describe(gases, blend)
+        | {"specific_energy": gases.calorific_value.at(blend)}
+        | {"co2_factor": gases.co2_factor.at(blend)}
+        for blend in blends.values()
+    ]
+    known = fields("junction", "result")
+    columns = [text_column("gas", list(blends))]
+    for name in (name for name in _PROPERTIES if name in rows[0]):
+        columns.append(field_column(known[name], [row[name] for row in rows]))
+    types = [case.gas_type.get(name, TYPICAL_GASES.get(name)) for name in blends]
+    for heading, texts in (
+        ("name", [each and each.name for each in types]),
+        ("largest parts, in mol %", [each and _parts(each.composition) for each in types]),
+    ):
+        if any(texts):
+            columns.append(text_column(heading, [text or None for text in texts]))
+    return Table("gases", "Gases", columns, [None] * len(rows))
+
+
+def _parts(composition: Mapping[str, float]) -> str:
+    parts = sorted(composition.items(), key=lambda part: -part[1])[:MOST_COMPONENTS]
+    return ", ".join(f"{spoken(name)} {100 * share:.3g}" for name, share in parts if share)
+
+
+def _delivered(result: Result) -> Table:
+    rows = result.state.get("delivery", {})
+    columns = [text_column("id", list(rows))]
+    for field in map(fields("delivery", "result").__getitem__, DELIVERED):
+        values = [row.get(field.name) for row in rows.values()]
+        if field.name == "origin" and any(values):
+            texts = [origin_text(shares, 6) if shares else None for shares in values]
+            columns.append(replace(text_column("origin", texts), meaning=field.description))
+        elif field.name != "origin" and any(value is not None for value in values):
+            columns.append(field_column(field, values))
+    return Table("delivered", "Gas delivered", columns, [("delivery", name) for name in rows])
+
+
+def _prices(result: Result) -> Table:
+    junctions = result.state.get("junction", {})
+    rows = {name: row.get("gas_price", {}) for name, row in junctions.items()}
+    gases = list(dict.fromkeys(gas for row in rows.values() for gas in row))
+    columns = [text_column("id", list(rows))]
+    for gas in gases[:MOST_PRICED]:
+        prices = figures([row.get(gas) for row in rows.values()])
+        columns.append(Column(shortened(gas, 24), prices, "$/kg", legible(gas)))
+    title = "Price of each gas" + f", the first {MOST_PRICED}" * (len(gases) > MOST_PRICED)
+    return Table("gas-prices", title, columns, [("junction", name) for name in rows])

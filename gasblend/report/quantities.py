@@ -1,0 +1,183 @@
+"""The quantities that a map can be coloured by."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, cached_property
+from typing import NamedTuple
+
+from gasblend.case.display import display_unit, path_keys
+from gasblend.case.findings import UsageError, did_you_mean, list_some
+from gasblend.case.limits import LIMIT_TYPES, limits_of
+from gasblend.case.parser import in_service
+from gasblend.case.records import Case
+from gasblend.case.result import Result, Row
+from gasblend.case.schema import fields, supplier_tables
+from gasblend.case.tables import live_tables
+from gasblend.gas.gases import gases_of
+from gasblend.gas.quality import QUALITIES, blend_at
+from gasblend.report.wording import shadow_unit, shortened
+from gasblend.verification.origins import Origins, origins
+
+Values = Mapping[str, float | None]
+
+
+class Look(NamedTuple):
+    palette: str
+    stretch: tuple[float, float]
+    """The part of the palette that stands out on white."""
+    ring: str
+    """The kind of binding limit that is marked with it."""
+    is_carried: bool = False
+    """Whether an edge keeps the value of the junction upstream all along."""
+
+
+_HYDRAULIC = Look("viridis", (0.05, 0.93), "pressure")
+_HYDROGEN = Look("YlGnBu", (0.9, 0.36), "blend", is_carried=True)
+_QUALITY = Look("viridis", (0.05, 0.93), "blend", is_carried=True)
+_PRICE = Look("plasma", (0.03, 0.84), "pressure")
+_FIELDS = {
+    "pressure": ("junction", "pressure", "Absolute pressure", _HYDRAULIC),
+    "hydrogen": ("junction", "h2_fraction", "Hydrogen by mass", _HYDROGEN),
+    "price": ("junction", "energy_price", "Energy price", _PRICE),
+    "h2_mole_fraction": ("junction", "h2_mole_fraction", "Hydrogen by mole", _HYDROGEN),
+    "wobbe_index": ("junction", "wobbe_index", "Wobbe index", _QUALITY),
+    "calorific_value": ("junction", "calorific_value", "Gross calorific value", _QUALITY),
+    "relative_density": ("junction", "relative_density", "Relative density", _QUALITY),
+    "velocity": ("pipe", "velocity", "Velocity", _HYDRAULIC),
+}
+_ALIASES = {"h2": "hydrogen", "wobbe": "wobbe_index"} | {v[1]: k for k, v in _FIELDS.items()}
+PLAIN = (*_FIELDS, "co2")
+FAMILIES = {
+    "gas_price": "Price of a gas",
+    "origin": "Share of a supplier",
+    "shadow_price": "Shadow price",
+}
+"""Each is followed by a dot and a gas type, a supplier or a kind of limit."""
+
+
+class Quantity(NamedTuple):
+    title: str
+    unit: str
+    look: Look
+    table: str
+    values: Values
+    """By id, in that unit."""
+
+
+def ring_of(field: str) -> str:
+    """The ring for a junction's limit."""
+    limit = LIMIT_TYPES.get(field)
+    return "blend" if limit and limit.quantity in QUALITIES else "pressure"
+
+
+def spelt(color: str) -> str:
+    """Our own name for a colour, or UsageError. Whether the case has its id is told later."""
+    stem, dot, member = color.partition(".")
+    stem = stem.lower().replace("-", "_")
+    name = _ALIASES.get(stem, stem)
+    if name not in (FAMILIES if dot else PLAIN):
+        known = [*PLAIN, "gas_price.GAS", "origin.SUPPLIER", "shadow_price.LIMIT"]
+        advice = did_you_mean(color, known)
+        raise UsageError(f"Cannot colour by {color!r}, only by {', '.join(known)}.{advice}")
+    return name + dot + member
+
+
+class Quantities:
+    """Those of one result, each worked out when it is asked for."""
+
+    def __init__(self, case: Case, result: Result | None) -> None:
+        self.case, self.result = case, result or Result(status="no_solution")
+        self.gases = gases_of(case)
+        self.members = {
+            "gas_price": list(self.gases.types),
+            "origin": [f"{t}.{name}" for t in supplier_tables() for name, _ in in_service(case, t)],
+            "shadow_price": list(_limit_tables()),
+        }
+
+    def name_of(self, color: str) -> str:
+        """In full. A supplier needs its table only where another has the same id."""
+        family, dot, member = spelt(color).partition(".")
+        known = self.members.get(family, [])
+        if not dot or member in known:
+            return family + dot + member
+        alike = [name for name in known if family == "origin" and name.split(".", 1)[1] == member]
+        if len(alike) != 1:
+            advice = did_you_mean(member, known) or f" Known: {list_some(known) or 'none'}."
+            raise UsageError(f"Cannot colour by {color!r} in this case.{advice}")
+        return f"{family}.{alike[0]}"
+
+    def telling(self, most: int) -> Iterator[str]:
+        """The names worth offering: of gases and of suppliers the ``most``, largest first."""
+        yield from PLAIN
+        yield from (f"gas_price.{name}" for name in self.members["gas_price"][:most])
+        given = {name: self._given(name) for name in self.members["origin"]}
+        active = sorted((name for name in given if given[name] > 0), key=lambda n: -given[n])
+        yield from (f"origin.{name}" for name in active[:most] if active[1:])
+        priced = {path_keys(each.path)[-1] for each in self.result.binding if each.shadow_price}
+        yield from (f"shadow_price.{name}" for name in _limit_tables() if name in priced)
+
+    def __getitem__(self, color: str) -> Quantity:
+        family, _, member = self.name_of(color).partition(".")
+        if family == "co2":
+            return Quantity("CO₂ of burning", "g/MJ", _QUALITY, "junction", self._each(self._co2))
+        if family == "gas_price":
+            prices = self._each(lambda row: row.get("gas_price", {}).get(member))
+            return Quantity(f"Price of {shortened(member, 24)}", "$/kg", _PRICE, "junction", prices)
+        if family == "origin":
+            title = f"Gas from {shortened(member.replace('.', ' ', 1), 32)}, by mass"
+            return Quantity(title, "%", _HYDROGEN, "junction", self._shares(member))
+        if family == "shadow_price":
+            return self._shadow_prices(member)
+        table, field, title, look = _FIELDS[family]
+        unit, factor = display_unit(fields(table, "result")[field])
+
+        def shown(row: Row) -> float | None:
+            if (value := row.get(field)) is None:
+                return None
+            return factor * (abs(value) if field == "velocity" else value)
+
+        return Quantity(title, unit, look, table, self._each(shown, table))
+
+    def _each(self, value: Callable[[Row], float | None], table: str = "junction") -> Values:
+        return {name: value(row) for name, row in self.result.state.get(table, {}).items()}
+
+    def _co2(self, row: Row) -> float | None:
+        blend = blend_at(self.gases, row)
+        energy = self.gases.calorific_value.at(blend)
+        is_fuel = row["h2_fraction"] is not None and energy > 1e-6
+        return 1e3 * self.gases.co2_factor.at(blend) / energy if is_fuel else None
+
+    def _given(self, supplier: str) -> float:
+        table, name = supplier.split(".", 1)
+        row = self.result.state.get(table, {}).get(name, {})
+        return row.get("injection", -row.get("withdrawal", 0.0))
+
+    @cached_property
+    def _origins(self) -> Origins:
+        return origins(self.case, self.result.state)
+
+    def _shares(self, supplier: str) -> Values:
+        if not self.result.solved:
+            return {}
+        (suppliers, shares), rows = self._origins, self.result.state["junction"]
+        names = live_tables(self.case)["junction"].ids
+        own = shares[:, [name == supplier for name in suppliers]].sum(axis=1)
+        pairs = zip(names, own.tolist(), strict=True)
+        return {name: 100 * share for name, share in pairs if rows[name]["h2_fraction"] is not None}
+
+    def _shadow_prices(self, field: str) -> Quantity:
+        table, result = _limit_tables()[field], self.result
+        unit, factor = shadow_unit(result, fields(table)[field])
+        prices: dict[str, float | None] = {}
+        if any(limit.shadow_price is not None for limit in result.binding):
+            prices = dict.fromkeys(result.state.get(table, {}), 0.0)
+            for limit in result.binding:
+                if (keys := path_keys(limit.path))[::2] == (table, field):
+                    price = limit.shadow_price
+                    prices[keys[1]] = None if price is None else price * factor
+        look = _PRICE._replace(ring=ring_of(field))
+        return Quantity(f"Shadow price of {field}", unit, look, table, prices)
+
+
+@cache
+def _limit_tables() -> dict[str, str]:
+    return {limit.field: table for table in ("junction", "pipe") for limit in limits_of(table)}
