@@ -1,4 +1,4 @@
-"""Turn a generated market with two ideal gases into one with several real ones, and their limits."""
+"""Turn a generated market into one with several real gases, and limits on their quality."""
 
 import copy
 import random
