@@ -20,6 +20,8 @@ MISSED = 1e-4
 """More than a margin can dip between two of those."""
 MET = -1e-9
 """A margin that falls short only by rounding."""
+BEYOND = 1.1
+"""A bound on hydrogen that follows from another limit is this much wider, so as never to bind."""
 Range = tuple[float, float]
 
 
@@ -65,11 +67,13 @@ def as_hydrogen_range(gases: Gases, limits: Limits, allowed: Range) -> tuple[Ran
     """The mass fractions of hydrogen that the limits leave, and the limits that say more.
 
     With one natural gas, most limits are just such a range. The Wobbe index is the exception, as
-    it falls with hydrogen and then rises again.
+    it falls with hydrogen and then rises again. With several, the range only keeps a solver
+    away from that rise.
     """
     if gases.size > 1:
-        bans = [each for each in limits if each.field == "h2_mole_max" and each.value == 0]
-        return (allowed[0], 0.0 if bans else allowed[1]), tuple(e for e in limits if e not in bans)
+        high = min(allowed[1], *(BEYOND * _richest(gases, each) for each in limits), 1.0)
+        kept = (each for each in limits if high or each.quantity != "h2_mole_fraction")
+        return (allowed[0], high), tuple(kept)
     pieces, spans = [allowed], [_spans(gases, each) for each in limits]
     for own in spans:
         common = ((max(a[0], b[0]), min(a[1], b[1])) for a in pieces for b in own)
@@ -83,8 +87,19 @@ def as_hydrogen_range(gases: Gases, limits: Limits, allowed: Range) -> tuple[Ran
 @lru_cache(maxsize=256)
 def hydrogen_room(gases: Gases, limits: Limits, blend: FixedBlend) -> float:
     """The mass fraction at which hydrogen in the rest of this blend first breaks a limit."""
-    rest = tuple(part / max(1 - blend[0], 1e-9) for part in blend[1:])
-    return min((own[0][1] for each in limits if (own := _spans(gases, each, rest))), default=1.0)
+    spans = (_spans(gases, each, _without_hydrogen(blend)) for each in limits)
+    return min((own[0][1] for own in spans if own), default=1.0)
+
+
+def _richest(gases: Gases, limit: QualityLimit) -> float:
+    """The most hydrogen under a limit. No mix of natural gases takes more than the best of them."""
+    spans = (_spans(gases, limit, _without_hydrogen(each)) for each in gases.pure)
+    return max((own[-1][1] for own in spans if own), default=1.0)
+
+
+def _without_hydrogen(blend: FixedBlend) -> FixedBlend:
+    """The tracers of the rest."""
+    return tuple(part / (1 - blend[0]) if blend[0] < 1 else 0.0 for part in blend[1:])
 
 
 def _spans(gases: Gases, limit: QualityLimit, tracers: FixedBlend = ()) -> list[Range]:

@@ -65,7 +65,7 @@ class Guesser:
         for supply in network.supplies:
             if not supply.is_idle:
                 self.supplies[supply.node].append(supply)
-        self.capacity = self._capacities()
+        self.capacity, self.richest = self._capacities(), self._richest()
 
     def guess(self, load: float, hydrogen: float, rng: random.Random | None = None) -> Guess:
         """Deliveries at ``load`` of their caps, hydrogen sources at ``hydrogen`` of their room.
@@ -102,12 +102,18 @@ class Guesser:
                 capacity[node] += min(most, capacity[arc.tail], arc.flow_max or math.inf)
         return capacity
 
-    def richest(self, node: int) -> float:
-        """About the most hydrogen that a node's limits allow."""
-        gases, mixing = self.network.gases, self.network.mixing[node]
-        assert mixing is not None
-        room = hydrogen_room(gases, self.network.nodes[node].quality, gases.default)
-        return max(min(mixing.high, room), mixing.low)
+    def _richest(self) -> list[float]:
+        """By node, about the most hydrogen that its limits allow, and the quality downstream."""
+        gases, mixing = self.network.gases, self.network.mixing
+        most = [
+            hydrogen_room(gases, node.quality, gases.default) if node.quality else 1.0
+            for node in self.network.nodes
+        ]
+        for node in reversed(self.network.order):
+            for arc in self.feeds[node]:
+                most[arc.tail] = min(most[arc.tail], most[node])
+        pairs = zip(most, mixing, strict=True)
+        return [max(min(each.high, high), each.low) if each else 0.0 for high, each in pairs]
 
     def _is_rich(self, supply: Supply) -> bool:
         mixing = self.network.mixing[supply.node]
@@ -164,7 +170,7 @@ class Guesser:
             mass, mixed = self._entering(node, flows, fractions, 0)
             for supply in self.supplies[node]:
                 if level and self._is_rich(supply) and supply.fraction > mixed:
-                    high = self.richest(node)
+                    high = self.richest[node]
                     target = mixing.low + (0.02 + 0.94 * level()) * (high - mixing.low)
                     rise = max(target - mixed, 0.02 * (high - mixed), 0.0)
                     room = 0.95 * ((supply.flow_max or math.inf) - supply.flow_min)

@@ -165,7 +165,7 @@ class Multistart:
         ]
         passing = float(sum(attempt.point[program.column(variable)] for variable in variables))
         fraction = attempt.point[program.column(model.algebra.fractions[source.node])]
-        share = (min(self.engine.guesser.richest(source.node), 0.2) - fraction) / source.fraction
+        share = (min(self.engine.guesser.richest[source.node], 0.2) - fraction) / source.fraction
         return min(max(passing * share, 0.0), source.flow_max or np.inf)
 
     def _switched(self, sources: list[Supply], attempt: Attempt) -> Attempt:

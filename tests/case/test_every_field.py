@@ -6,7 +6,7 @@ A new field fails here until it has a probe, or is declared as descriptive.
 import pytest
 
 import gasblend
-from gasblend.case.schema import edge_tables, fields, network_tables
+from gasblend.case.schema import edge_tables, fields, table_names
 from tests.solving.cases import LIMITS, document, ends, pipe
 
 pytestmark = pytest.mark.filterwarnings("ignore::gasblend.CaseWarning")
@@ -61,6 +61,11 @@ PROBES = {
     "outlet_p_max": ({}, 45e5),
     "compressor.outlet_p_max": ({}, 55e5),
     "power_max": ({}, 1e5),
+    "head_max": ({}, 1e4),
+    "efficiency": ({}, 0.5),
+    "driver_efficiency": ({"burns_gas": True}, 0.3),
+    "burns_gas": ({}, True),
+    "velocity_max": ({}, 1),
     "compresses_reverse": (BACKWARD | {"compresses_reverse": True}, False),
     "has_bypass": ({"has_bypass": True, "state": "free", "inlet_p_min": 55e5}, False),
     "reduction_factor_max": ({}, 0.9),
@@ -75,6 +80,19 @@ PROBES = {
     "junction.slack_pressure": ({}, 45e5),
     "junction.h2_min": ({}, 0.2),
     "junction.h2_max": ({}, 0.01),
+    "h2_mole_max": ({}, 0.1),
+    "wobbe_min": ({}, 41),
+    "wobbe_max": ({}, 35),
+    "calorific_value_min": ({}, 30),
+    "calorific_value_max": ({}, 20),
+    "relative_density_min": ({}, 0.55),
+    "relative_density_max": ({}, 0.3),
+    "gas_type": ({}, "low_calorific"),
+    "default_type": ({}, "low_calorific"),
+    "reference": ({"gas.default_type": "lng"}, "25/0"),
+    "composition": ({"composition": {"methane": 1}}, {"methane": 0.9, "ethane": 0.1}),
+    "gross_calorific_value": ({}, 36),
+    "relative_density": ({}, 0.65),
     "junction.elevation": ({}, 900),
     "h2_fraction": ({}, 0.5),
     "offer_price": ({}, 0.15),
@@ -116,7 +134,7 @@ SECTIONS = {
 }
 FIELDS = [
     (table, name)
-    for table in (*network_tables(), *SECTIONS)
+    for table in (*table_names(), *SECTIONS)
     for name in fields(table)
     if name not in DESCRIPTIVE | WIRING | SECTIONS.keys()
 ]
@@ -136,6 +154,9 @@ def probe(table):
     case.setdefault(edge, {})["X"] = ends("A", "M") | EDGES.get(edge, {})
     if table in TRADERS:
         case.setdefault(table, {})["X"] = {"junction_id": "M"} | TRADERS[table]
+    if table == "gas_type":
+        case["gas_type"] = {"X": {"gross_calorific_value": 38, "relative_density": 0.6}}
+        case |= {"version": "1.1", "gas": {"default_type": "X"}}
     return case, SECTIONS.get(table) or ("junction.M" if table == "junction" else f"{table}.X")
 
 
