@@ -14,6 +14,7 @@ from gasblend.case.schema import Field
 from gasblend.gas.constants import STANDARD_PRESSURE
 from gasblend.gas.gases import FixedBlend, Gases, gases_for
 from gasblend.gas.iso6976 import REFERENCES, SUBSTANCES, Reference
+from gasblend.topology.traders import energy_of
 
 __all__ = ["Conversion", "UnitError", "conversion", "is_of_supply", "read_quantity"]
 
@@ -279,7 +280,7 @@ def _cubic_metres(gases: Gases, metered: Reference, blend: FixedBlend) -> float:
 
 def _by_blend(name: str, field: Field, gases: Gases) -> Conversion | None:
     def joules(blend: FixedBlend) -> float:
-        return 1e6 * gases.calorific_value.at(blend)
+        return 1e6 * energy_of(gases, blend)
 
     def by(scale: Decimal, factor: Callable[[FixedBlend], float]) -> Conversion:
         def guarded(blend: FixedBlend | None) -> float:
