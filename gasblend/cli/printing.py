@@ -109,7 +109,7 @@ def _table(table: str, rows: dict[str, Row], shown: list[Field], problem: str) -
 
 def _gas_prices(rows: dict[str, Row]) -> Iterator[str]:
     prices = [row.get("gas_price", {}) for row in rows.values()]
-    gases = list(dict.fromkeys(gas for own in prices for gas in own))
+    gases = list(dict.fromkeys(gas for own in prices for gas in own if own[gas] is not None))
     if gases[1:]:  # The price of a lone gas is ng_price.
         shown = gases[:MOST_GASES]
         columns = [_numbers([own.get(gas) for own in prices], 1.0) for gas in shown]

@@ -71,7 +71,7 @@ def _delivered(result: Result) -> Table:
 def _prices(result: Result) -> Table:
     junctions = result.state.get("junction", {})
     rows = {name: row.get("gas_price", {}) for name, row in junctions.items()}
-    gases = list(dict.fromkeys(gas for row in rows.values() for gas in row))
+    gases = list(dict.fromkeys(gas for row in rows.values() for gas in row if row[gas] is not None))
     columns = [text_column("id", list(rows))]
     for gas in gases[:MOST_PRICED]:
         prices = figures([row.get(gas) for row in rows.values()])
