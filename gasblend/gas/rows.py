@@ -48,10 +48,11 @@ def velocity(gases: Gases, flow: Value, diameter: Value, ends: Value, blend: Ble
 
 def _distinct(blends: Vector, is_defined: Mask) -> tuple[Vector, list[int]]:
     """Many rows share a blend. Each gets the number of its own, or -1."""
-    numbers: dict[tuple[float, ...], int] = {}
-    places = [numbers.setdefault(each, len(numbers)) for each in zip(*blends.tolist(), strict=True)]
-    kinds = np.array(list(numbers)).reshape(-1, len(blends)).T
-    return kinds, np.where(is_defined, places, -1).tolist()
+    order = np.lexsort(blends)
+    is_new = np.diff(blends[:, order], prepend=np.nan).any(axis=0)
+    places = np.empty(len(order), dtype=int)
+    places[order] = np.cumsum(is_new) - 1
+    return blends[:, order[is_new]], np.where(is_defined, places, -1).tolist()
 
 
 def _rows(columns: dict[str, Value]) -> list[Row]:

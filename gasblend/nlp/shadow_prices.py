@@ -17,6 +17,8 @@ from gasblend.model.modes import Key
 from gasblend.nlp.multipliers import Multipliers, slack_column
 from gasblend.nlp.program import Program
 
+NOISE = 1e-9
+"""A scaled multiplier below this is what rounding leaves of zero."""
 Holder = tuple[VarData | ConstraintData | None, float]
 """The variable or the row whose bound a limit sets, and by how much that moves with the limit."""
 
@@ -36,7 +38,9 @@ def with_shadow_prices(
             column = None if holder is None else program.column(holder)
         found.append((column, slope / program.objective_factor, LIMIT_TYPES[field].side))
     columns = list({column: None for column, *_ in found if column is not None})
-    pushes = dict(zip(columns, multipliers.pushes(np.array(columns, int)).tolist(), strict=True))
+    found_pushes = multipliers.pushes(np.array(columns, int))
+    found_pushes[abs(found_pushes) < NOISE] = 0.0
+    pushes = dict(zip(columns, found_pushes.tolist(), strict=True))
     priced = []
     for limit, (column, factor, side) in zip(binding, found, strict=True):
         price = math.nan if column is None else pushes[column] * factor

@@ -11,6 +11,7 @@ import scipy
 
 from gasblend._version import __version__
 from gasblend.case.findings import CaseError
+from gasblend.case.memory import paused_gc
 from gasblend.case.records import Case
 from gasblend.case.result import Limit, Result, State
 from gasblend.case.tables import live_tables
@@ -50,6 +51,7 @@ def state_near(case: Case, estimate: State, is_late: Callable[[], bool]) -> Stat
     return {}
 
 
+@paused_gc()
 def find_state(case: Case, dispatch: Result | None) -> Result:
     """With no check of the case, no verification and no search for broken limits."""
     tables = live_tables(case)

@@ -1,6 +1,7 @@
 """What the verifier asks of each table: its equations, and the quantities that limits hold."""
 
 from collections.abc import Iterator
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -79,7 +80,7 @@ class Check:
 
     @remembered
     def found(self, field: str) -> Vector:
-        return np.array([row.get(field) for row in self.rows], dtype=float)
+        return np.array(list(map(dict.get, self.rows, repeat(field))), dtype=float)
 
     def nodes(self, field: str) -> Nodes:
         at = self.table.places(field, self.subject.tables["junction"])

@@ -12,6 +12,7 @@ from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import State
 from gasblend.case.schema import edge_tables, fields
+from gasblend.case.tables import live_tables
 from gasblend.gas.gases import gases_of
 from gasblend.gas.quality import blend_at
 
@@ -29,22 +30,20 @@ def remarks_on_dispatch(case: Case, state: State) -> Iterator[str]:
 
 def near_sonic(case: Case, state: State) -> Iterator[str]:
     pressure = {name: row["pressure"] for name, row in state["junction"].items()}
-    gases = gases_of(case)
+    gases, tables = gases_of(case), live_tables(case)
     lightest = max(gases.pressure_per_density(0.0, blend) for blend in gases.pure)
     lowest = min(filter(None, pressure.values()), default=0.0)
     speeds = {}
     for table in (each for each in edge_tables() if "diameter" in fields(each)):
-        records = getattr(case, table)
-        for name, row in state.get(table, {}).items():
-            edge = records[name]
-            flux = abs(row["flow"]) / (math.pi / 4 * edge.diameter**2)
-            if flux * lightest**0.5 > FAST * lowest:
-                end = min(pressure[edge.fr_junction], pressure[edge.to_junction])
-                source = state["junction"][
-                    edge.fr_junction if row["flow"] > 0 else edge.to_junction
-                ]
-                sound = np.sqrt(gases.pressure_per_density(end, blend_at(gases, source)))
-                speeds[f"{table} {name}"] = flux * sound / end
+        records, rows = tables[table], state.get(table, {})
+        flows = np.array([rows[name]["flow"] for name in records.ids])
+        fluxes = abs(flows) / (math.pi / 4 * records.numbers("diameter") ** 2)
+        for at in np.flatnonzero(fluxes * lightest**0.5 > FAST * lowest):
+            edge, name = records.rows[at], records.ids[at]
+            end = min(pressure[edge.fr_junction], pressure[edge.to_junction])
+            source = state["junction"][edge.fr_junction if flows[at] > 0 else edge.to_junction]
+            sound = np.sqrt(gases.pressure_per_density(end, blend_at(gases, source)))
+            speeds[f"{table} {name}"] = fluxes[at] * sound / end
     if fast := sorted((k for k in speeds if speeds[k] > FAST), key=lambda k: -speeds[k]):
         yield (
             f"Warning: at the low end of {list_some(fast, 5)}, the gas would move at up to "

@@ -32,7 +32,7 @@ class JunctionCheck(Check):
             errors["balance of the gas types"] = np.abs(tracers).max(axis=0) / size
         if self.gases.is_real:
             errors |= self.misstated(describe(self.gases, subject.nodes.blend))
-        if any(row.get("blend_price") is not None for row in self.rows):
+        if self.subject.result.problem != "simulation":
             errors |= self._price_errors()
         return errors
 
