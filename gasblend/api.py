@@ -10,9 +10,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from gasblend.case import edit as editing
-from gasblend.case.directions import with_free_directions
+from gasblend.case.candidates import EXPANSION, candidates
 from gasblend.case.files import StrPath
-from gasblend.case.findings import CaseError, CaseWarning, Finding, UsageError, error, refuse_errors
+from gasblend.case.findings import (
+    CaseError,
+    CaseWarning,
+    Finding,
+    UsageError,
+    error,
+    has_errors,
+    refuse_errors,
+)
 from gasblend.case.jsontext import read_json
 from gasblend.case.memory import paused_gc
 from gasblend.case.parser import parse_case, parsed
@@ -36,6 +44,7 @@ CaseLike = Case | StrPath | dict[str, Any]
 ResultLike = Result | StrPath | dict[str, Any]
 """A result, its JSON data, or its JSON file."""
 Tell = Callable[[str], None]
+_PLAIN = SolveOptions()
 
 
 @takes(ReadOptions)
@@ -56,7 +65,7 @@ def validate(source: CaseLike, **options: Unpack[ReadKeywords]) -> list[Finding]
         loaded = _read(source, options)
     except CaseError as problem:
         return problem.findings
-    return all_findings(loaded)
+    return validation_findings(loaded)
 
 
 def edit(source: CaseLike, changes: Mapping[str, Any]) -> Case:
@@ -77,10 +86,21 @@ def with_changes(case: Case, changes: Mapping[str, Any]) -> tuple[Case, list[Fin
     return edited, list(check_changes(case, edited, changes))
 
 
-def all_findings(loaded: Loaded, free_direction: bool = False) -> list[Finding]:
-    """The reader's and the checker's. With ``free_direction``, no pipe points the wrong way."""
-    case = with_free_directions(loaded.case) if free_direction else loaded.case
-    return with_checks(loaded, check_case(case))
+def all_findings(loaded: Loaded, options: SolveOptions = _PLAIN) -> list[Finding]:
+    """The reader's and the checker's, for a solve with these options."""
+    return with_checks(loaded, check_case(options.as_posed(loaded.case)))
+
+
+def validation_findings(loaded: Loaded, free_direction: bool = False) -> list[Finding]:
+    """What only building a candidate would mend is a warning, since an expansion may do so."""
+    found = all_findings(loaded, SolveOptions(free_direction=free_direction, problem=EXPANSION))
+    if has_errors(found) or not candidates(loaded.case):
+        return found
+    return found + [
+        dataclasses.replace(f, severity="warning", message=f"Without the candidates: {f.message}")
+        for f in all_findings(loaded, SolveOptions(free_direction=free_direction))
+        if f.severity == "error"
+    ]
 
 
 def with_checks(loaded: Loaded, checks: Iterable[Finding]) -> list[Finding]:
@@ -103,7 +123,7 @@ def solve(
     chosen = options_of(SolveOptions, {"progress": progress, **options})
     if isinstance(source, Model):
         return dataclasses.replace(solve_case(source, chosen), case=source.case)
-    case, findings = _checked(source, chosen.free_direction)
+    case, findings = _checked(source, chosen)
     return with_warnings(dataclasses.replace(solve_case(case, chosen), case=case), findings)
 
 
@@ -173,19 +193,20 @@ def checked_for(loaded: Loaded, result: Result) -> Case:
 
         findings = loaded.origin.mark(check_simulation(loaded.case))
     else:
-        findings = all_findings(loaded, result.has_free_directions)
+        options = SolveOptions(problem=result.problem, free_direction=result.has_free_directions)
+        findings = all_findings(loaded, options)
     refuse_errors(findings)
     return loaded.case
 
 
-def checked(source: CaseLike, free_direction: bool = False) -> Case:
+def checked(source: CaseLike, options: SolveOptions = _PLAIN) -> Case:
     """The case, if ``validate`` finds no error in it; otherwise CaseError."""
-    return _checked(source, free_direction)[0]
+    return _checked(source, options)[0]
 
 
-def _checked(source: CaseLike, free_direction: bool) -> tuple[Case, list[Finding]]:
+def _checked(source: CaseLike, options: SolveOptions) -> tuple[Case, list[Finding]]:
     loaded = _read(source, {})
-    findings = all_findings(loaded, free_direction)
+    findings = all_findings(loaded, options)
     refuse_errors(findings)
     warn(findings)
     return loaded.case, findings

@@ -5,7 +5,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TypedDict, TypeVar
 
+from gasblend.case.candidates import EXPANSION, candidates, with_built
+from gasblend.case.directions import with_free_directions
 from gasblend.case.findings import UsageError, did_you_mean
+from gasblend.case.records import Case
 
 DEFAULT_FORMULATION, DEFAULT_SOLVER, DEFAULT_GAP = "inflow", "ipopt", 1e-4
 Options = TypeVar("Options")
@@ -46,6 +49,12 @@ class SolveOptions:
             )
         if self.globally and self.bound is False:
             raise UsageError("A global solve needs a bound. Ask for only one of the two.")
+
+    def as_posed(self, case: Case) -> Case:
+        """The case with all that these options allow, which is what must pass the checks."""
+        if self.problem == EXPANSION:
+            case = with_built(case, candidates(case))
+        return with_free_directions(case) if self.free_direction else case
 
 
 class SolveKeywords(TypedDict, total=False):

@@ -52,6 +52,7 @@ def records_module() -> str:
     )
     tables = [f"{t}: Mapping[str, {definition(t)['title']}] = ..." for t in table_names()]
     classes = [stub(base, shared(base)) for base in BASES]
+    classes[0] += "    @property\n    def is_in_service(self) -> bool: ...\n"
     classes += [stub(records.record_class(s), attributes(s)) for s in (*SETTINGS, *table_names())]
     classes.append(stub(records.record_class(None), attributes(None) + tables))
     return "\n".join(

@@ -32,7 +32,7 @@ def parsed(case: Case) -> Case:
 
 def in_service(case: Case, table: str) -> Iterator[tuple[str, Any]]:
     """The ids and records of a table's components that are in service."""
-    return ((name, row) for name, row in getattr(case, table).items() if row.status)
+    return ((name, row) for name, row in getattr(case, table).items() if row.is_in_service)
 
 
 def _table(table: str, rows: dict[str, dict[str, Any]]) -> FrozenDict[Record]:

@@ -17,6 +17,11 @@ from gasblend.case.schema import (
 class Component(Record):
     """A part of the network."""
 
+    @property
+    def is_in_service(self) -> bool:
+        """A candidate is not, until it is built."""
+        return vars(self).get("status", True) and "build_cost" not in vars(self)
+
 
 class Edge(Component):
     """A component that joins two junctions."""

@@ -60,6 +60,9 @@ class Result:
     violations: tuple[Limit, ...] = field(default=(), repr=False)
     relaxations: tuple[tuple[Limit, ...], ...] = field(default=(), repr=False)
     reversed: tuple[str, ...] = field(default=(), repr=False)
+    built: tuple[str, ...] = field(default=(), repr=False)
+    cut_off: tuple[str, ...] = field(default=(), repr=False)
+    unserved_energy: float | None = field(default=None, repr=False)
     provenance: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     state: State = field(default_factory=dict, repr=False)
     case: Case | None = field(default=None, repr=False, compare=False)
@@ -130,5 +133,6 @@ class Result:
         stated["relaxations"] = tuple(
             tuple(Limit(**limit) for limit in way) for way in stated.get("relaxations", ())
         )
-        stated["reversed"] = tuple(stated.get("reversed", ()))
+        for name in ("reversed", "built", "cut_off"):
+            stated[name] = tuple(stated.get(name, ()))
         return cls(**stated, state=state)

@@ -27,8 +27,8 @@ class Table:
         self.stated: set[str] = set().union(*map(vars, self.rows))
         """The fields that any row states; the rest hold their defaults throughout."""
         self._columns: dict[str, list[Any]] = {}
-        if "status" in self.stated:
-            live = [row.status for row in self.rows]
+        if self.stated & {"status", "build_cost"}:
+            live = [row.is_in_service for row in self.rows]
             self.ids, self.rows = list(compress(self.ids, live)), list(compress(self.rows, live))
 
     @cached_property

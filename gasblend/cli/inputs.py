@@ -24,6 +24,7 @@ from gasblend.cli.stacking import Command, Decorator, stacked
 from gasblend.convert.changes import check_defaults
 from gasblend.convert.format import ReadOptions
 from gasblend.convert.loading import Loaded, Origin, read_case
+from gasblend.options import SolveOptions
 from gasblend.topology.references import check_references
 
 
@@ -58,10 +59,10 @@ class CaseReader:
         print_findings(findings)
         return loaded
 
-    def read_valid(self, name: str, free_direction: bool = False) -> Loaded:
+    def read_valid(self, name: str, options: SolveOptions | None = None) -> Loaded:
         """The case with all its findings, which are printed, if ``validate`` passes it."""
         loaded = self.read(name)
-        findings = all_findings(loaded, free_direction)
+        findings = all_findings(loaded, options or SolveOptions())
         refuse_errors(findings)
         print_findings(findings, most=3)
         return replace(loaded, findings=findings)
@@ -148,7 +149,11 @@ _reading_options = stacked(
     click.option("--from", "source_format", metavar="FORMAT", help="The format of the input."),
     click.option("--encoding", metavar="NAME", help="The code page of text that is not Unicode."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark in tables."),
-    click.option("--scenario", metavar="NAME", help="Which nomination of a network to read."),
+    click.option(
+        "--scenario",
+        metavar="NAME",
+        help="One of the case's scenarios, or a network's nominations.",
+    ),
 )
 
 

@@ -85,7 +85,7 @@ def result_options(command: Command) -> Command:
 
 
 def solved(name: str, reader: CaseReader, options: dict[str, Any]) -> tuple[Loaded, Result]:
-    loaded = reader.read_valid(name, options["free_direction"])
+    loaded = reader.read_valid(name, SolveOptions(**options))
     from gasblend.solving.solve import solve_case
 
     with status_line() as progress:

@@ -36,7 +36,7 @@ def solve_many(
     chosen = options_of(SolveOptions, options)
     if isinstance(sources, str | os.PathLike | Case | dict):
         sources = [sources]
-    cases = [checked(source, chosen.free_direction) for source in sources]
+    cases = [checked(source, chosen) for source in sources]
     with open_workers(jobs, scheduler) as workers:
         results = dict(solve_each([(case, chosen) for case in cases], workers))
     solved = [replace(r, case=case) if (r := results[i]) else None for i, case in enumerate(cases)]

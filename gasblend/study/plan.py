@@ -43,7 +43,7 @@ class Plan:
         case = self.case.replace(**{part: getattr(edited, part) for part in parts})
         if self.options.free_direction:
             case = with_free_directions(case)
-        if has_errors(findings := check_case(case)):
+        if has_errors(findings := check_case(self.options.as_posed(case))):
             raise CaseError(finding for finding in findings if finding.severity == "error")
         return case
 

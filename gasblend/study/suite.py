@@ -29,6 +29,7 @@ from gasblend.convert.archives import files_in
 from gasblend.convert.format import ReadOptions, Source
 from gasblend.convert.loading import Origin, read_case, resolve
 from gasblend.convert.registry import FORMATS
+from gasblend.options import SolveOptions
 
 EXPECTED_FILE = "expected.json"
 _OTHER_FORMATS = ("gasblend-result", "gasblend-study", "gasblend-sweep", "gasblend-bench")
@@ -142,7 +143,8 @@ def _entries(
     options: ReadOptions | None = None,
 ) -> list[Entry]:
     loaded = read_case(path, options)
-    findings = all_findings(loaded, free_direction)
+    posed = SolveOptions(free_direction=free_direction)
+    findings = all_findings(loaded, posed)
     if has_errors(findings):
         raise CaseError(finding for finding in findings if finding.severity == "error")
     case = loaded.case
@@ -163,7 +165,7 @@ def _entries(
             inputs = {key: value for key, value in point.items() if not _is_result(key)}
             outputs = shared | {key: point[key] for key in point.keys() - inputs.keys()}
             place = (*keys, "points", index)
-            changed = checked(edit(case, dict(_changes(case, inputs, place))), free_direction)
+            changed = checked(edit(case, dict(_changes(case, inputs, place))), posed)
             entries.append(Entry(f"{name} #{index + 1}", changed, _expected(case, outputs, place)))
     return entries
 

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple, Unpack
 
 from gasblend._version import __version__
 from gasblend.api import CaseLike, load, warn
-from gasblend.case.directions import with_free_directions
 from gasblend.case.files import StrPath
 from gasblend.case.findings import CaseError, Finding, UsageError, has_errors
 from gasblend.case.records import Case
@@ -79,7 +78,7 @@ def plan_for(
         )
     plan = Plan(case, grid.names, grid.along, keys, options_of(SolveOptions, options))
     get_formulation(plan.options.formulation)
-    findings = check_case(with_free_directions(case) if plan.options.free_direction else case)
+    findings = check_case(plan.options.as_posed(case))
     if has_errors(findings):
         for point in itertools.islice(grid.points(), 0, None, grid.size // SAMPLED_POINTS + 1):
             with suppress(CaseError):

@@ -147,6 +147,8 @@ class Network:
                 yield Cut(ends, ("junction", out, "status"), f"junction {out} is out of service")
             elif not row.status:
                 yield Cut(ends, (table, name, "status"), f"{table} {name} is out of service")
+            elif not row.is_in_service:
+                yield Cut(ends, (table, name, "build_cost"), f"{table} {name} is only a candidate")
             elif getattr(row, "state", None) == "closed":
                 yield Cut(ends, (table, name, "state"), f"{table} {name} is closed")
 

@@ -4,7 +4,7 @@ from collections import Counter
 
 import click
 
-from gasblend.api import all_findings
+from gasblend.api import validation_findings
 from gasblend.case.findings import CaseError, Finding
 from gasblend.cli.inputs import CaseReader, case_options
 from gasblend.cli.output import Exit, print_findings, print_json, printable, say
@@ -23,7 +23,7 @@ def command(
     everything: list[Finding] = []
     for name in names:
         try:
-            findings = all_findings(reader.read(name), free_direction)
+            findings = validation_findings(reader.read(name), free_direction)
         except CaseError as problem:
             findings = problem.findings
         everything += findings
