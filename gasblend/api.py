@@ -26,9 +26,9 @@ from gasblend.case.memory import paused_gc
 from gasblend.case.parser import parse_case, parsed
 from gasblend.case.records import Case
 from gasblend.case.result import Result
+from gasblend.changes.values import in_own_units
 from gasblend.checks.checker import check_case
 from gasblend.checks.constants import check_changes
-from gasblend.convert.changes import in_own_units
 from gasblend.convert.format import ReadKeywords, ReadOptions
 from gasblend.convert.loading import Loaded, Origin, read_case
 from gasblend.convert.registry import FORMATS, NATIVE, format_to_write, implementation

@@ -19,9 +19,9 @@ from gasblend.case.files import StrPath
 from gasblend.case.findings import CaseError, Finding, refuse_errors
 from gasblend.case.members import leaf_at
 from gasblend.case.result import Result
+from gasblend.changes.values import check_defaults
 from gasblend.cli.output import print_findings
 from gasblend.cli.stacking import Command, Decorator, stacked
-from gasblend.convert.changes import check_defaults
 from gasblend.convert.format import ReadOptions
 from gasblend.convert.loading import Loaded, Origin, read_case
 from gasblend.options import SolveOptions

@@ -13,7 +13,7 @@ from gasblend.case.memory import paused_gc
 from gasblend.case.parser import parse_case
 from gasblend.case.records import Case
 from gasblend.case.resources import bundled_cases
-from gasblend.convert.changes import apply_defaults
+from gasblend.changes.values import apply_defaults
 from gasblend.convert.format import Document, ReadOptions, Source
 from gasblend.convert.registry import format_to_read, implementation
 

@@ -13,8 +13,8 @@ from gasblend.case.findings import UsageError, show
 from gasblend.case.members import leaf_at
 from gasblend.case.records import Case
 from gasblend.case.schema import Field, table_names
-from gasblend.convert.changes import blends_at
-from gasblend.convert.units import UnitError, conversion
+from gasblend.changes.units import UnitError, conversion
+from gasblend.changes.values import blends_at
 from gasblend.gas.gases import gases_of
 
 MOST_POINTS = 1_000_000

@@ -4,7 +4,7 @@ import pytest
 
 from gasblend.case.records import Gas, GasType, Hydrogen, NaturalGas
 from gasblend.case.schema import field_at, fields, table_names
-from gasblend.convert.units import UnitError, conversion, read_quantity
+from gasblend.changes.units import UnitError, conversion, read_quantity
 from gasblend.gas.gases import gases_for
 
 METHANE, HYDROGEN, R = 0.016043, 0.002016, 8.314462618

@@ -11,10 +11,10 @@ from gasblend.api import save
 from gasblend.case.findings import Finding, warning
 from gasblend.case.parser import in_service
 from gasblend.case.schema import fields
+from gasblend.changes.units import UnitError, read_quantity
 from gasblend.checks.checker import check_case
 from gasblend.cli.inputs import CaseReader, case_options
 from gasblend.cli.targets import case_target, check_target, wrote
-from gasblend.convert.units import UnitError, read_quantity
 from gasblend.gas.gases import Gases, gases_of
 from gasblend.market import BID_PRICE, GAS_PRICE, HYDROGEN_PRICE, with_market
 

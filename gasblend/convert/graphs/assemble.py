@@ -22,7 +22,7 @@ from gasblend.case.kinds import station_tables
 from gasblend.case.schema import alternatives, fields, network_tables, trader_tables
 from gasblend.case.validation import schema_findings
 from gasblend.case.versions import draft_to_current
-from gasblend.convert.changes import apply_defaults
+from gasblend.changes.values import apply_defaults
 from gasblend.convert.format import Document, ReadOptions, section_at
 from gasblend.convert.graphs.identities import edge_ids, edge_table, junction_ids
 from gasblend.convert.graphs.measures import convert_measures, gases_in

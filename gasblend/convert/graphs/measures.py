@@ -9,7 +9,7 @@ from gasblend.case.findings import CaseError, Finding, error, show, warning
 from gasblend.case.parser import parse_case
 from gasblend.case.records import Case
 from gasblend.case.schema import Field, network_tables, supplier_tables
-from gasblend.convert.units import Conversion, UnitError, conversion, read_quantity
+from gasblend.changes.units import Conversion, UnitError, conversion, read_quantity
 from gasblend.gas.gases import FixedBlend, Gases, gases_for
 
 

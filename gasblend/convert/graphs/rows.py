@@ -7,11 +7,11 @@ from typing import Any
 
 from gasblend.case.findings import CaseError, Finding, error, list_some, note, show, warning
 from gasblend.case.schema import alternatives
+from gasblend.changes.units import Conversion, UnitError, conversion, read_quantity
 from gasblend.convert.graphs.columns import Column, column_of, fold
 from gasblend.convert.graphs.measures import Measure
 from gasblend.convert.graphs.network import TABLE, Attributes, Edge, Node
 from gasblend.convert.graphs.values import field_value, is_blank, plain
-from gasblend.convert.units import Conversion, UnitError, conversion, read_quantity
 from gasblend.gas.gases import Gases
 
 _WITH_UNIT = re.compile(r"\s*[+-]?[0-9.]+(?:[eE][+-]?[0-9]+)?\s*[^\d\s.,_]")

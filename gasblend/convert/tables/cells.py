@@ -9,12 +9,12 @@ from typing import Any
 from gasblend.case.findings import CaseError, show
 from gasblend.case.jsontext import parse_json
 from gasblend.case.schema import Field
-from gasblend.convert.changes import supplied
+from gasblend.changes.units import Conversion, UnitError, conversion, is_of_supply
+from gasblend.changes.values import supplied
 from gasblend.convert.scalars import to_boolean
 from gasblend.convert.tables.numerals import Numerals, not_a_number
 from gasblend.convert.tables.sheet import Broken, CellError, Percent
 from gasblend.convert.tables.text import from_cell, tidy
-from gasblend.convert.units import Conversion, UnitError, conversion, is_of_supply
 from gasblend.gas.gases import Gases
 
 _DATES = (datetime.date, datetime.time, datetime.timedelta)

@@ -8,7 +8,7 @@ from typing import Any
 
 from gasblend.case.findings import Finding, error, list_some, show, warning
 from gasblend.case.schema import CURRENT_VERSION, alternatives, fields, load_schema
-from gasblend.convert.changes import SUPPLY
+from gasblend.changes.values import SUPPLY
 from gasblend.convert.tables.cells import FieldReader, read_anything, read_id, read_text
 from gasblend.convert.tables.headers import (
     Names,

@@ -8,7 +8,7 @@ from typing import Any
 
 from gasblend.case.findings import nearest
 from gasblend.case.schema import Field
-from gasblend.convert.units import UnitError, conversion
+from gasblend.changes.units import UnitError, conversion
 
 LONGEST = 200
 _BRACKETED = re.compile(r"([^\[(]*)[\[(](.*)[\])][\s*:]*", re.S)

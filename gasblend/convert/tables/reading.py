@@ -18,7 +18,7 @@ from gasblend.case.findings import (
 )
 from gasblend.case.schema import blank_case, field_at, load_schema, supplier_tables, table_names
 from gasblend.case.versions import to_current
-from gasblend.convert.changes import gases_in
+from gasblend.changes.values import gases_in
 from gasblend.convert.format import Document, ReadOptions, section_at
 from gasblend.convert.tables.analyses import AnalysisReader
 from gasblend.convert.tables.components import NEEDS_NEWER, TableReader, column_names, find_header

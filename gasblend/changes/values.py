@@ -12,7 +12,7 @@ from gasblend.case.members import leaf_at
 from gasblend.case.parser import parse_case
 from gasblend.case.records import Case, Gas, GasType
 from gasblend.case.schema import blank_case, supplier_tables
-from gasblend.convert.units import UnitError, is_of_supply, read_quantity
+from gasblend.changes.units import UnitError, is_of_supply, read_quantity
 from gasblend.gas.gases import FixedBlend, Gases, gases_for, gases_of
 
 SUPPLY = ("gas_type", "h2_fraction")

@@ -1,0 +1,1 @@
+"""Changes to a case as people write them: units, --set, --default and scenarios."""
