@@ -100,9 +100,10 @@ def test_with_gas_types_a_limit_by_mole_stays_one_and_replaces_that_by_mass(real
 def test_a_wobbe_band_holds_where_there_is_a_delivery(cli, real, tmp_path):
     source, out = tmp_path / "in.json", tmp_path / "out.json"
     save(real, source)
-    cli("market", source, "-o", out, "--wobbe-min", 46.5, "--wobbe-max", "54 MJ/m3")
+    cli("market", source, "-o", out, "--wobbe-min", 46.5, "--wobbe-max", "15 kWh/m3")
     bands = [(row.wobbe_min, row.wobbe_max) for row in load(out).junction.values()]
     assert bands == [(None, None), (46.5, 54), (46.5, 54)]
+    assert "quality-unreachable" in cli("market", source, "-o", out, "--wobbe-min", 56).stderr
     with pytest.raises(UsageError, match="52, is above the highest, 50"):
         with_market(real, wobbe_min=52, wobbe_max=50)
 

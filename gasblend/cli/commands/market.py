@@ -27,7 +27,7 @@ _QUANTITIES = {
     "wobbe_min": ("junction", "wobbe_min", None),
     "wobbe_max": ("junction", "wobbe_max", None),
 }
-_ABOUT_HYDROGEN = ("undiluted-hydrogen", "blend-too-rich")
+_ABOUT_LIMITS = ("undiluted-hydrogen", "blend-too-rich", "quality-unreachable")
 _PERCENT = re.compile(r"(.+?)\s*(mass|mole?|vol)?[ -]?%\s*", re.I)
 
 
@@ -89,7 +89,7 @@ def command(
     terms |= {name: _value(name, terms[name], gases) for name in given}
     sources = dict(_source(text, case.junction) for text in hydrogen)
     case = with_market(case, hydrogen=sources, **terms)
-    findings = [each for each in check_case(case) if each.code in _ABOUT_HYDROGEN]
+    findings = [each for each in check_case(case) if each.code in _ABOUT_LIMITS]
     if text is not None and basis is None and not re.search("mass|mol|vol", text, re.I):
         findings += _both_readings(terms["blend_limit"], gases)
     findings += save(case, output, format=output_format)
