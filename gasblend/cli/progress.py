@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from gasblend.cli.output import say
 
 if TYPE_CHECKING:
-    from gasblend.study.sweeps import Progress
+    from gasblend.study.journal import Progress
 
 BAR_WIDTH = 24
 

@@ -19,14 +19,14 @@ MOST_LINES = 70
 
 
 @contextmanager
-def kept_on_interrupt(output: Path | None) -> Iterator[None]:
+def kept_on_interrupt(output: Path | None, things: str = "points") -> Iterator[None]:
     from gasblend.study.journal import partial_path
 
     try:
         yield
     except KeyboardInterrupt:
         if output is not None and partial_path(output).exists():
-            kept = f"The finished points are in {partial_path(output)}."
+            kept = f"The finished {things} are in {partial_path(output)}."
             say(f"{kept} The same command resumes.", err=True)
         raise
 

@@ -132,7 +132,8 @@ def _is_read_with_its_folder(path: Path) -> bool:
             head = file.read(200)
     except OSError:
         return False
-    is_ours = any(b'"gasblend-%s"' % kind in head for kind in (b"result", b"sweep", b"bench"))
+    kinds = (b"result", b"sweep", b"bench", b"capacity", b"outages")
+    is_ours = any(b'"gasblend-%s"' % kind in head for kind in kinds)
     return path.suffix.lower() == ".json" and not is_ours
 
 

@@ -11,8 +11,8 @@ from gasblend.case.findings import UsageError
 from gasblend.case.result import Result
 from gasblend.options import SolveKeywords, SolveOptions, options_of, takes
 from gasblend.study.batch import solve_each
+from gasblend.study.journal import Progress
 from gasblend.study.suite import Entry, Expected, read_suite
-from gasblend.study.sweeps import Progress
 from gasblend.study.workers import Lost, open_workers
 
 Verdict = Literal["ok", "better", "solved", "miss", "invalid", "fault"]

@@ -16,9 +16,10 @@ from gasblend.case.validation import schema_findings
 from gasblend.convert.loading import Origin, read_case
 from gasblend.study.axes import Grid, grid_of, read_axis
 from gasblend.study.columns import result_columns
+from gasblend.study.journal import Progress
 from gasblend.study.panels import Panel, check_figure_path, check_panels, plot_sweep
 from gasblend.study.plan import Plan
-from gasblend.study.sweeps import Progress, plan_for, run_sweep
+from gasblend.study.sweeps import plan_for, run_sweep
 from gasblend.study.table import Sweep
 from gasblend.study.workers import Workers, open_workers
 

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import itertools
-import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple, Unpack
+from typing import Any, Unpack
 
 from gasblend._version import __version__
 from gasblend.api import CaseLike, load, warn
@@ -23,20 +22,14 @@ from gasblend.model.formulation import get_formulation
 from gasblend.options import SolveKeywords, SolveOptions, options_of, takes
 from gasblend.study.axes import Grid, Vary, read_grid
 from gasblend.study.columns import result_columns
-from gasblend.study.journal import Journal, partial_path
+from gasblend.study.journal import Keeper, Progress, work_through
 from gasblend.study.plan import Plan
 from gasblend.study.schedule import Schedule
 from gasblend.study.table import LAST_COLUMNS, Sweep, check_table_path
-from gasblend.study.workers import Lost, Workers, open_workers
+from gasblend.study.workers import Workers, open_workers
 
 MOST_CELLS = 200_000_000
 SAMPLED_POINTS = 50
-
-
-class Progress(NamedTuple):
-    done: int
-    total: int
-    remark: str = ""
 
 
 @takes(SolveOptions)
@@ -124,68 +117,13 @@ def run_sweep(
     if progress is not None and not workers.is_remote:  # Keeps the clock running in long solves.
         plan = replace(plan, options=replace(plan.options, progress=lambda _: tell()))
     schedule = Schedule(plan, grid, search_every)
-    try:
-        _work_through(schedule, workers, keeper, tell)
-    except BaseException:
-        if keeper is not None:
-            keeper.show(schedule)
-        raise
+    work_through(schedule, workers, keeper, tell)
     provenance = {"case_name": plan.case.name, "case_digest": case_digest(plan.case)} | options
     provenance |= {"gasblend": __version__, "resumed": bool(keeper and keeper.was_used)}
     table = replace(schedule.table(), provenance=provenance)
     if keeper is not None:
         keeper.finish(table)
     return table
-
-
-def _work_through(
-    schedule: Schedule, workers: Workers, keeper: Keeper | None, tell: Callable[[str], None]
-) -> None:
-    running = 0
-    while True:
-        while workers.has_room() and (key := schedule.next_key()) is not None:
-            if keeper is not None and key in keeper.earlier:
-                schedule.finish(key, keeper.take(key))
-            else:
-                workers.submit(schedule.task(key))
-                running += 1
-        tell("")
-        if not running:
-            return
-        done, outcome = workers.next_done(tell)
-        running -= 1
-        if keeper is not None and not isinstance(outcome, Lost):
-            keeper.journal.add(done, outcome)
-        schedule.finish(done, outcome)
-        if keeper is not None and time.monotonic() >= keeper.due:
-            keeper.show(schedule)
-
-
-class Keeper:
-    """The journal that a sweep resumes from, and a readable table of its rows so far."""
-
-    def __init__(self, output: Path, identity: Any) -> None:
-        self.output, self.journal = output, Journal(output, identity)
-        self.earlier = self.journal.read()
-        self.was_used, self.due = False, 0.0
-
-    def take(self, key: tuple[int, ...]) -> Any:
-        self.was_used = True
-        return self.earlier.pop(key)
-
-    def show(self, schedule: Schedule) -> None:
-        """Rewriting a long table takes time, of which it gets a fiftieth."""
-        began = time.monotonic()
-        if schedule.rows:
-            with suppress(CaseError):  # A spreadsheet program may have the file open.
-                schedule.table().save(partial_path(self.output))
-        self.due = time.monotonic() + 50 * (time.monotonic() - began)
-
-    def finish(self, table: Sweep) -> None:
-        table.save(self.output)
-        for path in (self.journal.path, partial_path(self.output)):
-            with suppress(OSError):
-                path.unlink()
 
 
 def _check_output(output: Path, plan: Plan) -> None:

@@ -50,7 +50,7 @@ class Sweep(Tabulated):
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document."""
-        return _document(FORMAT, self.columns, self.rows, self._extras())
+        return table_document(FORMAT, self.columns, self.rows, self._extras())
 
     def _extras(self) -> dict[str, Any]:
         return {"provenance": self.provenance, "breakpoints": list(map(asdict, self.breakpoints))}
@@ -79,11 +79,11 @@ def save_rows(
     check_table_path(path)
     if Path(path).suffix.lower() != ".json":
         return write_table(path, columns, rows, sheet=kind.removeprefix("gasblend-"))
-    write_text(path, format_json(_document(kind, columns, rows, extras or {})))
+    write_text(path, format_json(table_document(kind, columns, rows, extras or {})))
     return []
 
 
-def _document(
+def table_document(
     kind: str, columns: Sequence[str], rows: Sequence[Sequence[Any]], extras: dict[str, Any]
 ) -> dict[str, Any]:
     records = [dict(zip(columns, row, strict=True)) for row in rows]
