@@ -197,7 +197,11 @@ class Multipliers:
         # What the barrier leaves of a flow would make rows contradict that only repeat each other.
         rows = matrix[touched]
         largest = abs(self._transposed[touched]).max(axis=1).toarray().ravel()
-        rows.data[np.abs(rows.data) < TRACE * np.repeat(largest, np.diff(rows.indptr))] = 0.0
+        traces = rows.copy()
+        traces.data[np.abs(rows.data) >= TRACE * np.repeat(largest, np.diff(rows.indptr))] = 0.0
+        # A slight difference between gases is no such trace, if the freedom that is left needs it.
+        is_spare = np.abs(traces @ self._freedom[members]).max(axis=1) < DAMPING
+        rows = sparse.csr_array(rows - sparse.diags_array(1.0 * is_spare) @ traces)
         rows.eliminate_zeros()
         is_kept = np.diff(rows.indptr) > 0
         return Region(rows[is_kept], low[is_kept], high[is_kept])

@@ -122,3 +122,11 @@ def test_limits_that_bind_together_share_the_slope_of_moving_them_all():
     prices = [each.shadow_price for each in result.binding if each.path.endswith("h2_mole_max")]
     raised = objective(gasblend.edit(case, {"junction.*.h2_mole_max": 0.2001}))
     assert prices == pytest.approx([(raised - result.objective) / 1e-4, 0], rel=1e-3, abs=1e-6)
+
+
+def test_gases_that_differ_slightly_have_prices_where_supply_just_meets_demand(shared):
+    """More gas would only save the dearest offer, and here all ask the same for their energy."""
+    case = gasblend.with_market(gasblend.load(shared / "peers/gaslib/GasLib-582.zip"))
+    junctions = gasblend.solve(case).junction.dropna(subset="h2_fraction")
+    assert junctions.ng_price.median() == pytest.approx(0.2, rel=0.05)
+    assert junctions.filter(like="gas_price").notna().all(axis=None)
