@@ -156,7 +156,8 @@ class Mixes:
     @remembered
     def can_break(self, limit: QualityLimit) -> bool:
         least = MET if self.corners.shape[1] == 1 else MISSED
-        return bool(self.margins((limit,), self.pairs).min() < least)
+        is_plain = self.margins((limit,), self.corners).min() < least
+        return bool(is_plain or self.margins((limit,), self.pairs).min() < least)
 
     def breakable(self, limits: Limits) -> Limits:
         return tuple(filter(self.can_break, limits))

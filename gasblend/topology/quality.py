@@ -22,7 +22,7 @@ from gasblend.topology.network import Network
 
 # Past any of these, the rest is left to the solver.
 _MOST_GASES = 40
-"""A search takes memory by the cube of this."""
+"""A search takes memory by the square of this."""
 _MOST_SEARCHES = 200
 """For a mix that meets several limits at once. Each takes about 10 ms."""
 _MOST_ROUNDS = 5
