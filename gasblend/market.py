@@ -40,7 +40,8 @@ def with_market(
     their energy. ``hydrogen`` names the junctions that get a source, each with its most in kg/s or
     None. ``blend_limit`` replaces the most hydrogen at every junction. ``wobbe_min`` and
     ``wobbe_max`` (MJ/m³) hold at every junction with a delivery. Transfers and stores stay as they
-    are, and so do the set points of a simulation.
+    are, and so do the set points of a simulation and the offer of an electrolyser that has a
+    ``power_price``.
     """
     require_case(case, "with_market")
     if not isinstance(hydrogen, Mapping):
@@ -57,11 +58,13 @@ def with_market(
     data, gases = case.to_dict(), gases_of(case)
     for key, receipt in data.get("receipt", {}).items():
         blend = gases.supplied_by(case.receipt[key])
-        receipt["offer_price"] = _natural_gas(gases, blend) * gas_price + blend[0] * hydrogen_price
+        if "power_price" not in receipt:
+            price = _natural_gas(gases, blend) * gas_price + blend[0] * hydrogen_price
+            receipt["offer_price"] = price
         if (least := receipt.pop("injection_min", 0)) == receipt.get("injection_max"):
             receipt.setdefault("injection_nominal", least)
-        if "injection_max" in receipt:
-            receipt["injection_max"] *= supply_factor
+        for limit in receipt.keys() & {"injection_max", "power_max"}:
+            receipt[limit] *= supply_factor
     calorific_value = _supplied_calorific_value(case)
     for key, row in data.get("delivery", {}).items():
         _make_responsive(row, case.delivery[key], calorific_value)

@@ -137,6 +137,11 @@ def _translate(problem: ValidationError, data: Any) -> Iterator[Finding]:
         for name in spec["required"]:
             if name not in value:
                 yield error("missing-field", (*keys, name), f"{name} is required. Add it.")
+    elif rule == "dependentRequired" and "oneOf" not in spec:
+        for given, needed in spec[rule].items():
+            yield from (
+                _lacking(keys, given, n) for n in needed if given in value and n not in value
+            )
     elif rule in ("oneOf", "dependentRequired"):
         if isinstance(value, dict):
             yield _alternatives(keys, value, spec)
@@ -185,7 +190,10 @@ def _alternatives(keys: Keys, row: dict[str, Any], spec: Any) -> Finding:
         message = f"{' and '.join(begun)} exclude each other. Keep one."
         return error("conflicting-fields", keys, message)
     [(given, group)] = begun.items()
-    lacking = next(name for name in group if name not in row)
+    return _lacking(keys, given, next(name for name in group if name not in row))
+
+
+def _lacking(keys: Keys, given: str, lacking: str) -> Finding:
     return error("missing-field", (*keys, lacking), f"{given} needs {lacking} beside it. Add it.")
 
 

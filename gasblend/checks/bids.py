@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from gasblend.case.findings import Finding, error
+from gasblend.gas.electrolysis import supply_price
 from gasblend.gas.quality import QUALITIES, quality_fields
 from gasblend.topology.network import Network
 from gasblend.topology.traders import Trader, energy_of
@@ -38,7 +39,7 @@ def _is_profitable(network: Network, seller: Trader, buyer: Trader) -> bool:
         for each in quality_fields()
         if (limit := getattr(junction, each.field)) is not None
     )
-    return is_admitted and value > seller.row.offer_price
+    return is_admitted and value > supply_price(gases, seller.row)
 
 
 def _unbounded(network: Network, seller: Trader, buyer: Trader) -> Finding:

@@ -10,6 +10,7 @@ from gasblend.case.schema import trader_tables
 from gasblend.case.tables import live_tables
 from gasblend.checks.bids import check_market
 from gasblend.checks.constants import check_constants
+from gasblend.checks.electrolysers import check_electrolysers
 from gasblend.checks.gas_types import check_definitions, check_uses
 from gasblend.checks.setpoints import check_setpoints
 from gasblend.checks.suspect_units import check_units
@@ -53,6 +54,8 @@ def _findings(case: Case, foresees_flows: bool) -> Iterator[Finding]:
         wiring.insert(0, error("no-junctions", ("junction",), f"{lack}. It needs at least one."))
     limits = list(check_limits(case, tables))
     gases = [*unknown_gas_types(case), *check_definitions(case)]
+    if not has_errors(gases):
+        limits += check_electrolysers(case, tables)
     yield from wiring
     yield from gases
     yield from junctions_out_of_service(case, tables)
@@ -74,7 +77,8 @@ def _findings(case: Case, foresees_flows: bool) -> Iterator[Finding]:
         return
     yield from check_market(network)
     qualities = {each.field for each in quality_fields()}
-    if any(f.keys[0] in trader_tables() or f.keys[-1] in {"h2_min", *qualities} for f in limits):
+    faults = (finding.keys for finding in limits if finding.severity == "error")
+    if any(keys[0] in trader_tables() or keys[-1] in {"h2_min", *qualities} for keys in faults):
         return
     blends = list(check_hydrogen(network))
     if not has_errors(blends) and qualities & tables["junction"].stated:

@@ -65,6 +65,7 @@ _GUESSES: dict[str, tuple[_Guess, ...]] = {
     "calorific_value_max": _CALORIFIC_VALUE,
     "energy_fixed": (_Guess(1e6, inf, {"W": (1e-6, 0), "kW": (1e-3, 0)}),),
     "bid_price": (_Guess(1, inf, {"$/MWh": (1 / 3600, 0), "$/GJ": (1e-3, 0)}),),
+    "power_price": (_Guess(3, inf, {"$/MWh": (1e-3, 0)}),),
     "carbon_price": (_Guess(4, inf, _PER_TONNE),),
     "offer_price": (_Guess(50, inf, _PER_TONNE),),
     "mass_bid_price": (_Guess(50, inf, _PER_TONNE),),

@@ -8,6 +8,7 @@ import pyomo.core as pyo
 from gasblend.case.records import Case
 from gasblend.case.result import State
 from gasblend.diagnosis.relaxable import FURTHEST, Relaxable, relaxable_limits, release
+from gasblend.gas.electrolysis import electricity_use
 from gasblend.gas.quality import QUALITIES
 from gasblend.model.components.regulator import StationLaw
 from gasblend.model.guess import choose_scales
@@ -140,6 +141,9 @@ class Elastic:
                 taken = algebra.offtakes[key].stream.mass if key in algebra.offtakes else 0.0
                 withdrawal = scales.flow * (taken - algebra.injections.get(key, 0.0))
                 return (withdrawal if quantity == "withdrawal" else -withdrawal), 1
+            case "power" if relaxable.table == "receipt":
+                use = electricity_use(model.network.gases, model.case.receipt[name])
+                return use * scales.flow * algebra.injections.get(key, 0.0), 1
             case "flow" if arc:
                 return arc.mode.sign * scales.flow * algebra.streams[key].mass, 1
             case "velocity" | "head" if arc:

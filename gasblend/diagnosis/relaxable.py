@@ -15,6 +15,8 @@ FURTHEST = 3.0
 """Pressures, ratios and demands may rise to this multiple; capacities much further."""
 ROOMY = "velocity", "head"
 """Their limits count as capacities."""
+COMPRESSION, ELECTROLYSIS = 1e5, 2e8
+"""About the work that each takes, in J/kg."""
 SMALLEST_FRACTION = 0.05
 """A change to a limit on hydrogen counts relative to this, or to the limit if that is larger."""
 
@@ -67,7 +69,8 @@ def _reach(table: str, kind: LimitType, limit: float, flow: float) -> tuple[floa
     if field.definition.get("maximum") == 1:
         return float(side == UPPER), max(limit, SMALLEST_FRACTION)
     if field.unit == "W":
-        return 100 * limit + 1e6 * flow, limit or 1e5 * flow
+        usual = flow * (ELECTROLYSIS if table == "receipt" else COMPRESSION)
+        return 100 * limit + 10 * usual, limit or usual
     if field.unit == "kg/s" and table != "delivery":
         # No limit crosses 0, which would change the directions that are allowed.
         is_capacity = limit >= 0 if side == UPPER else limit < 0

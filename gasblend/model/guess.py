@@ -11,6 +11,7 @@ from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import State
 from gasblend.gas.admissible import hydrogen_room
+from gasblend.gas.electrolysis import most_injection
 from gasblend.gas.gases import FixedBlend, gases_of
 from gasblend.gas.quality import blend_at
 from gasblend.model.algebra import Guess
@@ -43,7 +44,8 @@ def choose_scales(case: Case) -> Scales:
     if not (case.transfer or case.storage):
         # Optional hydrogen is left out, so that a case is scaled alike with it and without.
         optional = {name for _, name in optional_hydrogen(case)}
-        supplies = [r.injection_max for n, r in in_service(case, "receipt") if n not in optional]
+        receipts = (row for name, row in in_service(case, "receipt") if name not in optional)
+        supplies = [most_injection(gases, row) for row in receipts]
         most = min(most, sum(math.inf if s is None else s for s in supplies) or most)
     demands = [min(demand, most) for demand in demands if demand > 0]
     return Scales(float(pressure), max(sum(demands) / len(demands), 1e-9) if demands else 1.0)

@@ -8,6 +8,7 @@ from gasblend.case.kinds import two_way_tables
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case, Component, Edge, Station, Storage, Transfer
 from gasblend.case.schema import edge_tables
+from gasblend.gas.electrolysis import most_injection
 from gasblend.gas.gases import added_hydrogen, gases_of
 
 Key = tuple[str, str]
@@ -81,8 +82,9 @@ def choices(case: Case) -> dict[Key, tuple[Mode, ...]]:
 
 def optional_hydrogen(case: Case) -> list[Key]:
     """The receipts that are richer than the leanest, and need not inject anything."""
-    receipts = {name: row for name, row in in_service(case, "receipt") if row.injection_max != 0}
-    added = {name: added_hydrogen(gases_of(case), row) for name, row in receipts.items()}
+    gases = gases_of(case)
+    receipts = {n: row for n, row in in_service(case, "receipt") if most_injection(gases, row) != 0}
+    added = {name: added_hydrogen(gases, row) for name, row in receipts.items()}
     leanest = min(added.values(), default=0.0)
     return [
         ("receipt", name)

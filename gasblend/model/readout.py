@@ -10,6 +10,7 @@ import pyomo.core as pyo
 from gasblend.case.kinds import kind_of
 from gasblend.case.result import Row, State, blank_state
 from gasblend.case.schema import fields
+from gasblend.gas.electrolysis import receipt_row
 from gasblend.gas.gases import FixedBlend
 from gasblend.gas.rows import delivery_rows, junction_rows, velocity
 from gasblend.model.components.compressor import CompressorLaw
@@ -101,8 +102,10 @@ def _trader_rows(
     rows: dict[Key, Row] = {}
     for supply in network.supplies:
         flow = 0.0 if supply.is_idle else amount(algebra.injections[supply.key].value, supply.node)
-        is_receipt = supply.key[0] == "receipt"
-        rows[supply.key] = {"injection": flow} if is_receipt else {"withdrawal": 0.0 - flow}
+        if supply.key[0] == "receipt":
+            rows[supply.key] = receipt_row(network.gases, model.case.receipt[supply.key[1]], flow)
+        else:
+            rows[supply.key] = {"withdrawal": 0.0 - flow}
     flows = []
     for consumer in network.consumers:
         scaled = 0.0

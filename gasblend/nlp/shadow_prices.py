@@ -11,6 +11,7 @@ from pyomo.core.base.var import VarData
 from gasblend.case.display import path_keys
 from gasblend.case.limits import LIMIT_TYPES, UPPER, LimitType
 from gasblend.case.result import Limit
+from gasblend.gas.electrolysis import electricity_use
 from gasblend.gas.quality import QUALITIES
 from gasblend.model.model import Model
 from gasblend.model.modes import Key
@@ -61,6 +62,7 @@ class _Holders:
         self.nodes = {node.id: place for place, node in enumerate(self.network.nodes)}
         self.arcs = {arc.key: arc for arc in self.network.arcs}
         self.consumers = {each.key: each for each in self.network.consumers}
+        self.receipts = model.case.receipt
         self.blends = self.algebra.blend_values()
 
     def of(self, key: Key, kind: LimitType, value: float) -> Holder:
@@ -78,6 +80,9 @@ class _Holders:
             case "injection" | "withdrawal":
                 holder, slope = self._withdrawal(key)
                 return holder, slope / flow * (1 if kind.quantity == "withdrawal" else -1)
+            case "power" if key[0] == "receipt":
+                use = electricity_use(network.gases, self.receipts[key[1]])
+                return self.find("injection", key), 1 / (use * flow)
             case _ if arc is None:
                 return None, 0.0
             case "flow":

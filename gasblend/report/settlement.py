@@ -11,6 +11,7 @@ import pandas as pd
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import Result
+from gasblend.gas.electrolysis import most_injection, supply_price
 from gasblend.gas.gases import Gases, gases_of
 from gasblend.gas.quality import blend_at
 from gasblend.verification.accounts import market_parts
@@ -130,18 +131,19 @@ def _suppliers(case: Case, result: Result) -> Iterator[tuple[tuple[str, str], Ro
                 continue
             price, basis = _posted_price(case, unit, place), "locational"
             if price is None and amount:
-                least, most = _injection_range(table, unit)
+                least, most = _injection_range(gases, table, unit)
                 price, basis = _price_at_kink(
                     gases, unit, place, amount > least + slack, amount < most - slack
                 )
-            cost, earnings = amount * unit.offer_price, amount * (price or 0.0)
+            offer = supply_price(gases, unit)
+            cost, earnings = amount * offer, amount * (price or 0.0)
             yield (
                 (table, name),
                 {
                     "junction": unit.junction_id,
                     "injection": amount,
                     "h2_fraction": gases.supplied_by(unit)[0],
-                    "offer_price": unit.offer_price,
+                    "offer_price": offer,
                     "price": price,
                     "basis": None if price is None else basis,
                     "cost": cost,
@@ -152,11 +154,13 @@ def _suppliers(case: Case, result: Result) -> Iterator[tuple[tuple[str, str], Ro
             )
 
 
-def _injection_range(table: str, unit: Any) -> tuple[float, float]:
+def _injection_range(gases: Gases, table: str, unit: Any) -> tuple[float, float]:
     if table == "transfer":
         return max(-unit.withdrawal_max, 0.0), -unit.withdrawal_min
-    most = float("inf") if unit.injection_max is None else unit.injection_max
-    return getattr(unit, "injection_min", 0.0), most
+    if table == "storage":
+        return 0.0, unit.injection_max
+    most = most_injection(gases, unit)
+    return unit.injection_min, math.inf if most is None else most
 
 
 def _fuel_cost(case: Case, result: Result) -> float:
@@ -201,6 +205,6 @@ def _price_at_kink(
         parts = np.linalg.lstsq(np.array(contents), wanted, rcond=TOLERANCE)[0]
         implied = float(parts @ prices)
         is_mix = math.dist(contents @ parts, wanted) < TOLERANCE
-        if is_mix and not (can_rise if implied > unit.offer_price else can_fall):
+        if is_mix and not (can_rise if implied > supply_price(gases, unit) else can_fall):
             return implied, "implied"
-    return unit.offer_price, "offer"
+    return supply_price(gases, unit), "offer"

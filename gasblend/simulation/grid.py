@@ -14,6 +14,7 @@ from gasblend.case.findings import CaseError, Finding, error, list_some
 from gasblend.case.records import Case, Junction
 from gasblend.case.schema import edge_tables
 from gasblend.case.tables import Tables
+from gasblend.gas.electrolysis import most_injection
 from gasblend.gas.gases import added_hydrogen, gases_of
 from gasblend.simulation.control import Control, Equation, Setting
 from gasblend.simulation.plan import Plan
@@ -158,9 +159,9 @@ class Grid:
                 preference: tuple[float, ...] = (self.mass[trader] >= 0, order)
             elif order == 0:
                 receipt = self.tables["receipt"].rows[trader]
-                is_fixed = receipt.injection_min == receipt.injection_max
+                most = most_injection(self.gases, receipt)
+                is_fixed, is_shut = receipt.injection_min == most, most == 0
                 is_set = is_fixed or receipt.injection_nominal is not None
-                is_shut = receipt.injection_max == 0
                 # Hydrogen that has no set point must not displace natural gas that has one.
                 preference = (order, is_shut, added_hydrogen(self.gases, receipt), is_set, is_fixed)
             else:

@@ -7,6 +7,7 @@ import numpy as np
 from gasblend.arrays import Mask, Vector
 from gasblend.case.kinds import two_way_tables
 from gasblend.case.result import State, blank_state
+from gasblend.gas.electrolysis import receipt_row
 from gasblend.gas.rows import delivery_rows, junction_rows, velocity
 from gasblend.simulation.grid import Grid
 from gasblend.simulation.operation import NoSolution, Operation
@@ -76,9 +77,11 @@ def _trader_tables(grid: Grid, taken: Vector, blends: Vector) -> State:
     tables, rows = grid.tables, grid.traders["delivery"]
     prices, local = tables["delivery"].numbers("carbon_price"), blends[:, grid.place[rows]]
     deliveries = delivery_rows(grid.gases, taken[rows], prices, local)
-    receipts = zip(tables["receipt"].ids, (0.0 - taken).tolist(), strict=False)
+    receipts = zip(
+        tables["receipt"].ids, tables["receipt"].rows, (0.0 - taken).tolist(), strict=False
+    )
     state: State = {
-        "receipt": {name: {"injection": amount} for name, amount in receipts},
+        "receipt": {name: receipt_row(grid.gases, row, amount) for name, row, amount in receipts},
         "delivery": dict(zip(tables["delivery"].ids, deliveries, strict=True)),
     }
     for table in two_way_tables():

@@ -17,6 +17,8 @@ from gasblend.gas.gases import gases_of
 Column = tuple[str, ...]
 """Its name, split as in ``("junction", "J3", "gas_price", "lng")``."""
 SHADOW_PRICE = "shadow_price"
+_OF_OTHER_QUESTIONS = ("unserved_energy", "build_cost")
+"""Only shedding and expansion fill these, so they are kept on request."""
 _MEMBERS = {"gas_price": "junction", "origin": "delivery"}
 """The fields that hold a value for each gas type or supplier, and their tables."""
 
@@ -32,14 +34,15 @@ def result_columns(
     plain: list[Column] = [
         (table, name, field.name)
         for table in table_names("result")
-        for name, _ in in_service(case, table)
+        for name, row in in_service(case, table)
         for field in fields(table, "result").values()
         if field.type != "object"
+        if (table, field.name) != ("receipt", "power") or row.efficiency is not None
     ]
     plain += [("objective_parts", name) for name in fields("objective_parts", "result")]
     usual = [c for c in plain if c[0] not in first or c[-1] in first[c[0]]["properties"]]
-    if gases_of(case).is_real:
-        usual += plain
+    usual += [c for c in plain if c[-1] == "power" or gases_of(case).is_real]
+    usual = [c for c in usual if c[-1] not in _OF_OTHER_QUESTIONS]
     wanted = [patterns] if isinstance(patterns, str) else list(patterns or also)
     by_name = {".".join(each): each for each in (*plain, *_on_request(case, " ".join(wanted)))}
     known = [*by_name, "status", "objective", "max_residual", "binding"]

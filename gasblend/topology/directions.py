@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from gasblend.case.findings import Finding, Keys, error, list_some, warning
+from gasblend.case.findings import Finding, Keys, error, list_some, note, warning
 from gasblend.case.kinds import kind_of
 from gasblend.topology.network import Edge, Network, unmarked
 from gasblend.topology.traders import Trader, name_traders
@@ -23,7 +23,12 @@ def check_directions(network: Network) -> Iterator[Finding]:
     explained: set[int] = set()
     if 0 in network.fed:
         starved = network.starved(network.fed)
-        for group, mends in _by_mend(network, starved, network.fed, upstream=False):
+        planned = _fed_once_built(network) if starved else network.fed
+        if waiting := [p for p in starved if planned[p.node] and not p.must_trade]:
+            message = f"No gas reaches {name_traders(waiting)} until candidates are built."
+            yield note("unreachable-delivery", _keys(waiting, []), message)
+        cut_off = [p for p in starved if p.must_trade or not planned[p.node]]
+        for group, mends in _by_mend(network, cut_off, network.fed, upstream=False):
             message = f"No receipt reaches {name_traders(group)}{_at(network, group)}."
             advice = _advice(mends) or " Add a receipt there, or an edge that leads to it."
             yield error("unreachable-delivery", _keys(group, mends), message + advice)
@@ -40,6 +45,13 @@ def check_directions(network: Network) -> Iterator[Finding]:
     if 0 in network.fed or 0 in network.drained:
         yield from _forced_flows(network)
         yield from _dead_ends(network, explained)
+
+
+def _fed_once_built(network: Network) -> bytearray:
+    planned = (r for r in network.case.receipt.values() if r.status and not r.is_in_service)
+    inlets = [network.nodes[r.junction_id] for r in planned if r.junction_id in network.nodes]
+    inlets += [node for node, is_fed in enumerate(network.fed) if is_fed]
+    return network.reach_once_built(network.after, inlets)
 
 
 def _at(network: Network, group: list[Trader]) -> str:

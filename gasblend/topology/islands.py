@@ -15,20 +15,26 @@ def check_islands(network: Network) -> Iterator[Finding]:
     slacks = [network.nodes[n] for n, _ in network.tables["junction"].having("slack_pressure")]
     if 0 not in network.downstream(slacks):
         return
-    loose = unmarked(reach(list(map(add, network.after, network.before)), slacks))
+    neighbours = list(map(add, network.after, network.before))
+    loose = unmarked(reach(neighbours, slacks))
     if not loose:
         return
     islands = network.groups(loose)
     causes = _causes(network, islands) if slacks else {}
     inlets = {trader.node for trader in network.suppliers}
+    planned = network.reach_once_built(neighbours, slacks)
+    obliged = {p.node for p in (*network.suppliers, *network.consumers) if p.must_trade}
     for number, island in enumerate(islands):
+        if planned[island[0]] and obliged.isdisjoint(island):
+            continue
         best = next((node for node in island if node in inlets), island[0])
         keys: Keys = ("junction", network.ids[best], "slack_pressure")
         message = f"No slack junction fixes the pressure of {network.name_nodes(island)}"
         if cause := causes.get(number):
             keys = next(iter(cause.values()))
+            mend = "Solve with --problem expansion" if planned[island[0]] else "Restore the link"
             message += (
-                f", since {list_some(cause)}. Restore the link, give one of these junctions a "
+                f", since {list_some(cause)}. {mend}, give one of these junctions a "
                 "slack_pressure, or take them out of service too."
             )
         elif slacks:

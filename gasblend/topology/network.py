@@ -152,9 +152,18 @@ class Network:
             elif getattr(row, "state", None) == "closed":
                 yield Cut(ends, (table, name, "state"), f"{table} {name} is closed")
 
+    def reach_once_built(self, onward: list[list[int]], starts: Iterable[int]) -> bytearray:
+        """The nodes within reach if the candidate edges too are passed, either way."""
+        onward = list(map(list, onward))
+        for (start, end), keys, _ in self.cuts:
+            if keys[-1] == "build_cost" and start is not None and end is not None:
+                onward[start].append(end)
+                onward[end].append(start)
+        return reach(onward, starts)
+
     @cached_property
     def suppliers(self) -> list[Trader]:
-        return list(traders.suppliers(self.tables, self.nodes))
+        return list(traders.suppliers(self.tables, self.nodes, self.gases))
 
     def blend_of(self, supplier: Trader) -> FixedBlend:
         return self.gases.supplied_by(supplier.row)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from gasblend.case.directions import flow_range
 from gasblend.case.kinds import two_way_tables
 from gasblend.case.tables import Tables, name_components
+from gasblend.gas.electrolysis import most_injection
 from gasblend.gas.gases import FixedBlend, Gases
 
 _NO_ENERGY = 1e-6
@@ -37,9 +38,9 @@ class Trader(NamedTuple):
         return self.most > 0 and self.most_energy > 0
 
 
-def suppliers(tables: Tables, nodes: Mapping[str, int]) -> Iterator[Trader]:
+def suppliers(tables: Tables, nodes: Mapping[str, int], gases: Gases) -> Iterator[Trader]:
     for name, row, node in _placed(tables, "receipt", nodes):
-        most = inf if row.injection_max is None else row.injection_max
+        most = inf if (limit := most_injection(gases, row)) is None else limit
         yield Trader("receipt", name, row, node, row.injection_min, most, "injection_min")
     for table in two_way_tables():
         for name, row, node in _placed(tables, table, nodes):

@@ -5,6 +5,8 @@ from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import State
 from gasblend.case.schema import edge_tables
+from gasblend.gas.electrolysis import supply_price
+from gasblend.gas.gases import gases_of
 
 
 def market_parts(case: Case, state: State) -> dict[str, float]:
@@ -15,7 +17,7 @@ def market_parts(case: Case, state: State) -> dict[str, float]:
         revenue += delivery.bid_price * row["energy"] + delivery.mass_bid_price * row["withdrawal"]
         credit += delivery.carbon_price * row["co2_avoided"]
     for name, receipt in in_service(case, "receipt"):
-        cost += receipt.offer_price * state["receipt"][name]["injection"]
+        cost += supply_price(gases_of(case), receipt) * state["receipt"][name]["injection"]
     for table in two_way_tables():
         for name, unit in in_service(case, table):
             withdrawal = state[table][name]["withdrawal"]

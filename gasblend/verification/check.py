@@ -105,6 +105,12 @@ class Check:
         """By the names that the table's limits use."""
         raise NotImplementedError(f"No quantities are stated for {self.table.name}.")
 
+    def floors(self) -> dict[str, float]:
+        """By unit. A difference is relative to its limit, or to this if the limit is smaller."""
+        flow = self.subject.flow_scale
+        energy = flow * self.gases.calorific_value.natural_gas
+        return {"Pa": 1e5, "kg/s": flow, "W": 1e5 * flow, "MJ/s": energy}
+
     def barred(self) -> Iterator[Finding]:
         """What a dispatch may not do, though a simulation may."""
         return iter(())

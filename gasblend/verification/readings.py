@@ -34,10 +34,7 @@ def broken_limits(readings: list[Reading]) -> tuple[Limit, ...]:
 
 def read_limits(check: Check) -> list[Reading]:
     """The limits of one table that bind, or that are broken however slightly."""
-    table, flow = check.table.name, check.subject.flow_scale
-    # A difference is relative to the limit, or to this by its unit if the limit is smaller.
-    floors = {"Pa": 1e5, "kg/s": flow, "W": 1e5 * flow}
-    floors["MJ/s"] = flow * check.gases.calorific_value.natural_gas
+    table, floors = check.table.name, check.floors()
     found: list[tuple[int, Reading]] = []
     for field, limit, value, side, is_telling in check.comparisons():
         floor = floors.get(fields(table)[field].unit or "1", 1.0)

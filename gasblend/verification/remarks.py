@@ -13,6 +13,7 @@ from gasblend.case.records import Case
 from gasblend.case.result import State
 from gasblend.case.schema import edge_tables, fields
 from gasblend.case.tables import live_tables
+from gasblend.gas.electrolysis import most_injection
 from gasblend.gas.gases import gases_of
 from gasblend.gas.quality import blend_at
 
@@ -75,7 +76,7 @@ def _undiluted_hydrogen(case: Case, state: State) -> Iterator[str]:
     idle = [
         f"{name} at {row.junction_id}"
         for name, row in in_service(case, "receipt")
-        if row.injection_max != 0
+        if most_injection(gases_of(case), row) != 0
         and gases_of(case).supplied_by(row)[0] > case.junction[row.junction_id].h2_max > 0
         and state["junction"][row.junction_id]["h2_fraction"] is None
     ]
