@@ -29,8 +29,9 @@ from gasblend.case.result import Result
 from gasblend.changes.values import in_own_units
 from gasblend.checks.checker import check_case
 from gasblend.checks.constants import check_changes
+from gasblend.checks.scenarios import check_scenarios
 from gasblend.convert.format import ReadKeywords, ReadOptions
-from gasblend.convert.loading import Loaded, Origin, read_case
+from gasblend.convert.loading import Loaded, Origin, in_scenario, read_case
 from gasblend.convert.registry import FORMATS, NATIVE, format_to_write, implementation
 from gasblend.options import SolveKeywords, SolveOptions, options_of, takes
 
@@ -51,7 +52,8 @@ _PLAIN = SolveOptions()
 def load(source: CaseLike, **options: Unpack[ReadKeywords]) -> Case:
     """Read a case and check it against the schema, or raise CaseError.
 
-    What the reader had to assume is raised as CaseWarning.
+    ``scenario`` applies one of its scenarios. What the reader had to assume is raised as
+    CaseWarning.
     """
     loaded = _read(source, options)
     warn(loaded.findings)
@@ -92,6 +94,16 @@ def all_findings(loaded: Loaded, options: SolveOptions = _PLAIN) -> list[Finding
 
 
 def validation_findings(loaded: Loaded, free_direction: bool = False) -> list[Finding]:
+    """Those of the case, and what each of its scenarios adds."""
+
+    def check(case: Case) -> list[Finding]:
+        return _planning_findings(Loaded(case, [], Origin()), free_direction)
+
+    found = _planning_findings(loaded, free_direction)
+    return found + loaded.origin.mark(check_scenarios(loaded.case, check, found))
+
+
+def _planning_findings(loaded: Loaded, free_direction: bool) -> list[Finding]:
     """What only building a candidate would mend is a warning, since an expansion may do so."""
     found = all_findings(loaded, SolveOptions(free_direction=free_direction, problem=EXPANSION))
     if has_errors(found) or not candidates(loaded.case):
@@ -143,10 +155,11 @@ def build_model(source: CaseLike, formulation: str = "inflow", problem: str = "m
 
 def verify(source: CaseLike, result: ResultLike) -> Verification:
     """Check a result, or a result file, against the equations and limits of a case."""
-    from gasblend.verification.verify import verify
+    from gasblend.verification.verify import scenario_mismatch, verify
 
     stated = load_result(result)
-    return verify(checked_for(_read(source, {}), stated), stated)
+    check = verify(case := checked_for(_read(source, {}), stated), stated)
+    return dataclasses.replace(check, findings=check.findings + scenario_mismatch(case, stated))
 
 
 def simulate(
@@ -279,10 +292,9 @@ def warn(findings: Iterable[Finding]) -> None:
 
 
 def _read(source: CaseLike, options: ReadKeywords) -> Loaded:
-    if isinstance(source, Case):
-        return Loaded(parsed(source), [], Origin())
-    if isinstance(source, dict):
-        return Loaded(parse_case(source), [], Origin())
+    if isinstance(source, Case | dict):
+        case = parsed(source) if isinstance(source, Case) else parse_case(source)
+        return in_scenario(Loaded(case, [], Origin()), options_of(ReadOptions, options).scenario)
     if not isinstance(source, str | os.PathLike):
         raise TypeError(f"A case is a Case, a dict, a path or a name, not {type(source).__name__}.")
     return read_case(source, options_of(ReadOptions, options))

@@ -8,10 +8,16 @@ from collections.abc import Mapping
 from operator import attrgetter
 from typing import Any
 
-from gasblend.case.frozen import Record, remembered
+from gasblend.case.frozen import Record, remembered, scenario_of
 from gasblend.case.records import Case
 from gasblend.case.schema import fields, table_names
 from gasblend.gas.gases import sound_speed
+
+
+def identity(case: Case) -> dict[str, str | None]:
+    """What a result's provenance says of its case."""
+    found = {"case_name": case.name, "case_digest": case_digest(case)}
+    return found if (name := scenario_of(case)) is None else found | {"scenario": name}
 
 
 def case_digest(case: Case) -> str:
@@ -40,6 +46,8 @@ def _table_digest(rows: Mapping[str, Record], table: str) -> str:
         if all(value == default for value in column):
             continue
         digest.update(_as_json(name))
+        if (table, name) == ("scenario", "set"):  # The order of its changes may matter.
+            column = [list(map(list, changes.items())) for changes in column]
         if kind == "number":
             numbers = [math.inf if value is None else value or 0.0 for value in column]
             digest.update(struct.pack(f"<{len(numbers)}d", *numbers))

@@ -7,6 +7,7 @@ from typing import Any
 
 from gasblend.case.display import path_keys
 from gasblend.case.findings import CaseError, UsageError, did_you_mean, error, show
+from gasblend.case.frozen import of_scenario, scenario_of
 from gasblend.case.members import leaf_at, members
 from gasblend.case.parser import parse_case
 from gasblend.case.records import Case
@@ -26,7 +27,7 @@ def edit(case: Case, changes: Mapping[str, Any]) -> Case:
         return case
     data = case.to_dict()
     apply_changes(data, changes)
-    return parse_case(data)
+    return of_scenario(parse_case(data), scenario_of(case))
 
 
 def require_case(case: object, function: str) -> None:

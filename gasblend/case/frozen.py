@@ -130,3 +130,13 @@ class Record:
 
         stated = ", ".join(f"{name}={brief(value)}" for name, value in vars(self).items())
         return f"{type(self).__name__}({stated})"
+
+
+def scenario_of(case: Record) -> str | None:
+    """The id of the scenario that was applied to a case. It is no field; results tell it."""
+    return getattr(case, "applied_scenario", None)
+
+
+def of_scenario(new_case: V, name: str | None) -> V:
+    object.__setattr__(new_case, "applied_scenario", name)
+    return new_case

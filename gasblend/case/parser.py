@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from gasblend.case.frozen import FrozenDict, Record, freeze
+from gasblend.case.frozen import FrozenDict, Record, freeze, of_scenario, scenario_of
 from gasblend.case.memory import paused_gc
 from gasblend.case.records import Case, record_class
 from gasblend.case.schema import fields, table_names
@@ -27,7 +27,9 @@ def parse_case(data: Any) -> Case:
 
 def parsed(case: Case) -> Case:
     """A case that was made or changed by hand has yet to meet the schema."""
-    return case if getattr(case, "is_parsed", False) else parse_case(case.to_dict())
+    if getattr(case, "is_parsed", False):
+        return case
+    return of_scenario(parse_case(case.to_dict()), scenario_of(case))
 
 
 def in_service(case: Case, table: str) -> Iterator[tuple[str, Any]]:

@@ -1,8 +1,8 @@
 """The immutable records of a case, made from the schema. ``records.pyi`` lists their fields."""
 
-from typing import Any
+from typing import Any, Self
 
-from gasblend.case.frozen import FrozenDict, Record, thaw
+from gasblend.case.frozen import FrozenDict, Record, of_scenario, scenario_of, thaw
 from gasblend.case.kinds import kind_of
 from gasblend.case.schema import (
     Field,
@@ -36,6 +36,11 @@ class Trader(Component):
 
 
 class Document(Record):
+    __slots__ = ("applied_scenario",)
+
+    def replace(self, **changes: Any) -> Self:
+        return of_scenario(super().replace(**changes), scenario_of(self))
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON document, with just the fields that were stated."""
         stated = thaw(self)

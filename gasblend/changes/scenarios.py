@@ -14,6 +14,7 @@ from gasblend.case.findings import (
     list_some,
     show,
 )
+from gasblend.case.frozen import of_scenario
 from gasblend.case.records import Case
 from gasblend.changes.values import in_own_units
 
@@ -37,23 +38,28 @@ def with_scenario(case: Case, name: str) -> Case:
         known = f"Known: {list_some(case.scenario)}." if case.scenario else "It has none."
         message = f"The case has no scenario {show(name)}.{did_you_mean(name, case.scenario)}"
         raise CaseError(error("unknown-scenario", (), f"{message} {known}"))
-    base = case.replace(scenario=None)
+    base = of_scenario(case.replace(scenario=None), name)
     try:
         return edit(base, in_own_units(case.scenario[name].set, base))
     except CaseError as problem:
         raise CaseError(in_scenario(case, name, problem.findings)) from None
 
 
+def changed_fields(case: Case, name: str) -> dict[Keys, str]:
+    """By the keys of each field that a scenario sets, the path that does so last."""
+    found: dict[Keys, str] = {}
+    for path in case.scenario[name].set:
+        with suppress(CaseError):
+            found |= dict.fromkeys(expand_path(case, path), path)
+    return found
+
+
 def in_scenario(case: Case, name: str, findings: Iterable[Finding]) -> list[Finding]:
     """Findings about a scenario's case, each at the change that it is about, or at the scenario."""
-    makers: dict[Keys, str] = {}
-    for path in case.scenario[name].set:
-        makers[path,] = path
-        with suppress(CaseError):
-            makers |= dict.fromkeys(expand_path(case, path), path)
+    changes, makers = case.scenario[name].set, changed_fields(case, name)
 
     def moved(finding: Finding) -> Finding:
-        path = makers.get(finding.keys) or makers.get((finding.path,))
+        path = makers.get(finding.keys, finding.path if finding.path in changes else None)
         keys = ("scenario", name) if path is None else ("scenario", name, "set", path)
         subject = "" if finding.path in ("", path) else f"{finding.path}: "
         return replace(finding, keys=keys, message=subject + finding.message)

@@ -49,7 +49,8 @@ def summary(result: Result) -> Iterator[str]:
     headline = result.status.replace("_", " ")
     if result.objective is not None and result.problem != "feasibility":
         headline += f", objective {result.objective:.7g} {unit}"
-    yield f"{result.provenance.get('case_name') or 'Result'}: {headline}"
+    scenario = f", scenario {name}" if (name := result.provenance.get("scenario")) else ""
+    yield f"{result.provenance.get('case_name') or 'Result'}{scenario}: {headline}"
     if result.message:
         yield result.message
     if result.objective_parts:

@@ -23,7 +23,7 @@ class ReadOptions:
     defaults: Mapping[str, object] = FrozenDict()
     """Values by ``table.field`` for the components that lack them."""
     scenario: str | None = None
-    """Which nomination to read, where a network comes with several."""
+    """One of the case's scenarios, or which nomination to read where a network has several."""
 
 
 class ReadKeywords(TypedDict, total=False):
@@ -41,6 +41,13 @@ class Source:
         self.path = path
         self.options = options
         self.findings: list[Finding] = []
+        self.scenario = options.scenario
+        """To apply once the case is read."""
+
+    def nomination(self) -> str | None:
+        """For a format that takes the scenario option to mean one of its own parts."""
+        self.scenario = None
+        return self.options.scenario
 
     @cached_property
     def head(self) -> str:

@@ -13,7 +13,9 @@ from gasblend.case.memory import paused_gc
 from gasblend.case.parser import parse_case
 from gasblend.case.records import Case
 from gasblend.case.resources import bundled_cases
+from gasblend.changes import scenarios
 from gasblend.changes.values import apply_defaults
+from gasblend.checks.constants import check_changes
 from gasblend.convert.format import Document, ReadOptions, Source
 from gasblend.convert.registry import format_to_read, implementation
 
@@ -75,7 +77,28 @@ def read_case(name: StrPath, options: ReadOptions | None = None) -> Loaded:
         with Origin(str(name)).marking(source.findings):
             document = implementation(format_to_read(source)).read(source)
         document.findings[:0] = source.findings
-        return case_from(document, source.options.defaults, str(name))
+        loaded = case_from(document, source.options.defaults, str(name))
+        return in_scenario(loaded, source.scenario)
+
+
+def in_scenario(loaded: Loaded, name: str | None) -> Loaded:
+    """With that scenario applied. A finding about a field that it sets points at the scenario."""
+    if name is None:
+        return loaded
+    case, origin, findings = loaded.case, loaded.origin, loaded.findings
+    with origin.marking(findings):
+        changed = scenarios.with_scenario(case, name)
+    paths = scenarios.changed_fields(case, name)
+
+    def locate(keys: Keys) -> str | None:
+        if keys not in paths:
+            return origin.locate(keys)
+        cell = origin.locate(("scenario", name, "set", paths[keys]))
+        return ", ".join(filter(None, [f"scenario {name}", cell and f"at {cell}"]))
+
+    located = Origin(origin.name, locate)
+    doubts = check_changes(case, changed, case.scenario[name].set)
+    return Loaded(changed, findings + located.mark(doubts), located)
 
 
 def case_from(document: Document, defaults: Mapping[str, Any], name: str | None = None) -> Loaded:

@@ -147,6 +147,7 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         "Directions": "free" if result.has_free_directions else None,
         "Largest residual": None if result.max_residual is None else f"{result.max_residual:.1e}",
         "Versions": ", ".join(f"{k} {v}" for k, v in made.get("versions", {}).items()),
+        "Scenario": made.get("scenario"),
         "Case digest": made.get("case_digest"),
     }
     return ((name, legible(text)) for name, text in facts.items() if text)

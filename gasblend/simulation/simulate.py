@@ -15,7 +15,7 @@ from gasblend.case.memory import paused_gc
 from gasblend.case.records import Case
 from gasblend.case.result import Limit, Result, State
 from gasblend.case.tables import live_tables
-from gasblend.digest import case_digest
+from gasblend.digest import identity
 from gasblend.policy import POLICY
 from gasblend.simulation.grid import Grid
 from gasblend.simulation.operation import NoSolution, Operation
@@ -36,7 +36,7 @@ def simulate_checked(case: Case, dispatch: Result | None = None) -> Result:
     found = perf_counter()
     if result.solved:
         result = _verified(case, result)
-    details = result.provenance | {"case_digest": case_digest(case)}
+    details = result.provenance | identity(case)
     details["times"] = {"search": found - started, "total": perf_counter() - started}
     return replace(result, provenance=details)
 

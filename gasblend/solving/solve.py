@@ -7,7 +7,7 @@ from gasblend.case.findings import UsageError
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.diagnosis.binding_directions import remarks_on_directions
-from gasblend.digest import case_digest
+from gasblend.digest import identity
 from gasblend.model.model import Model
 from gasblend.nlp.backend import Budget
 from gasblend.nlp.engine import Engine
@@ -53,7 +53,7 @@ def solve_case(source: Case | Model, options: SolveOptions) -> Result:
         result = replace(result, message=" ".join(filter(None, [result.message, *remarks])) or None)
     details = provenance(engine, budget) | result.provenance
     details["versions"] |= versions
-    details = {"case_name": case.name, "case_digest": case_digest(case)} | details
+    details = identity(case) | details
     if is_relaxed:
         details["formulation"] = RELAXED_FORMULATION
     if options.free_direction:

@@ -17,7 +17,6 @@ from gasblend.case.records import Case
 from gasblend.checks.checker import check_case
 from gasblend.checks.constants import check_changes
 from gasblend.convert.tables.workbook import MAX_SHEET_COLUMNS
-from gasblend.digest import case_digest
 from gasblend.model.formulation import get_formulation
 from gasblend.options import SolveKeywords, SolveOptions, options_of, takes
 from gasblend.study.axes import Grid, Vary, read_grid
@@ -107,8 +106,8 @@ def run_sweep(
     keeper = None
     if output is not None:
         _check_output(Path(output), plan)
-        identity = [plan.case.to_dict(), grid.axes, plan.columns, options, search_every]
-        keeper = Keeper(Path(output), [__version__, *identity])
+        asked = [plan.case.to_dict(), grid.axes, plan.columns, options, search_every]
+        keeper = Keeper(Path(output), [__version__, *asked])
 
     def tell(remark: str = "") -> None:
         if progress is not None:
@@ -118,7 +117,7 @@ def run_sweep(
         plan = replace(plan, options=replace(plan.options, progress=lambda _: tell()))
     schedule = Schedule(plan, grid, search_every)
     work_through(schedule, workers, keeper, tell)
-    provenance = {"case_name": plan.case.name, "case_digest": case_digest(plan.case)} | options
+    provenance = identity(plan.case) | options
     provenance |= {"gasblend": __version__, "resumed": bool(keeper and keeper.was_used)}
     table = replace(schedule.table(), provenance=provenance)
     if keeper is not None:

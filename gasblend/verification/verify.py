@@ -1,11 +1,13 @@
 """The check of a result against its case: in SI, and with nothing taken from the model builder."""
 
+import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from gasblend.case.findings import Finding, error, has_errors, list_some, warning
+from gasblend.case.findings import Finding, error, has_errors, list_some, show, warning
+from gasblend.case.frozen import scenario_of
 from gasblend.case.kinds import implementation_of, kind_of
 from gasblend.case.records import Case
 from gasblend.case.result import Result, State
@@ -54,10 +56,26 @@ def digest_mismatch(case: Case, result: Result) -> list[Finding]:
     """A warning if the result says that it was made from another case."""
     if result.provenance.get("case_digest") in (None, case_digest(case)):
         return []
+    if found := scenario_mismatch(case, result):
+        return found
     overrides = result.provenance.get("overrides", {})
     flags = " ".join(f"--set {path}={value}" for path, value in overrides.items())
     message = "The result was made from a case that differs from this one."
     return [warning("other-case", (), f"{message} It used {flags}" if flags else message)]
+
+
+def scenario_mismatch(case: Case, result: Result) -> list[Finding]:
+    """A warning if the case and the result are of different scenarios."""
+    made, given = result.provenance.get("scenario"), scenario_of(case)
+    if made == given or result.provenance.get("case_digest") in (None, case_digest(case)):
+        return []
+    message = "The result was made without a scenario. Leave that out."
+    if made is not None:
+        message = (
+            f"The result was made with the scenario {show(made)}. Give --scenario "
+            f"{shlex.quote(str(made))}, or in Python load(case, scenario={show(made)})."
+        )
+    return [warning("other-case", (), message)]
 
 
 def _verify_state(subject: Subject, tolerance: float) -> Verification:

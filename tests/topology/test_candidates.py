@@ -60,7 +60,7 @@ def test_a_simulation_leaves_them_without_gas():
 def test_a_fixed_demand_there_needs_the_expansion():
     case = plan(far={"energy_fixed": 50})
     assert errors(case) == []
-    with pytest.raises(gasblend.CaseError, match="pipe CD is only a candidate.*expansion"):
+    with pytest.raises(gasblend.CaseError, match=r"pipe CD is only a candidate.*expansion"):
         gasblend.solve(case)
 
 

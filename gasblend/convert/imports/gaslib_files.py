@@ -151,7 +151,7 @@ def _choose(files: Files, given: Path | None, source: Source, draft: Draft) -> I
         [name for name in visible if name.suffix.lower() == s] for s in (".net", ".scn", ".cs")
     )
     every_network = networks
-    wanted = source.options.scenario
+    wanted = source.nomination()
     if given is not None and given.is_file():
         if given.suffix.lower() == ".scn" or "<boundaryValue" in source.head:
             scenarios = [given]

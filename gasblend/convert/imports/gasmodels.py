@@ -27,7 +27,7 @@ def read(source: Source) -> Document:
         data = as_object(as_object(data["it"], "it").get("gm"), "it.gm")
         draft.depart("Of this coupled model, only the gas network was read")
     if "nw" in data:
-        data = data | _one_step(as_object(data["nw"], "nw"), source.options.scenario, draft)
+        data = data | _one_step(as_object(data["nw"], "nw"), source.nomination(), draft)
         del data["nw"]
     tables = {k: v for k, v in data.items() if k in COLUMNS or isinstance(v, dict)}
     network = Network(Row({k: v for k, v in data.items() if k not in tables}, "top level"))

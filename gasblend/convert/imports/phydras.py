@@ -58,7 +58,7 @@ class _Reader:
     def __init__(self, source: Source) -> None:
         is_folder = source.path.is_dir()
         folder = source.path if is_folder else source.path.parent
-        scenario = source.options.scenario
+        scenario = source.nomination()
         paths = {
             "network": folder / "network.json" if is_folder else source.path,
             "params": folder / "params.json",

@@ -14,10 +14,10 @@ from gasblend.case.findings import CaseError, error
 from gasblend.case.schema import fields, table_names
 from gasblend.convert.format import in_member
 from gasblend.convert.tables.headers import Names
-from gasblend.convert.tables.layout import Table, cell_text
 from gasblend.convert.tables.settings import setting_sheets
 from gasblend.convert.tables.sheet import HEADER_ROWS, Sheet, check_size
 from gasblend.convert.tables.species import AnalysisNames
+from gasblend.convert.tables.table import Table, cell_text
 
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.I)
@@ -76,7 +76,7 @@ def _cell(value: Any) -> Any:
 
 @cache
 def _header_words() -> Names:
-    known: dict[str, Any] = dict.fromkeys(("id", "field", "key", "value"))
+    known: dict[str, Any] = dict.fromkeys(("id", "field", "key", "value", "path", "scenario"))
     for group in (*map(fields, table_names()), *setting_sheets().values()):
         known |= group
     return AnalysisNames(known)

@@ -15,10 +15,11 @@ from gasblend.case.schema import DocumentKind, table_names
 from gasblend.convert.format import Document, Source
 from gasblend.convert.tables.csvfile import csv_bytes, read_csv
 from gasblend.convert.tables.headers import is_skipped, plain_name
-from gasblend.convert.tables.layout import Table, case_tables
+from gasblend.convert.tables.layout import case_tables
 from gasblend.convert.tables.reading import read_pages, sheet_names
 from gasblend.convert.tables.results import long_result, result_sheet_names, result_tables
 from gasblend.convert.tables.sheet import Page
+from gasblend.convert.tables.table import Table
 
 _PREVIOUS = ".gasblend-previous"
 """Holds the old tables during the moment in which the new ones are moved in."""
@@ -48,7 +49,8 @@ def write(case: Case, path: Path) -> list[Finding]:
             f"A case has several tables, so it does not fit in {path.name!r}. Name a folder, "
             f"as in {path.stem + '/'!r}, or a workbook, as in {path.stem + '.xlsx'!r}."
         )
-    tables = [table for table in case_tables(case) if table.rows or table.name == "junction"]
+    needed = ("junction", "scenario") if case.scenario else ("junction",)
+    tables = [table for table in case_tables(case) if table.name in needed or table.rows]
     _write_folder(path, tables, "case", sheet_names())
     return []
 

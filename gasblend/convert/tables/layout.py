@@ -1,7 +1,6 @@
 """The tables that a case is written as, whatever the file format."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
@@ -10,45 +9,17 @@ from gasblend.case.records import Case
 from gasblend.case.schema import Field, alternatives, fields, table_names
 from gasblend.convert.tables.cells import looks_like_json
 from gasblend.convert.tables.headers import heading
+from gasblend.convert.tables.scenario_layout import scenario_table
 from gasblend.convert.tables.settings import STATED_EMPTY, setting_sheets
+from gasblend.convert.tables.table import Column, Table, Verbatim
 from gasblend.convert.tables.text import to_cell, to_json
-
-
-class Verbatim(str):
-    """Text that is in the form for a cell already."""
-
-
-@dataclass(frozen=True)
-class Column:
-    header: str
-    field: Field | None = None
-    note: str = ""
-    required: bool = False
-    is_text: bool = False
-
-
-@dataclass(frozen=True)
-class Table:
-    """Rows of None, booleans, numbers, text and JSON data."""
-
-    name: str
-    columns: Sequence[Column]
-    rows: Sequence[Sequence[Any]]
-    row_fields: Sequence[Field] = ()
-    """Where each row holds one field, those fields."""
-
-
-def cell_text(value: Any) -> str:
-    """Of anything but a number, a boolean or None."""
-    if isinstance(value, str):
-        return value if type(value) is Verbatim else to_cell(value)
-    return to_json(value)
 
 
 def case_tables(case: Case) -> list[Table]:
     """Every table, even those without rows, and then the settings."""
     data = case.to_dict()
-    tables = [_components(table, data.get(table, {})) for table in table_names()]
+    tables = [_components(t, data.get(t, {})) for t in table_names() if t != "scenario"]
+    tables.append(scenario_table(data.get("scenario", {})))
     for name, known in setting_sheets().items():
         if name == "metadata":
             rows = [[key, _own_value(value)] for key, value in data.get(name, {}).items()]

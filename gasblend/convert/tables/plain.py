@@ -8,7 +8,7 @@ from typing import Any
 from gasblend.case.files import StrPath, atomic_path
 from gasblend.case.findings import Finding, UsageError
 from gasblend.convert.tables.csvfile import csv_bytes
-from gasblend.convert.tables.layout import Column, Table
+from gasblend.convert.tables.table import Column, Table
 
 __all__ = ["TABLE_SUFFIXES", "write_table"]
 

@@ -24,6 +24,7 @@ from gasblend.convert.tables.analyses import AnalysisReader
 from gasblend.convert.tables.components import NEEDS_NEWER, TableReader, column_names, find_header
 from gasblend.convert.tables.headers import closest, is_skipped, plain_name
 from gasblend.convert.tables.numerals import Numerals, Usage, is_all_text, usage
+from gasblend.convert.tables.scenarios import ScenarioReader
 from gasblend.convert.tables.settings import STATED_EMPTY, SettingsReader, row_names, setting_sheets
 from gasblend.convert.tables.sheet import HEADER_ROWS, Page, Sheet, TablePlaces
 from gasblend.convert.tables.species import analysis_names
@@ -124,8 +125,18 @@ class _BookReader:
         del self.findings[known:]
         gases = gases_in(self.data)
         for table in table_names():
-            if table != "gas_type":
+            if table not in ("gas_type", "scenario"):
                 self._read_table(table, gases)
+        self._read_scenarios()
+
+    def _read_scenarios(self) -> None:
+        if (sheet := self._load("scenario")) is None:
+            return
+        reader = ScenarioReader(sheet)
+        if scenarios := reader.read(self._numerals(reader).for_column(reader.number_cells)):
+            self.data["scenario"] = scenarios
+        self.findings += reader.findings
+        self.places.settings |= reader.places
 
     def _table_reader(self, sheet: Sheet, table: str) -> TableReader:
         if table == "gas_type":
@@ -145,7 +156,7 @@ class _BookReader:
         self.findings += reader.findings
         self.places.tables[table] = reader.places
 
-    def _numerals(self, reader: TableReader | SettingsReader) -> Numerals:
+    def _numerals(self, reader: TableReader | SettingsReader | ScenarioReader) -> Numerals:
         separator = reader.sheet.separator
         return Numerals(
             self.options.decimal, separator, reader.number_cells, lambda: self._marks(separator)
@@ -160,7 +171,7 @@ class _BookReader:
                     sheet = page.load()
                 except CaseError:
                     continue  # It is reported when its turn comes.
-                if sheet.separator == separator:
+                if sheet.separator == separator and name != "scenario":
                     reader = self._table_reader if name in table_names() else SettingsReader
                     cells = list(reader(sheet, name).number_cells())
                     seen |= usage(cells) if is_all_text(cells) else set()

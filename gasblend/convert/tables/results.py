@@ -8,7 +8,8 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import field_at, fields, flat_fields, table_names
 from gasblend.convert.tables.headers import heading
-from gasblend.convert.tables.layout import Column, Table, stated_at, unit_of, version_table
+from gasblend.convert.tables.layout import stated_at, unit_of, version_table
+from gasblend.convert.tables.table import Column, Table
 
 _LISTS = ("binding", "violations", "relaxations")
 _ORIGIN = "origin"

@@ -54,5 +54,9 @@ def starter_case() -> Case:
                 "Homes": {"junction_id": "Town", "energy_fixed": 600} | bid,
                 "Furnace": {"junction_id": "Works", "energy_max": 900} | bid,
             },
+            "scenario": {
+                "summer": {"set": {"delivery.Homes.energy_fixed": 150, "gas.temperature": "18 °C"}},
+                "winter": {"set": {"delivery.Homes.energy_fixed": 750, "gas.temperature": "5 °C"}},
+            },
         }
     )

@@ -13,8 +13,8 @@ from xlsxwriter.exceptions import FileCreateError
 from gasblend.case.files import atomic_path
 from gasblend.case.findings import CaseError, Finding, Keys, error, warning
 from gasblend.case.schema import Field
-from gasblend.convert.tables.layout import Column, Table, cell_text
 from gasblend.convert.tables.sheet import place
+from gasblend.convert.tables.table import Column, Table, cell_text
 
 MAX_SHEET_ROWS, MAX_SHEET_COLUMNS, MAX_CELL_LENGTH = 1_048_576, 16_384, 32_767
 _SPARE_ROWS = 1000

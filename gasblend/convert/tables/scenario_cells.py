@@ -1,0 +1,74 @@
+"""From a cell of the sheet of scenarios to the value of a change."""
+
+import json
+import math
+import re
+from contextlib import suppress
+from typing import Any
+
+from gasblend.case.display import path_keys
+from gasblend.case.members import leaf_at
+from gasblend.case.schema import Field
+from gasblend.changes.units import Conversion, UnitError, conversion
+from gasblend.convert.scalars import to_boolean
+from gasblend.convert.tables.cells import read_anything, read_id, read_object, read_text
+from gasblend.convert.tables.numerals import Numerals
+from gasblend.convert.tables.sheet import CellError, Percent
+
+_PLAIN_START = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
+
+
+def literal(cell: Any) -> str | None:
+    """Text in double quotes stands for itself, whatever else it could be taken for."""
+    if isinstance(cell, str) and cell.strip().startswith('"'):
+        with suppress(ValueError):
+            return json.loads(cell.strip())
+    return None
+
+
+def read_change(cell: Any, path: str, unit: str, numerals: Numerals) -> Any:
+    """What does not read as the field's type stays text, to be explained when it is applied."""
+    if (text := literal(cell)) is not None:
+        return text
+    field, text = leaf_at(path_keys(path)), read_text(cell)
+    if text.lower() == "null":
+        return None
+    if field is None:
+        return text == "TRUE" if text in ("TRUE", "FALSE") else read_anything(cell)
+    if field.type == "boolean":
+        return to_boolean(text, text)
+    if field.type == "object":
+        return read_object(cell) if text.startswith("{") else text
+    if field.type == "string":
+        return text.lower() if text.lower() in field.choices else read_id(cell)
+    try:
+        return _quantity(cell, text, field, unit, numerals)
+    except CellError as problem:
+        if problem.code == "ambiguous-number":
+            raise
+        return text
+
+
+def _quantity(cell: Any, text: str, field: Field, unit: str, numerals: Numerals) -> Any:
+    """A number in the field's own unit, or else text as for --set."""
+    own = ""
+    if isinstance(cell, str | Percent):
+        value, own = numerals.read(text, field.unit == "mol/mol" and "ppm" not in unit.lower())
+    elif type(cell) in (int, float):
+        value = cell
+    else:
+        return text
+    convert = None
+    with suppress(UnitError):
+        convert = conversion(unit, field)
+    if not math.isfinite(value):
+        return text
+    if own == "%" and unit and convert and field.unit in ("kg/kg", "mol/mol"):
+        # The unit says a percentage of what, as a header does.
+        value, own = (value if convert.is_percent else value / 100), ""
+    if not own and convert == Conversion():
+        return value
+    start = _PLAIN_START.match(text)
+    if own and start and float(start[0]) == value and text[start.end() :].strip() == own:
+        return text
+    return f"{str(value).removesuffix('.0')} {own or unit}"

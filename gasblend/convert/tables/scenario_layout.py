@@ -1,0 +1,97 @@
+"""The sheet that scenarios are written as, such that each comes back with its order."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from gasblend.case.display import path_keys
+from gasblend.case.findings import Keys
+from gasblend.case.members import leaf_at
+from gasblend.convert.tables.numerals import Numerals
+from gasblend.convert.tables.scenario_cells import literal, read_change
+from gasblend.convert.tables.scenarios import TABLE, read_label, role_of
+from gasblend.convert.tables.sheet import CellError
+from gasblend.convert.tables.table import Column, Table, Verbatim
+from gasblend.convert.tables.text import to_cell, to_json
+
+_PATH_NOTE = (
+    "A field to change, as in delivery.Homes.energy_fixed; * stands for any text in an id. The "
+    "changes are made from the top down.\nTo add a scenario, head a column with its id."
+)
+_UNIT_NOTE = "Of the row's numbers, unless a cell names its own, as in 35 bar."
+_SCENARIO_NOTE = "A scenario. Blank leaves a field as it is, and null restores its default."
+_TYPES = {"number": (int, float), "boolean": (bool,), "object": (dict,), "string": ()}
+_Row = tuple[Keys, dict[str, Any]]
+
+
+def scenario_table(scenarios: Mapping[str, Mapping[str, Any]]) -> Table:
+    rows: list[_Row] = []
+    for name, scenario in scenarios.items():
+        rows = _with_cells(rows, name, dict(_cells(scenario)))
+    columns = [
+        Column("path", note=_PATH_NOTE, required=True, is_text=True),
+        Column("unit", note=_UNIT_NOTE, is_text=True),
+        *(Column(_written(n, role_of(n) is None), note=_SCENARIO_NOTE) for n in scenarios),
+    ]
+    body = [[_label(keys), _unit(keys, cells), *map(cells.get, scenarios)] for keys, cells in rows]
+    return Table(TABLE, columns, body)
+
+
+def _with_cells(rows: list[_Row], name: str, cells: dict[Keys, Any]) -> list[_Row]:
+    """A path gets a second row where two scenarios make their changes in different orders."""
+    merged: list[_Row] = []
+    new: list[_Row] = []
+    labels, start = [keys for keys, _ in rows], 0
+    known = set(labels)
+    for keys, cell in cells.items():
+        try:
+            at = labels.index(keys, start if keys in known else len(labels))
+        except ValueError:
+            new.append((keys, {name: cell}))
+            continue
+        rows[at][1][name] = cell
+        merged += [*rows[start:at], *new, rows[at]]
+        new, start = [], at + 1
+    return [*merged, *rows[start:], *new]
+
+
+def _cells(scenario: Mapping[str, Any]) -> Iterator[tuple[Keys, Any]]:
+    yield from (((name,), scenario[name]) for name in ("name", "metadata") if name in scenario)
+    changes = scenario.get("set")
+    if changes and all(_suits(path, value) for path, value in changes.items()):
+        yield from ((("set", path), _cell(path, value)) for path, value in changes.items())
+    elif changes is not None:
+        yield ("set",), changes
+
+
+def _suits(path: str, value: Any) -> bool:
+    """A cell is read as its field's type, so it cannot hold a value of a wrong one."""
+    field = leaf_at(path_keys(path))
+    return not field or value is None or type(value) in (str, *_TYPES[field.type])
+
+
+def _cell(path: str, value: Any) -> Any:
+    if not isinstance(value, str):
+        return Verbatim("null") if value is None else value
+    field = leaf_at(path_keys(path))
+    unit = field.unit if field and field.unit else ""
+    try:
+        read = read_change(value, path, unit, Numerals(None, None, tuple, set))
+    except CellError:
+        return _written(value, False)
+    return _written(value, read == value)
+
+
+def _label(keys: Keys) -> Verbatim:
+    text = str(keys[-1])
+    return _written(text, read_label(text) == (keys, "") and role_of(text) is None)
+
+
+def _unit(keys: Keys, cells: Mapping[str, Any]) -> str | None:
+    field = leaf_at(path_keys(str(keys[1]))) if keys[1:] else None
+    has_numbers = any(type(cell) in (int, float) for cell in cells.values())
+    return field.unit if field and field.unit != "1" and has_numbers else None
+
+
+def _written(text: str, reads_alike: bool) -> Verbatim:
+    is_plain = reads_alike and to_cell(text) == text and literal(text) is None
+    return Verbatim(text if is_plain else to_json(text))
