@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gasblend.cli.output import Exit, format_table, printable, say
+from gasblend.study.choices import spelt
 
 if TYPE_CHECKING:
     from gasblend.study.table import Sweep
@@ -33,7 +34,9 @@ def kept_on_interrupt(output: Path | None, things: str = "points") -> Iterator[N
 
 def overview(table: Sweep, columns: tuple[str, ...]) -> str:
     def text(value: Any) -> str:
-        return "-" if value is None else value if isinstance(value, str) else f"{value:.7g}"
+        if isinstance(value, str | bool):
+            return printable(spelt(value))
+        return "-" if value is None else f"{value:.7g}"
 
     width = min(table.columns.index("max_residual"), len(table.varied) + (10 if columns else 2))
     rows = [list(map(text, row[:width])) for row in table.rows[:MOST_LINES]]
@@ -46,19 +49,21 @@ def summary(table: Sweep, name: str) -> Iterator[str]:
     statuses = table.column("status")
     counts = ", ".join(f"{n:,} {s.replace('_', ' ')}" for s, n in Counter(statuses).most_common())
     resumed = " (resumed)" if table.provenance["resumed"] else ""
+    if scenario := table.provenance.get("scenario"):
+        name += f", scenario {scenario}"
     yield f"{name}: {len(statuses):,} point{'s' * (len(statuses) > 1)}{resumed}, {counts}"
     seen = set()
     for row, objective in zip(table.rows, table.column("objective"), strict=True):
         status = row[len(table.varied)]
         if objective is None and status not in seen:
             seen.add(status)
-            point = ", ".join(f"{value:.12g}" for value in row[: len(table.varied)])
+            point = ", ".join(map(spelt, row[: len(table.varied)]))
             yield f"  {status.replace('_', ' ')}, first at {point}: {row[-1]}"
     others = None
     for each in table.breakpoints[:MOST_LINES]:
         if each.others != others:
             others = each.others
-            fixed = "".join(f", with {path} = {value:.12g}" for path, value in others.items())
+            fixed = "".join(f", with {path} = {spelt(value)}" for path, value in others.items())
             yield f"As {each.path} rises{fixed}:"
         yield f"  {each}"
     if len(table.breakpoints) > MOST_LINES:

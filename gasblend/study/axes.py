@@ -12,15 +12,17 @@ from gasblend.case.edit import expand_path
 from gasblend.case.findings import UsageError, show
 from gasblend.case.members import leaf_at
 from gasblend.case.records import Case
-from gasblend.case.schema import Field, table_names
+from gasblend.case.schema import Field, fields, table_names
 from gasblend.changes.units import UnitError, conversion
 from gasblend.changes.values import blends_at
 from gasblend.gas.gases import gases_of
+from gasblend.study.choices import is_choice, read_choices
 
 MOST_POINTS = 1_000_000
 Vary = str | Iterable[str] | Mapping[Any, Any]
 """``PATH=VALUES`` texts, or values by path. Each entry is one axis of the grid."""
-Values = tuple[float, ...]
+Values = tuple[Any, ...]
+"""Numbers; of a field that is a choice, booleans or text."""
 
 _NUMBER = re.compile(r"\s*([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?)(.*)", re.S)
 
@@ -36,7 +38,7 @@ Axis = tuple[Variable, ...]
 
 
 class Line(NamedTuple):
-    """The points that differ only along the longest axis, in rising order."""
+    """The points that differ only along the longest axis of numbers, in rising order."""
 
     rows: list[int]
     points: list[Values]
@@ -52,8 +54,9 @@ class Grid:
         self.size = math.prod(map(len, self._steps))
         if self.size > MOST_POINTS:
             raise UsageError(f"The grid has {self.size:,} points; the limit is {MOST_POINTS:,}.")
-        self._longest = max(range(len(axes)), key=lambda i: (len(set(self._steps[i])), i))
-        self.along = sum(map(len, axes[: self._longest]))
+        smooth = [i for i, axis in enumerate(axes) if not any(is_choice(v.name) for v in axis)]
+        self._longest = max(smooth, key=lambda i: (len(set(self._steps[i])), i), default=None)
+        self.along = sum(map(len, axes[: self._longest or 0]))
         """The position, in a point, of the variable that lines run along."""
 
     def points(self) -> Iterator[Values]:
@@ -64,6 +67,8 @@ class Grid:
         return [sum((steps[end] for steps in self._steps), ()) for end in (0, -1)]
 
     def lines(self) -> list[Line]:
+        if self._longest is None:  # Nothing lies between two choices, so each point stands alone.
+            return [Line([row], [point]) for row, point in enumerate(self.points())]
         steps, points = self._steps[self._longest], list(self.points())
         stride = math.prod(map(len, self._steps[self._longest + 1 :]))
         order = sorted(range(len(steps)), key=steps.__getitem__)
@@ -110,8 +115,9 @@ def fields_of(case: Case, name: str) -> list[tuple[str, ...]]:
     """The keys of the fields that a variable sets. A factor passes over those without a value."""
     keys = expand_path(case, name.removesuffix("*") if is_factor(name) else name)
     field = leaf_at(keys[0])
-    if field is None or field.type != "number":
-        raise UsageError(f"{name} is not a number, so it cannot be varied.")
+    if (field is None or field.type != "number") and not is_choice(name):
+        kinds = "a number" if is_factor(name) else "a number, a boolean or a choice"
+        raise UsageError(f"{name} is not {kinds}, so it cannot be varied.")
     if is_factor(name):
         keys = [each for each in keys if value_at(case, each) is not None]
         if not keys:
@@ -149,7 +155,7 @@ def _split(text: str, mark: str) -> list[str]:
         raise UsageError(f"{show(text)} must be text, as in delivery.D1.energy_max=100:160:1.")
     parts: list[str] = []
     for part in text.split(mark):
-        starts_path = part.strip().partition(".")[0] in (*table_names(), "gas", "compression")
+        starts_path = part.strip().partition(".")[0] in (*table_names(), *fields(None))
         if parts and not starts_path and not (mark == ";" and "=" in parts[-1] and "=" in part):
             parts[-1] += mark + part
         else:
@@ -167,6 +173,8 @@ def _assignment(text: str) -> tuple[str, str]:
 def _values(case: Case, name: str, stated: Any) -> Values:
     field = leaf_at(fields_of(case, name)[0])
     assert field is not None
+    if is_choice(name):
+        return read_choices(case, name, field, stated)
     if isinstance(stated, str):
         stated = [stated]
     values: list[float] = []

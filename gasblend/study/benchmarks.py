@@ -65,12 +65,14 @@ def bench(
     scheduler: Any = None,
     progress: Callable[[Progress], None] | None = None,
     scenarios: StrPath | None = None,
+    scenario: str | None = None,
     **options: Unpack[SolveKeywords],
 ) -> list[Outcome]:
     """Solve folders of cases, by default the bundled ones, under each formulation and solver.
 
     ``scenarios`` is a folder or an archive of GasLib nominations, each to be solved on every
-    source. The options are those of ``solve``; no bound is worked on unless they ask for one.
+    source. ``scenario`` is applied to each case, whose expected values then do not hold.
+    The options are those of ``solve``; no bound is worked on unless they ask for one.
     """
     if not 0 <= tolerance < 1:
         raise UsageError(f"The tolerance is a share from 0 to below 1, not {tolerance:g}.")
@@ -80,7 +82,8 @@ def bench(
         _names(formulations, common.formulation), _names(solvers, common.solver)
     )
     settings = [replace(common, formulation=name, solver=solver) for name, solver in pairs]
-    runs = list(itertools.product(read_suite(sources, common.free_direction, scenarios), settings))
+    entries = read_suite(sources, common.free_direction, scenarios, scenario)
+    runs = list(itertools.product(entries, settings))
     work = {i: (entry.case, each) for i, (entry, each) in enumerate(runs) if entry.case is not None}
     results: dict[int, Result | None] = {}
 

@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gasblend.case.display import path_keys
 from gasblend.case.findings import list_some
@@ -56,7 +56,7 @@ class Breakpoint:
     is_jump: bool
     """Whether the best dispatch moves at once to another local optimum."""
     phrases: tuple[str, ...]
-    others: dict[str, float]
+    others: dict[str, Any]
     """The values of the grid's other axes."""
 
     def __str__(self) -> str:
@@ -86,7 +86,7 @@ def merged(changes: Iterable[Change]) -> list[Change]:
     return found
 
 
-def describe(change: Change, case: Case, path: str, others: dict[str, float]) -> Breakpoint:
+def describe(change: Change, case: Case, path: str, others: dict[str, Any]) -> Breakpoint:
     value, width = (change.low + change.high) / 2, change.high - change.low
     if width > 0:
         value = round(value, -math.floor(math.log10(16 * width))) + 0.0

@@ -73,7 +73,10 @@ def matching(pattern: str, names: Sequence[str]) -> list[str]:
 
 
 def values_in(result: Result, columns: Iterable[Column]) -> Iterator[Any]:
-    """A limit that does not bind is worth nothing, and a supplier that is not named gave none."""
+    """A limit that does not bind is worth nothing, and a supplier that is not named gave none.
+
+    A component that is out of service has no values.
+    """
     binding = {limit.path: limit for limit in result.binding}
     for table, name, *rest in columns:
         if table == SHADOW_PRICE:
@@ -81,7 +84,7 @@ def values_in(result: Result, columns: Iterable[Column]) -> Iterator[Any]:
         elif not rest:
             yield result.objective_parts.get(name)
         else:
-            value = result.state[table][name].get(rest[0])
+            value = result.state.get(table, {}).get(name, {}).get(rest[0])
             yield (value.get(rest[1], 0.0) if value else None) if rest[1:] else value
 
 

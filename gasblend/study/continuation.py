@@ -207,7 +207,8 @@ class Continuation:
 
     def _between(self, low: Stop, high: Stop) -> Stop | None:
         """The better of the two neighbours' optima halfway; None if both are lost there."""
-        point = tuple((a + b) / 2 for a, b in zip(low.point, high.point, strict=True))
+        ends = zip(low.point, high.point, strict=True)
+        point = tuple(a if a == b else (a + b) / 2 for a, b in ends)
         stop = stop_at(self.plan, point)
         for side in (low, high):
             if side.branches and stop.case is not None:

@@ -1,23 +1,19 @@
 """The results of a sweep as panels, with its breakpoints marked."""
 
 import math
-import re
 import textwrap
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from gasblend.case.display import display_unit, path_keys
 from gasblend.case.files import StrPath, atomic_path
 from gasblend.case.findings import CaseError, UsageError, error
-from gasblend.case.members import leaf_at
 from gasblend.study.axes import is_factor
-from gasblend.study.breakpoints import Breakpoint
 from gasblend.study.columns import matching, meaning_of
+from gasblend.study.curves import Curve, Tabulated, curves_of, number, unit_of
 
 Panel = str | Sequence[str]
 """A column, or several that share a panel. In a name, ``*`` stands for any text."""
@@ -30,11 +26,11 @@ USUAL_PANELS = (
     "compressor.*.c_ratio",
     "junction.*.energy_price",
 )
-MOST_PANELS, MOST_SERIES, MOST_LINES, MOST_MARKS = 24, 6, 8, 16
+MOST_PANELS, MOST_SERIES, MOST_LINES, MOST_MARKS, MOST_TICKS = 24, 6, 8, 16, 24
 # The palette of Okabe and Ito, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+MARKERS = "osD^v<"
 DASHES = ("-", "--", "-.", ":")
-_MARK = re.compile(r"(?:^| \| )at (-?[0-9.]+(?:e[+-]?[0-9]+)?): ")
 _TITLES = {
     "h2_fraction": "Hydrogen by mass",
     "h2_mole_fraction": "Hydrogen by mole",
@@ -58,33 +54,6 @@ _STYLE = {
 }
 
 
-class Curve(NamedTuple):
-    """The rows of one line of the grid, in rising order."""
-
-    label: str
-    x: list[float]
-    rows: list[list[Any]]
-    marks: list[tuple[float, str]]
-
-
-@dataclass(frozen=True)
-class Tabulated:
-    """The data of a sweep, without its files."""
-
-    columns: tuple[str, ...] = field(repr=False)
-    rows: list[list[Any]] = field(repr=False)
-    breakpoints: tuple[Breakpoint, ...] = ()
-    provenance: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
-
-    @property
-    def varied(self) -> tuple[str, ...]:
-        return self.columns[: self.columns.index("status")]
-
-    def column(self, name: str) -> list[Any]:
-        position = self.columns.index(name)
-        return [row[position] for row in self.rows]
-
-
 def check_figure_path(path: StrPath) -> None:
     if Path(path).suffix.lower() not in FIGURE_SUFFIXES:
         raise UsageError(f"Cannot draw {Path(path).name!r}. Use .png, .svg or .pdf.")
@@ -101,7 +70,7 @@ def plot_sweep(
 
     check_figure_path(path)
     panels = _panels(sweep, [columns] if isinstance(columns, str) else columns)
-    along, curves = _curves(sweep)
+    along, curves = curves_of(sweep)
     notes = list(_notes(along[0], curves))
     if len(curves) > MOST_LINES:
         notes = [f"{MOST_LINES} of the grid's {len(curves):,} lines are shown."]
@@ -165,33 +134,6 @@ def _by_field(sweep: Tabulated, names: Sequence[str]) -> list[list[str]]:
     return list(groups.values())
 
 
-def _curves(sweep: Tabulated) -> tuple[list[str], list[Curve]]:
-    """The fields along the longest axis, and a curve for each value of the others."""
-    values = {name: list(map(number, sweep.column(name))) for name in sweep.varied}
-    if any(None in column for column in values.values()):
-        raise CaseError(error("wrong-type", (), "A varied field has a cell that is no number."))
-    lead = max(reversed(sweep.varied), key=lambda name: len(set(values[name])))
-    count = len(set(values[lead]))
-    along = [n for n in values if len(set(zip(values[n], values[lead], strict=True))) == count]
-    along = [name for name in along if len(set(values[name])) > 1] or [lead]
-    others = [name for name in values if name not in along and len(set(values[name])) > 1]
-    members = defaultdict(list)
-    xs: list[Any] = values[along[0]]
-    for row in sorted(range(len(xs)), key=xs.__getitem__):
-        members[tuple(values[name][row] for name in others)].append(row)
-    cells = sweep.column("breakpoints") if "breakpoints" in sweep.columns else [None] * len(xs)
-    factor = _unit(along[0])[1]
-    return along, [
-        Curve(
-            ", ".join(f"{n} = {_shown(n, v)}" for n, v in zip(others, key, strict=True)),
-            [xs[row] * factor for row in rows],
-            [sweep.rows[row] for row in rows],
-            [(x * factor, words) for row in rows for x, words in marks_in(cells[row])],
-        )
-        for key, rows in members.items()
-    ]
-
-
 def _draw(
     axes: Any, sweep: Tabulated, names: list[str], curves: list[Curve], has_key: bool
 ) -> None:
@@ -206,10 +148,10 @@ def _draw(
             (handle,) = axes.plot(
                 curve.x,
                 values,
-                DASHES[index % len(DASHES)],
+                linestyle="none" if curve.ticks else DASHES[index % len(DASHES)],
                 color=COLOURS[index if len(curves) == 1 else line],
                 linewidth=1.6,
-                marker="." if len(values) <= 15 else None,
+                marker=MARKERS[index] if curve.ticks else "." if len(values) <= 15 else None,
             )
             words = [label * (line == 0), curve.label * (has_key and index == 0)]
             if any(words):
@@ -222,7 +164,12 @@ def _draw(
         title += f", the {len(shown)} that vary most"
     axes.set_title(_printable(title), loc="left", fontsize=9.5, pad=13)
     axes.grid(axis="y", color="0.92")
-    if curves[0].x[0] < curves[0].x[-1]:
+    if ticks := [_printable(tick[:24]) for tick in curves[0].ticks]:
+        places = range(0, len(ticks), math.ceil(len(ticks) / MOST_TICKS))
+        turn = 90 if len(ticks) * max(map(len, ticks)) > 36 else 0
+        axes.set_xticks(places, [ticks[place] for place in places], rotation=turn)
+        axes.set_xlim(-0.5, len(ticks) - 0.5)
+    elif curves[0].x[0] < curves[0].x[-1]:
         axes.set_xlim(curves[0].x[0], curves[0].x[-1])
     low, high = axes.get_ylim()
     if not any(abs(value) > 1e-9 for lines in series.values() for line in lines for value in line):
@@ -283,23 +230,13 @@ def _notes(name: str, curves: list[Curve]) -> Iterator[str]:
             yield f"{kind} mark {len(marks)} breakpoints, which the table describes."
         return
     for count, (x, words) in enumerate(marks, start=1):
-        yield f"{count}   {f'{x:.8g} ' + _unit(name)[0]}".rstrip() + f": {words}"
+        yield f"{count}   {f'{x:.8g} ' + unit_of(name)[0]}".rstrip() + f": {words}"
 
 
 def _axis_label(names: list[str]) -> str:
-    unit = _unit(names[0])[0]
+    unit = unit_of(names[0])[0]
     label = f"factor on {names[0][:-1]}" if is_factor(names[0]) else names[0]
     return label + f" [{unit}]" * bool(unit) + "".join(f", with {name}" for name in names[1:])
-
-
-def _unit(name: str) -> tuple[str, float]:
-    field = leaf_at(path_keys(name))
-    return display_unit(field) if field else ("", 1.0)
-
-
-def _shown(name: str, value: Any) -> str:
-    unit, factor = _unit(name)
-    return f"{value * factor:.6g} {unit}".rstrip()
 
 
 def _wrapped(text: str, inches: float) -> list[str]:
@@ -308,19 +245,3 @@ def _wrapped(text: str, inches: float) -> list[str]:
 
 def _printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
-
-
-def marks_in(cell: Any) -> list[tuple[float, str]]:
-    """The values and the words of the breakpoints in a cell of the ``breakpoints`` column."""
-    parts = _MARK.split(" ".join(cell.split()))[1:] if isinstance(cell, str) else []
-    pairs = ((number(value), words) for value, words in zip(parts[::2], parts[1::2], strict=True))
-    return [(value, words) for value, words in pairs if value is not None]
-
-
-def number(cell: Any) -> float | None:
-    """A spreadsheet program may have saved the table again, with decimal commas."""
-    try:
-        value = float(cell.replace(",", ".") if isinstance(cell, str) else cell)
-    except (TypeError, ValueError, OverflowError):
-        return None
-    return value if abs(value) < 1e300 else None

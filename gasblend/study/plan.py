@@ -30,7 +30,7 @@ class Plan:
 
     def case_at(self, point: Values) -> Case:
         """The checked case of a point, or CaseError."""
-        changes: dict[str, float] = {}
+        changes: dict[str, Any] = {}
         for name, value in zip(self.names, point, strict=True):
             if is_factor(name):
                 for keys in fields_of(self.case, name):

@@ -13,13 +13,14 @@ from gasblend.case.findings import CaseError, Finding, UsageError, did_you_mean,
 from gasblend.case.jsontext import read_json
 from gasblend.case.resources import bundled_cases, data_folder
 from gasblend.case.validation import schema_findings
+from gasblend.convert.format import ReadOptions
 from gasblend.convert.loading import Origin, read_case
 from gasblend.study.axes import Grid, grid_of, read_axis
 from gasblend.study.columns import result_columns
 from gasblend.study.journal import Progress
 from gasblend.study.panels import Panel, check_figure_path, check_panels, plot_sweep
 from gasblend.study.plan import Plan
-from gasblend.study.sweeps import plan_for, run_sweep
+from gasblend.study.sweeps import fullest, plan_for, run_sweep
 from gasblend.study.table import Sweep
 from gasblend.study.workers import Workers, open_workers
 
@@ -63,9 +64,10 @@ def run_study(
     figure_format: str = "png",
     jobs: int = 1,
     scheduler: Any = None,
+    scenario: str | None = None,
 ) -> Sweep:
     """Run a study file, or a bundled study. Its table and its figure go into ``folder``."""
-    study = read_study(source)
+    study = read_study(source, scenario)
     with open_workers(jobs, scheduler) as workers:
         return study.run(workers, None if folder is None else Path(folder), figure_format)
 
@@ -74,7 +76,7 @@ def bundled_studies() -> dict[str, Path]:
     return {path.stem: path for path in sorted(data_folder("cases").glob("studies/*.json"))}
 
 
-def read_studies(sources: Iterable[StrPath]) -> list[Study]:
+def read_studies(sources: Iterable[StrPath], scenario: str | None = None) -> list[Study]:
     """Of files, folders and bundled names; by default all that are bundled. Errors come at once."""
     studies: dict[str, Study] = {}
     findings: list[Finding] = []
@@ -84,7 +86,7 @@ def read_studies(sources: Iterable[StrPath]) -> list[Study]:
         paths: list[StrPath] = [path for path in found if _is_study(path)]
         for path in paths or [source]:
             try:
-                study = read_study(path)
+                study = read_study(path, scenario)
             except CaseError as problem:
                 findings += problem.findings
                 continue
@@ -95,25 +97,26 @@ def read_studies(sources: Iterable[StrPath]) -> list[Study]:
     return list(studies.values())
 
 
-def read_study(source: StrPath) -> Study:
+def read_study(source: StrPath, scenario: str | None = None) -> Study:
     with Origin(str(source)).marking():
         path = _resolve(source)
         document, findings = read_json(path)
         _check_format(document)
         beside = path.parent / document["case"]
         is_file = os.path.exists(beside) or document["case"] not in bundled_cases()  # noqa: PTH110
-        loaded = read_case(beside if is_file else bundled_cases()[document["case"]])
+        case_path = beside if is_file else bundled_cases()[document["case"]]
+        loaded = read_case(case_path, ReadOptions(scenario=scenario))
         with _about("set"):
             case, doubts = with_changes(loaded.case, document.get("set", {}))
         with _about("vary"):
             grid = grid_of(case, [read_axis(case, axis.items()) for axis in document["vary"]])
         title, panels = document.get("title", path.stem), document.get("panels", [])
         with _about("columns"):
-            columns = result_columns(case, document.get("columns"))
+            columns = result_columns(fullest(case, grid), document.get("columns"))
         with _about("panels"):
             if not document.get("columns"):
                 drawn = [name for p in panels for name in ([p] if isinstance(p, str) else p)]
-                columns = result_columns(case, None, also=drawn)
+                columns = result_columns(fullest(case, grid), None, also=drawn)
             check_panels(panels, [".".join(keys) for keys in columns])
         options = dict(document.get("options", {}))
         options |= {key: int(options[key]) for key in options.keys() & {"starts", "search_every"}}

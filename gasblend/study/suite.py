@@ -56,10 +56,15 @@ class Entry:
 
 
 def read_suite(
-    sources: Iterable[StrPath], free_direction: bool = False, scenarios: StrPath | None = None
+    sources: Iterable[StrPath],
+    free_direction: bool = False,
+    scenarios: StrPath | None = None,
+    scenario: str | None = None,
 ) -> list[Entry]:
     """Of folders, case files and bundled names; by default the bundled cases."""
     if scenarios is not None:
+        if scenario is not None:
+            raise UsageError("Give either a folder of nominations or one scenario, not both.")
         return _nominated(list(sources), scenarios, free_direction)
     entries: list[Entry] = []
     for source in list(sources) or bundled_cases().values():
@@ -71,7 +76,9 @@ def read_suite(
         for each in paths:
             name = each.name if each.is_dir() else each.stem
             try:
-                entries += _entries(each, name, listed.get(name), listing, free_direction)
+                stated = listed.get(name) if scenario is None else {}
+                options = ReadOptions(scenario=scenario)
+                entries += _entries(each, name, stated, listing, free_direction, options)
             except CaseError as problem:
                 entries.append(Entry(name, None, findings=problem.findings))
         if is_suite and listing is not None and listing.parent == path:

@@ -11,12 +11,14 @@ from typing import Any, Unpack
 
 from gasblend._version import __version__
 from gasblend.api import CaseLike, load, warn
+from gasblend.case.edit import edit
 from gasblend.case.files import StrPath
 from gasblend.case.findings import CaseError, Finding, UsageError, has_errors
 from gasblend.case.records import Case
 from gasblend.checks.checker import check_case
 from gasblend.checks.constants import check_changes
 from gasblend.convert.tables.workbook import MAX_SHEET_COLUMNS
+from gasblend.digest import identity
 from gasblend.model.formulation import get_formulation
 from gasblend.options import SolveKeywords, SolveOptions, options_of, takes
 from gasblend.study.axes import Grid, Vary, read_grid
@@ -62,7 +64,7 @@ def plan_for(
     case: Case, grid: Grid, columns: Iterable[str] | None, options: Mapping[str, object]
 ) -> Plan:
     """Refuses a case with errors that the varied fields do not mend."""
-    keys = result_columns(case, columns)
+    keys = result_columns(fullest(case, grid), columns)
     if len(keys) * grid.size > MOST_CELLS:
         raise UsageError(
             f"The table would have {grid.size:,} rows of {len(keys):,} results; the limit is "
@@ -78,6 +80,17 @@ def plan_for(
                 return plan
         raise CaseError(findings)
     return plan
+
+
+def fullest(case: Case, grid: Grid) -> Case:
+    """With all that some point puts in service, or makes an electrolyser, for its columns."""
+    variables = [variable for axis in grid.axes for variable in axis]
+    added = {
+        v.name: max(v.values) for v in variables if v.name.endswith((".status", ".efficiency"))
+    }
+    with suppress(CaseError):  # A value out of range is a row of the table.
+        return edit(case, {path: value for path, value in added.items() if value})
+    return case
 
 
 def doubts(plan: Plan, grid: Grid) -> list[Finding]:

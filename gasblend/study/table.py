@@ -18,7 +18,9 @@ from gasblend.convert.loading import Origin
 from gasblend.convert.tables.csvfile import read_csv
 from gasblend.convert.tables.plain import TABLE_SUFFIXES, write_table
 from gasblend.convert.tables.sheet import HEADER_ROWS
-from gasblend.study.panels import Tabulated, plot_sweep
+from gasblend.study.choices import is_choice
+from gasblend.study.curves import Tabulated
+from gasblend.study.panels import plot_sweep
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,8 +43,9 @@ class Sweep(Tabulated):
         import pandas as pd
 
         frame = pd.DataFrame(self.rows, columns=list(self.columns))
-        texts = ("status", "state", *LAST_COLUMNS[1:])
-        return frame.astype({c: float for c in self.columns if c.rpartition(".")[2] not in texts})
+        texts = ("status", "state", "state (result)", *LAST_COLUMNS[1:])
+        numbers = (c for c in self.columns if c.rpartition(".")[2] not in texts)
+        return frame.astype({c: float for c in numbers if not is_choice(c)})
 
     def save(self, path: StrPath) -> list[Finding]:
         """Write .csv, .xlsx or .json; return what did not fit."""

@@ -34,7 +34,7 @@ def pace_of(points: Sequence[Values], along: int, search_every: int | None) -> P
     length = min(max(math.ceil(steps / SEGMENTS), SHORTEST_SEGMENT), LONGEST_SEGMENT)
     count = max(math.ceil(steps / (search_every or length)), 1)
     anchors = sorted({steps * index // count for index in range(count + 1)})
-    span = points[-1][along] - points[0][along]
+    span = points[-1][along] - points[0][along] if steps else 0.0
     stride = min(steps // 50, 25) if steps >= LONG_LINE else 1
     return Pace(anchors, stride, 2 * (stride - 1), span / max(5000, 16 * steps))
 

@@ -56,25 +56,21 @@ def digest_mismatch(case: Case, result: Result) -> list[Finding]:
     """A warning if the result says that it was made from another case."""
     if result.provenance.get("case_digest") in (None, case_digest(case)):
         return []
-    if found := scenario_mismatch(case, result):
-        return found
-    overrides = result.provenance.get("overrides", {})
-    flags = " ".join(f"--set {path}={value}" for path, value in overrides.items())
+    made, overrides = result.provenance.get("scenario"), result.provenance.get("overrides", {})
+    flags = [] if made is None else [f"--scenario {shlex.quote(str(made))}"]
+    flags += [f"--set {path}={value}" for path, value in overrides.items()]
     message = "The result was made from a case that differs from this one."
-    return [warning("other-case", (), f"{message} It used {flags}" if flags else message)]
+    if made is None and scenario_of(case) is not None:
+        message += " It had no scenario."
+    return [warning("other-case", (), f"{message} It used {' '.join(flags)}" if flags else message)]
 
 
 def scenario_mismatch(case: Case, result: Result) -> list[Finding]:
-    """A warning if the case and the result are of different scenarios."""
-    made, given = result.provenance.get("scenario"), scenario_of(case)
-    if made == given or result.provenance.get("case_digest") in (None, case_digest(case)):
+    """The same for callers in Python, if the result is of another scenario."""
+    made = result.provenance.get("scenario")
+    if made in (None, scenario_of(case)) or not digest_mismatch(case, result):
         return []
-    message = "The result was made without a scenario. Leave that out."
-    if made is not None:
-        message = (
-            f"The result was made with the scenario {show(made)}. Give --scenario "
-            f"{shlex.quote(str(made))}, or in Python load(case, scenario={show(made)})."
-        )
+    message = f"The result is of a scenario. Check it against load(case, scenario={show(made)})."
     return [warning("other-case", (), message)]
 
 

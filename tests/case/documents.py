@@ -3,6 +3,7 @@
 from gasblend.case.schema import alternatives, definition, fields, table_names
 
 METADATA = {"list": [1, 2.5, None, {"deep": [True]}], "null": None, "big": 10**30, '":': "Süd"}
+CHANGES = {"pipe.*.length": "2 km", "pipe.007.length": 1.5, "pipe.007.status": True, "name": None}
 AWKWARD_IDS = ("007", "1e3", "NA", "Süd", "A.1", "=A1", "*")
 
 
@@ -29,6 +30,7 @@ def full_case():
         "gas": {"temperature": 0.1 + 288.2, "hydrogen": {}, "natural_gas": {"co2_factor": 2.75}},
         "compression": {"power_law": "adiabatic"},
         **{table: {"007": _row(table, "case")} for table in table_names()},
+        "scenario": {"007": _row("scenario", "case") | {"set": CHANGES}},
     }
 
 

@@ -2,6 +2,8 @@
 
 import random
 
+from gasblend.case.display import path_keys
+from gasblend.case.members import leaf_at
 from gasblend.case.parser import parse_case
 from gasblend.case.schema import alternatives, blank_case, definition, fields, table_names
 from gasblend.gas.typical import TYPICAL_GASES
@@ -22,6 +24,12 @@ AWKWARD_NUMBERS = [
     0, 1, 0.0, -0.0, 1.0, 0.1 + 0.2, 1 / 3, 1.234, 1234.5, 1.0000000000000002, 5e-324, 1e-7,
     -2.2e-8, 123456789.12345679, 1e15, 2**53 + 1, 1e22, 1e300, -1e300, 5_000_000, -1.5,
 ]
+PATHS = [
+    "junction.*.p_min", "junction.A.1.h2_max", "pipe.*.status", "valve.V.state", "gas.temperature",
+    "receipt.007.junction_id", "receipt.*.efficiency", "pipe.twin.metadata", "name", "metadata",
+    "set", "path", "gas_type.H.composition.ethane", "junction.*.p_min [bar]",
+]
+QUANTITIES = ["35 bar", "1.234 km", "1,5 bar", "-5 °C", "5 %", "20 mol %", "3e1bar", "35", "OPEN"]
 # fmt: on
 
 
@@ -70,6 +78,8 @@ def _record(rng, section, junctions):
                 record.pop(other, None)
                 if name == chosen:
                     record[other] = _value(rng, fields(section)[other])
+        elif name in record:
+            record |= {other: _value(rng, fields(section)[other]) for other in needed}
     return record
 
 
@@ -84,6 +94,8 @@ def _value(rng, field):
         return _text(rng)
     if field.name == "composition":
         return _composition(rng, list(field.definition["properties"]))
+    if field.name == "set":
+        return _changes(rng)
     if field.type == "object":
         return _metadata(rng, 0)
     return _number(rng, field.definition)
@@ -97,6 +109,20 @@ def _composition(rng, components):
         for name in rng.sample(others, rng.randint(0, 8))
     }
     return parts | {"methane": rng.choice([1, 0.9998]) - sum(parts.values())}
+
+
+def _changes(rng):
+    """Scenarios share paths in different orders. Some changes could not be made."""
+    changes = {}
+    for path in rng.sample([*PATHS, _text(rng), f"pipe.{_text(rng)}.length"], rng.randint(0, 8)):
+        field, kind = leaf_at(path_keys(path)), rng.random()
+        if field and kind < 0.5:
+            changes[path] = _value(rng, field)
+        elif kind < 0.9:
+            changes[path] = rng.choice([None, _text(rng), *QUANTITIES])
+        else:
+            changes[path] = rng.choice([True, _metadata(rng, 1), *AWKWARD_NUMBERS])
+    return changes
 
 
 def _text(rng):

@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from gasblend.cli.main import main
-from gasblend.study.panels import marks_in, number
+from gasblend.study.curves import marks_in, number
 from gasblend.study.table import read_sweep
 
 HYDROGEN, SERVED = "junction.J3.h2_fraction", "delivery.D1.energy"

@@ -66,6 +66,9 @@ _SHOWN = {
     metavar="PATH",
     help="Solve a GasLib network for each nomination in this folder, zip or tar archive.",
 )
+@click.option(
+    "--scenario", metavar="ID", help="Apply this scenario of each case, and expect no values."
+)
 @problem_option
 @click.option("--starts", type=click.IntRange(min=1), help="Local solves for each case.")
 @click.option("--free-direction", is_flag=True, help="Let gas flow either way in passive edges.")

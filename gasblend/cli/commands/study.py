@@ -31,9 +31,15 @@ from gasblend.cli.targets import check_target
     help="Their format.",
 )
 @click.option("--list", "only_list", is_flag=True, help="Check and list the studies; run none.")
+@click.option("--scenario", metavar="ID", help="Apply this scenario of each study's case first.")
 @worker_options
 def command(
-    names: tuple[str, ...], folder: Path, figures: str, only_list: bool, **where: Any
+    names: tuple[str, ...],
+    folder: Path,
+    figures: str,
+    only_list: bool,
+    scenario: str | None,
+    **where: Any,
 ) -> None:
     """Run studies, and draw their figures; by default the five of the paper.
 
@@ -42,7 +48,7 @@ def command(
     from gasblend.study.studies import read_studies
     from gasblend.study.workers import open_workers
 
-    studies = read_studies(names)
+    studies = read_studies(names, scenario)
     print_findings((finding for study in studies for finding in study.findings), most=3)
     if only_list:
         for study in studies:

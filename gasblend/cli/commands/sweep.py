@@ -74,6 +74,8 @@ def command(
     --vary 'delivery.*.carbon_price=0,0.05,0.1'   a list, for every delivery
     --vary 'junction.J3.p_min=30:40:2 bar'        with a unit
     --vary 'delivery.*.energy_max*=0.5:1.5:0.1'   factors on the case's values
+    --vary pipe.L4.status=true,false              booleans, ids and other choices
+    --vary 'receipt.Ely.junction_id=*'            every id that fits
     --vary PATH,PATH=VALUES                       together, with the same values
     --vary 'PATH=VALUES;PATH=VALUES'              together, each with its own
 
