@@ -100,7 +100,7 @@ def _searched_again(
         if without is not None:
             program.hold(program.columns([solver.model.algebra.injections[without]]), 0.0)
         start = solver.solve(start, MOVED)
-    lead = _search_from(solver, start, is_first=False)
+    lead = search_from(solver, start, is_first=False)
     found = solve_exactly(lead, options, solver.budget).at_stage(attempt.stage)
     return Outcome(found, lead) if best.found.or_better(found) is found else None
 
@@ -113,21 +113,21 @@ def _leads(
     if earlier is not None:
         modes, price = {key: earlier.modes.get(key, m) for key, m in modes.items()}, USUAL_PRICE
         start = solver.iterate_at(earlier.point, modes, price)
-        yield "hydrogen added", _search_from(solver, solver.climb(start, COARSE), is_first=False)
+        yield "hydrogen added", search_from(solver, solver.climb(start, COARSE), is_first=False)
     # On a large network with hills, several gases seldom converge from a cold start.
     if earlier is None or is_thorough:
         cold = solver.solve(solver.iterate_at(solver.first_guess(), modes, price), COLD)
-        yield "even start", _search_from(solver, cold, is_first=earlier is None)
+        yield "even start", search_from(solver, cold, is_first=earlier is None)
     if earlier is not None:
         yield "hydrogen added", Lead(solver.model, earlier.point, earlier.modes)
     for rng in map(random.Random, itertools.count() if earlier is None or is_thorough else ()):
         if is_thorough:  # Hundreds of modes at random would take minutes to sort out.
             modes = {key: rng.choice(list(each)) for key, each in solver.conditions.members.items()}
         start = solver.iterate_at(solver.first_guess(rng), modes, FIRST_PRICE)
-        yield "random start", _search_from(solver, solver.solve(start, COLD), is_first=True)
+        yield "random start", search_from(solver, solver.solve(start, COLD), is_first=True)
 
 
-def _search_from(solver: SmoothSolver, start: Iterate, *, is_first: bool) -> Lead:
+def search_from(solver: SmoothSolver, start: Iterate, *, is_first: bool) -> Lead:
     """Unless it ``is_first``, the start has the modes that an earlier search ended with."""
     model = solver.model
     current = solver.climb(start, FINE) if model.blends else solver.refine(start, MOVED)

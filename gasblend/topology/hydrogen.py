@@ -42,10 +42,10 @@ def check_hydrogen(network: Network) -> Iterator[Finding]:
 def _undiluted(network: Network) -> Iterator[Finding]:
     """Sources in a two-way dead end, where no other gas passes that could keep the blend limit."""
     suppliers = [trader for trader in network.suppliers if trader.may_trade]
-    rich = [(trader, field) for trader in suppliers if (field := _broken_limit(network, trader))]
+    rich = [(trader, field) for trader in suppliers if (field := broken_limit(network, trader))]
     if not rich:
         return
-    lean = {trader.node for trader in suppliers if not _broken_limit(network, trader)}
+    lean = {trader.node for trader in suppliers if not broken_limit(network, trader)}
     busy = lean | {trader.node for trader in network.consumers if trader.may_trade}
     idle = dead_ends(len(network.ids), network.links(), busy)
     for trader, field in rich:
@@ -57,7 +57,7 @@ def _undiluted(network: Network) -> Iterator[Finding]:
             yield note("undiluted-hydrogen", (trader.table, trader.name, "junction_id"), message)
 
 
-def _broken_limit(network: Network, supplier: Trader) -> str | None:
+def broken_limit(network: Network, supplier: Trader) -> str | None:
     junction, blend = network.tables["junction"].rows[supplier.node], network.blend_of(supplier)
     if blend[0] > junction.h2_max + _TOLERANCE:
         return "h2_max"
