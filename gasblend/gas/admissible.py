@@ -71,7 +71,7 @@ def as_hydrogen_range(gases: Gases, limits: Limits, allowed: Range) -> tuple[Ran
     away from that rise.
     """
     if gases.size > 1:
-        high = min(allowed[1], *(BEYOND * _richest(gases, each) for each in limits), 1.0)
+        high = min(allowed[1], *(BEYOND * richest(gases, each) for each in limits), 1.0)
         kept = (each for each in limits if high or each.quantity != "h2_mole_fraction")
         return (allowed[0], high), tuple(kept)
     pieces, spans = [allowed], [_spans(gases, each) for each in limits]
@@ -91,9 +91,9 @@ def hydrogen_room(gases: Gases, limits: Limits, blend: FixedBlend) -> float:
     return min((own[0][1] for own in spans if own), default=1.0)
 
 
-def _richest(gases: Gases, limit: QualityLimit) -> float:
+def richest(gases: Gases, limit: QualityLimit, blends: Sequence[FixedBlend] = ()) -> float:
     """The most hydrogen under a limit. No mix of natural gases takes more than the best of them."""
-    spans = (_spans(gases, limit, _without_hydrogen(each)) for each in gases.pure)
+    spans = (_spans(gases, limit, _without_hydrogen(each)) for each in blends or gases.pure)
     return max((own[-1][1] for own in spans if own), default=1.0)
 
 
