@@ -75,6 +75,10 @@ class Policy(NamedTuple):
     """Steps of time times junctions for a simulation to settle, which is some seconds."""
     branches: int = 4
     """The local optima that a sweep follows. Each costs a solve at every point."""
+    capacity_rounds: int = 12
+    """Limits that a simulated injection falls back to in turn, before the optimiser takes over."""
+    capacity_nodes: int = 2000
+    """For the proof of each capacity in a tiny case, which is a few seconds."""
 
     def is_provable(self, case: Case) -> bool:
         return sum(len(getattr(case, table)) for table in network_tables()) <= self.provable
