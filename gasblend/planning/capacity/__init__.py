@@ -1,0 +1,1 @@
+"""Hosting capacity: the most pure hydrogen that can enter at a junction."""

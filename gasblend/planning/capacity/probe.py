@@ -1,0 +1,75 @@
+"""The definition of a capacity: a case in which only the hydrogen of some probes earns anything."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from gasblend.case.frozen import remembered
+from gasblend.case.records import Case, Delivery, Receipt
+from gasblend.case.result import Result
+from gasblend.case.schema import fields, trader_tables
+from gasblend.gas.gases import gases_of
+
+PROBE = "capacity at "
+DEMAND = "demand"
+"""Stands for a limit's path where the consumers can take no more."""
+
+
+class Figure(NamedTuple):
+    """A verified result of a case with probes, and what keeps them from injecting more."""
+
+    result: Result
+    limited_by: str | None
+
+    @property
+    def injection(self) -> float:
+        return self.result.objective or 0.0
+
+
+@remembered
+def without_prices(case: Case) -> Case:
+    tables = {
+        table: {name: _unpriced(table, row) for name, row in rows.items()}
+        for table in trader_tables()
+        if (rows := getattr(case, table))
+    }
+    return case.replace(compression=case.compression.replace(energy_price=0.0), **tables)
+
+
+@remembered
+def at_full_demand(case: Case) -> Case:
+    """Without prices, with every delivery fixed, and the hydrogen receipts at their minimum."""
+    case, gases = without_prices(case), gases_of(case)
+    # A natural gas with some hydrogen in it is a supply that the network may need.
+    held = {
+        name: row.replace(injection_max=row.injection_min, injection_nominal=None)
+        for name, row in case.receipt.items()
+        if gases.mole_fraction(gases.supplied_by(row)) > 0.5
+    }
+    deliveries = {name: _fixed(row) for name, row in case.delivery.items()}
+    return case.replace(receipt={**case.receipt, **held}, delivery=deliveries)
+
+
+def with_probes(case: Case, sites: Sequence[str]) -> tuple[Case, list[str]]:
+    """The case whose market's objective is the kg/s that enter at the sites; the probes' ids."""
+    base, prefix = at_full_demand(case), PROBE
+    while any(name.startswith(prefix) for name in base.receipt):
+        prefix = f"_{prefix}"
+    probes = {
+        prefix + site: Receipt(junction_id=site, h2_fraction=1.0, offer_price=-1.0)
+        for site in sites
+    }
+    return base.replace(receipt={**base.receipt, **probes}), list(probes)
+
+
+def _unpriced(table: str, row: Any) -> Any:
+    return row.replace(**{name: None for name in fields(table) if name.endswith("_price")})
+
+
+def _fixed(row: Delivery) -> Delivery:
+    if row.energy_fixed is not None or row.withdrawal_fixed is not None:
+        return row.replace(withdrawal_nominal=None)
+    free = dict.fromkeys(("energy_max", "withdrawal_max", "withdrawal_nominal"))
+    mass = row.withdrawal_max if row.withdrawal_nominal is None else row.withdrawal_nominal
+    if mass is None:
+        return row.replace(**free, energy_fixed=row.energy_max)
+    return row.replace(**free, withdrawal_fixed=mass, withdrawal_min=None)
