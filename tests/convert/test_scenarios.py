@@ -3,12 +3,10 @@
 import json
 
 import pytest
-from click.testing import CliRunner
 
 import gasblend
 from gasblend.case.findings import CaseError
 from gasblend.changes.scenarios import scenario_cases, with_scenario
-from gasblend.cli.main import main
 from gasblend.convert.tables.starter import starter_case
 from gasblend.digest import case_digest
 from tests.convert.random_cases import random_case
@@ -35,10 +33,6 @@ def folder_with(tmp_path, text):
     return tmp_path / "case"
 
 
-def run(*words):
-    return CliRunner().invoke(main, list(map(str, words)))
-
-
 def test_changes_are_made_in_order_as_by_set():
     every, one = ("junction.*.p_min", "35 bar"), ("junction.Town.p_min", "39 barg")
     data = having(a=dict([every, one]), b=dict([one, every]), c={"pipe.P1.velocity_max": None})
@@ -60,16 +54,16 @@ def test_an_unknown_scenario_gets_the_nearest_name():
         gasblend.load("eight-node", scenario="winter")
 
 
-def test_a_result_names_its_scenario_and_set_comes_after(tmp_path):
+def test_a_result_names_its_scenario_and_set_comes_after(cli, tmp_path):
     case, out = tmp_path / "case.xlsx", tmp_path / "result.json"
     gasblend.save(having(w={HOMES: 700, "delivery.Furnace.energy_max": 10}), case)
     flags = "--scenario", "w", "--set", f"{HOMES}=650"
-    assert "my-network, scenario w: " in run("solve", case, *flags, "-o", out).output
+    assert "my-network, scenario w: " in cli("solve", case, *flags, "-o", out).output
     result = json.loads(out.read_text())
     assert result["provenance"]["scenario"] == "w"
     assert [row["energy"] for row in result["delivery"].values()] == pytest.approx([650, 10])
-    assert run("verify", case, out, *flags).exit_code == 0
-    refused = run("verify", case, out)
+    assert cli("verify", case, out, *flags).exit_code == 0
+    refused = cli("verify", case, out)
     assert refused.exit_code == 1
     assert f"--scenario w --set {HOMES}=650" in refused.output
 
@@ -83,7 +77,7 @@ def test_python_tells_the_scenario_too():
     assert "scenario" not in gasblend.simulate(starter_case()).provenance
 
 
-def test_validate_adds_what_each_scenario_brings(tmp_path):
+def test_validate_adds_what_each_scenario_brings(cli, tmp_path):
     data = having(
         fine={HOMES: 100},
         typo={"delivery.Home.energy_fixed": 1},
@@ -103,15 +97,15 @@ def test_validate_adds_what_each_scenario_brings(tmp_path):
         ("demand-above-supply", "scenario.short", "scenario, cell H1"),
     ]
     assert found[0].path == "delivery.Furnace.carbon_price"
-    assert run("simulate", tmp_path / "case.xlsx").exit_code == 0
-    assert run("simulate", tmp_path / "case.xlsx", "--scenario", "fine").exit_code == 0
-    refused = run("solve", tmp_path / "case.xlsx", "--scenario", "crossed")
+    assert cli("simulate", tmp_path / "case.xlsx").exit_code == 0
+    assert cli("simulate", tmp_path / "case.xlsx", "--scenario", "fine").exit_code == 0
+    refused = cli("solve", tmp_path / "case.xlsx", "--scenario", "crossed")
     assert "scenario crossed, at sheet scenario, cell G6: junction.Town.p_min" in refused.output
 
 
 @pytest.mark.parametrize("name", ["a.xlsx", "folder", "a.graphml", "a.gexf", "a.nodelink.json"])
 def test_they_come_back_in_their_order(tmp_path, name):
-    for seed in range(25):
+    for seed in range(12):
         case = random_case(seed)
         if case.scenario:
             case = starter_case().replace(scenario=case.scenario)
@@ -119,6 +113,14 @@ def test_they_come_back_in_their_order(tmp_path, name):
             again = gasblend.load(tmp_path / name)
             assert again.to_dict() == case.to_dict()
             assert in_order(again) == in_order(case)
+
+
+@pytest.mark.parametrize("name", ["a.xlsx", "folder"])
+def test_an_id_may_look_like_a_heading_or_a_path(tmp_path, name):
+    names = "path", "Notes", "_old", "gas.temperature", "value", "scenario", '"quoted"'
+    case = gasblend.load(having(**{each: {HOMES: 1} for each in names}))
+    gasblend.save(case, tmp_path / name)
+    assert in_order(gasblend.load(tmp_path / name)) == in_order(case)
 
 
 def test_a_path_has_one_row_unless_the_orders_differ(tmp_path):

@@ -1,11 +1,9 @@
 """Sweeps over booleans, ids and other choices."""
 
 import pytest
-from click.testing import CliRunner
 
 import gasblend
 from gasblend.case.findings import UsageError
-from gasblend.cli.main import main
 from gasblend.study.axes import read_grid
 from gasblend.study.curves import curves_of
 from gasblend.study.table import read_sweep
@@ -41,11 +39,11 @@ def test_breakpoints_lie_along_the_numbers_for_each_choice(tmp_path):
     assert [curve.label.rpartition(" ")[2] for curve in curves] == ["B", "007"]
 
 
-def test_the_command_prints_and_draws_choices(tmp_path):
+def test_the_command_prints_and_draws_choices(cli, tmp_path):
     gasblend.save(CASE, case := tmp_path / "case.json")
     words = ["sweep", case, "--vary", "pipe.P.status=yes,no", "--vary", "receipt.S.junction_id=*"]
     words += ["-o", tmp_path / "t.xlsx", "--plot", tmp_path / "t.svg"]
-    done = CliRunner().invoke(main, list(map(str, words)))
+    done = cli(*words)
     assert "invalid, first at false, 007" in done.output
     assert (tmp_path / "t.svg").exists()
     _, curves = curves_of(read_sweep(tmp_path / "t.xlsx"))

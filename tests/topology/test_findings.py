@@ -19,6 +19,11 @@ OFF = {"status": False}
 MISTAKES = [
     *GAS_MISTAKES,
     (
+        network(receipt={"E": {"junction_id": "A", "efficiency": 0.7}}) | {"version": "1.1"},
+        "error electrolyser-gas receipt.E.efficiency",
+        "h2_fraction",
+    ),
+    (
         network(pipe={"BC": {"to_junction": "c "}}),
         "error unknown-junction pipe.BC.to_junction",
         '"C"?',

@@ -90,6 +90,8 @@ def _state(table: str, states: Mapping[str, Mapping[str, Any]], case: Case) -> T
     rows = [[name, *(getattr(records.get(name), key, None) for key in context)] for name in states]
     for name, field in fields(table, "result").items():
         values = [state.get(name) for state in states.values()]
+        if (table, name) == ("receipt", "power") and values.count(None) == len(values):
+            continue  # Only an electrolyser has it.
         if field.type != "object":
             found = {heading(field): values}
         else:

@@ -8,7 +8,7 @@ from gasblend.case.findings import Keys
 from gasblend.case.members import leaf_at
 from gasblend.convert.tables.numerals import Numerals
 from gasblend.convert.tables.scenario_cells import literal, read_change
-from gasblend.convert.tables.scenarios import TABLE, read_label, role_of
+from gasblend.convert.tables.scenarios import TABLE, is_path, read_label, role_of
 from gasblend.convert.tables.sheet import CellError
 from gasblend.convert.tables.table import Column, Table, Verbatim
 from gasblend.convert.tables.text import to_cell, to_json
@@ -30,7 +30,7 @@ def scenario_table(scenarios: Mapping[str, Mapping[str, Any]]) -> Table:
     columns = [
         Column("path", note=_PATH_NOTE, required=True, is_text=True),
         Column("unit", note=_UNIT_NOTE, is_text=True),
-        *(Column(_written(n, role_of(n) is None), note=_SCENARIO_NOTE) for n in scenarios),
+        *(Column(_heading(n), note=_SCENARIO_NOTE) for n in scenarios),
     ]
     body = [[_label(keys), _unit(keys, cells), *map(cells.get, scenarios)] for keys, cells in rows]
     return Table(TABLE, columns, body)
@@ -79,6 +79,10 @@ def _cell(path: str, value: Any) -> Any:
     except CellError:
         return _written(value, False)
     return _written(value, read == value)
+
+
+def _heading(name: str) -> Verbatim:
+    return _written(name, role_of(name) is None and not is_path(name))
 
 
 def _label(keys: Keys) -> Verbatim:

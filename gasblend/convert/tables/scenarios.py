@@ -24,7 +24,8 @@ _ROLES = {
     **dict.fromkeys(("path", "field", "parameter", "setting", "change"), "path"),
     **dict.fromkeys(("scenario", "id"), "scenario"),
     **dict.fromkeys(("unit", "units"), "unit"),
-    **dict.fromkeys(("note", "notes", "comment", "comments", "description"), "remark"),
+    **dict.fromkeys(("note", "notes", "comment", "comments", "remark", "remarks"), "remark"),
+    "description": "remark",
     "value": "value",
 }
 _LAYOUT = (
@@ -62,7 +63,7 @@ def read_label(cell: Any) -> tuple[Keys, str]:
     return (() if is_skipped(text) else ("set", path)), unit
 
 
-def _is_path(cell: Any) -> bool:
+def is_path(cell: Any) -> bool:
     start, dot, _ = cell.strip().partition(".") if isinstance(cell, str) else ("", "", "")
     return bool(dot) and (start in table_names() or start in fields(None))
 
@@ -111,7 +112,7 @@ class ScenarioReader:
                 self._error("duplicate-column", (TABLE,), message, (top, column))
         is_long = {"scenario", "path", "value"} <= columns.keys()
         body = [r for r in range(top + 1, len(sheet.rows)) if sheet.rows[r] != sheet.rows[top]]
-        paths = (c for r in body for c, cell in enumerate(sheet.rows[r]) if _is_path(cell))
+        paths = (c for r in body for c, cell in enumerate(sheet.rows[r]) if is_path(cell))
         label = columns.get("path", columns.get("scenario"))
         label = next(paths, 0) if label is None else label
         for rows, spanned in sheet.merged:
@@ -185,7 +186,7 @@ def _filled(row: list[Any]) -> int:
 def _find_header(sheet: Sheet) -> int | None:
     """The row that names the column of paths, or else the one above the first path."""
     rows = sheet.rows[:HEADER_ROWS]
-    first = next((i for i, row in enumerate(rows) if any(map(_is_path, row))), None)
+    first = next((i for i, row in enumerate(rows) if any(map(is_path, row))), None)
     above = [i for i in range(len(rows) if first is None else first) if _filled(rows[i])]
     headers = [i for i in above if {"path", "scenario"} & set(map(role_of, rows[i]))]
     if first is not None and not any(_filled(rows[i]) > 1 for i in headers):
@@ -199,12 +200,12 @@ def _upright(sheet: Sheet) -> Sheet:
         roles = set(map(role_of, row))
         if "path" in roles:
             break
-        if any(map(_is_path, row)) or ("scenario" in roles and "set" in row):
-            if "scenario" not in roles and sum(map(_is_path, row)) < 2:
+        if any(map(is_path, row)) or ("scenario" in roles and "set" in row):
+            if "scenario" not in roles and sum(map(is_path, row)) < 2:
                 break
             check_size(sheet.label, len(sheet.rows), max(map(len, sheet.rows)))
             top = sheet.rows.index(row)
-            rows = [[]] * top + sheet.rows[top:]
+            rows: list[list[Any]] = [[]] * top + sheet.rows[top:]
             turned = [list(column) for column in zip_longest(*rows, fillvalue="")]
             merged = [(across, down) for down, across in sheet.merged if down[0] > top]
             return replace(sheet, rows=turned, merged=merged, is_turned=True)
