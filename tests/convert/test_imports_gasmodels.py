@@ -266,3 +266,56 @@ def test_the_import_has_gasmodels_optimum(shared, name, problem, turned, optimum
         changes |= {"pipe.4.fr_junction": "4", "pipe.4.to_junction": "3"}
     case = edit(read(shared / f"peers/matgas/{name}.m")[0], changes)
     assert solve(case, problem=problem).objective == pytest.approx(optimum, abs=1e-3)
+
+
+CANDIDATES = """
+mgc.ne_pipe = [
+1 2 7 0.5 20000 0.01 3000000 6000000 1 12.5
+9 2 7 0.4 20000 0.01 3000000 6000000 0 8
+];
+%column_names% flow_direction flow_min flow_max
+mgc.ne_pipe_data = [
+1 0.5 60
+0 -70 80
+];
+mgc.ne_compressor = [
+5 2 7 1 1.4 1e100 -90 90 3000000 6000000 3000000 6000000 1 1500 10 2
+];
+"""
+
+
+def with_candidates(folder, text=CANDIDATES):
+    return changed(folder, ("mgc.units", f"{text}mgc.units"))
+
+
+def test_candidates_are_read_with_their_extensions(tmp_path):
+    case, findings = read(with_candidates(tmp_path))
+    loop, ruled_out, station = case.pipe["ne_1"], case.pipe["9"], case.compressor["5"]
+    assert case.pipe["1"].build_cost is None
+    assert "whose id is taken became: pipe ne_1" in findings
+    assert (loop.build_cost, loop.flow_min, loop.flow_max) == (12.5, 0.5, 60)
+    assert not loop.is_bidirectional
+    assert (ruled_out.status, ruled_out.is_bidirectional, ruled_out.flow_min) == (False, True, -70)
+    assert (station.build_cost, station.c_ratio_max, station.power_max) == (1500, 1.4, None)
+    assert (station.is_bidirectional, station.compresses_reverse) == (True, False)
+
+
+def test_a_candidate_needs_its_cost(tmp_path):
+    path = with_candidates(tmp_path, "mgc.ne_pipe = [\n4 2 7 0.5 20000 0.01 0 6000000 1\n];\n")
+    with pytest.raises(CaseError, match="construction_cost is missing"):
+        load(path)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_candidates_are_written_to_their_own_tables(tmp_path, suffix):
+    case, target = read(with_candidates(tmp_path))[0], tmp_path / f"out{suffix}"
+    save(case, target)
+    assert all(name in target.read_text("utf-8") for name in ("ne_pipe", "ne_compressor"))
+    assert_same_network(case, read(target)[0])
+
+
+def test_a_candidate_that_gasmodels_cannot_build_is_not_exported_as_built(tmp_path):
+    case = edit(read(changed(tmp_path))[0], {"receipt.1.build_cost": 5})
+    findings = save(case, tmp_path / "out.m")
+    assert any("only pipes and compressors" in each.message for each in findings)
+    assert not read(tmp_path / "out.m")[0].receipt["1"].status

@@ -10,6 +10,7 @@ from gasblend.convert.format import Document
 from gasblend.convert.imports import gases
 from gasblend.convert.imports.draft import Draft, Fields, flow_limits, is_live, stated
 from gasblend.convert.imports.matgas_tables import (
+    CANDIDATE_TABLES,
     COLUMNS,
     ID_COLUMN,
     JOULES_PER_KWH,
@@ -72,9 +73,7 @@ def to_document(network: Network, draft: Draft) -> Document:
 
 
 def _report_table(draft: Draft, table: str, first: Row) -> None:
-    if table.startswith("ne_"):
-        draft.depart("Expansion candidates are left out, though demand may need some", table)
-    elif (meant := nearest(table, COLUMNS)) and meant not in draft.data:
+    if (meant := nearest(table, COLUMNS)) and meant not in draft.data:
         draft.depart("These tables are unknown, and were not read", f"{table} (is it {meant}?)")
     else:
         draft.depart("These tables are unknown, and were not read", f"{table} ({first.place})")
@@ -84,6 +83,7 @@ class _Reader:
     def __init__(self, network: Network, draft: Draft) -> None:
         self.draft, self.scalars = draft, network.scalars
         self.junction_ids: dict[str, str] = {}
+        self.existing: set[tuple[str, str]] = set()
         self.scales: dict[tuple[bool, bool], _Scale] = {}
         self.scale = _Scale()
         self.label = ""
@@ -174,11 +174,14 @@ class _Reader:
         self.scales[per_unit, english] = scale
         return scale
 
-    def add(self, table: str, row: Row) -> None:
-        self.scale = self._scale_of(row)
+    def add(self, source: str, row: Row) -> None:
+        table, self.scale = CANDIDATE_TABLES.get(source, source), self._scale_of(row)
         number = row.id("id")
         original = row.text(ID_COLUMN)
         key = unquote(original.replace("~", "%")) if original else number
+        if source != table and (table, key) in self.existing:
+            key = f"ne_{key}"
+            self.draft.assume("A candidate whose id is taken became", f"{table} {key}")
         self.label = f"{table} {key}"
         if table == "junction":
             self.junction_ids.setdefault(number, key)
@@ -189,9 +192,13 @@ class _Reader:
             fields = {"junction_id": self._end(row, "junction_id"), **self._trader(table, row)}
         fields["name"] = row.text("name", NAME_COLUMNS.get(table, "name"))
         fields["status"] = None if row.number("status") == 1 else False
+        if source == table:
+            self.existing.add((table, key))
+        else:
+            fields["build_cost"] = row.number("construction_cost")
         self.draft.add(table, key, row.place, **fields)
         row.find(*_BOOKKEEPING)
-        self.draft.leave(table, row.unread(), _DESCRIPTIVE[table])
+        self.draft.leave(source, row.unread(), _DESCRIPTIVE[source])
 
     def _end(self, row: Row, column: str) -> str:
         number = row.id(column)

@@ -36,6 +36,12 @@ _COLUMNS = {
     "flow_withdrawal_rate_max name owner_name storage_type daily_withdrawal_max "
     "seasonal_withdrawal_max edi_id",
 }
+CANDIDATE_TABLES = {"ne_pipe": "pipe", "ne_compressor": "compressor"}
+"""Those of network expansion, each with the table whose candidates it holds."""
+_COLUMNS |= {
+    name: _COLUMNS[table].replace(" status ", " status construction_cost ")
+    for name, table in CANDIDATE_TABLES.items()
+}
 COLUMNS = {table: tuple(names.split()) for table, names in _COLUMNS.items()}
 """In the order of a table that has no ``%column_names%`` line."""
 

@@ -12,6 +12,7 @@ from gasblend.case.records import Case
 from gasblend.case.schema import edge_tables, network_tables, table_names
 from gasblend.convert.imports.draft import Fields, stated
 from gasblend.convert.imports.matgas_tables import (
+    CANDIDATE_TABLES,
     COLUMNS,
     ID_COLUMN,
     JOULES_PER_KWH,
@@ -47,11 +48,12 @@ def export(case: Case) -> tuple[Fields, dict[str, list[Fields]], list[Finding]]:
         findings.append(error("unsupported-component", (table,), f"GasModels has no {table}."))
     refuse_errors(findings)
     writer = _Writer(case)
-    tables = {
-        table: [writer.row(table, key, record) for key, record in getattr(case, table).items()]
-        for table in COLUMNS
-        if getattr(case, table) or table in ("junction", "pipe")
-    }
+    found: dict[str, list[Fields]] = {"junction": [], "pipe": []}
+    for table in writer.numbers:
+        for key, record in getattr(case, table).items():
+            row = writer.row(table, key, record)
+            found.setdefault(f"ne_{table}" if "construction_cost" in row else table, []).append(row)
+    tables = {name: found[name] for name in COLUMNS if name in found}
     return writer.scalars(), tables, writer.findings()
 
 
@@ -78,7 +80,7 @@ class _Writer:
         self.case = case
         self.gases = gases_of(case)
         self.energy = self.gases.calorific_value.at(self.gases.default)
-        self.numbers = {table: _numbers(getattr(case, table)) for table in COLUMNS}
+        self.numbers = {t: _numbers(getattr(case, t)) for t in COLUMNS if t not in CANDIDATE_TABLES}
         self.lost: dict[str, list[str]] = defaultdict(list)
         self.noted: dict[str, list[str]] = defaultdict(list)
         self.lost_fields: dict[str, None] = {}
@@ -165,6 +167,13 @@ class _Writer:
             whole["status"] = 0
             message = "GasModels has one gas, so these sources of hydrogen are out of service"
             self.lost[message].append(self.label)
+        if (cost := getattr(record, "build_cost", None)) is not None:
+            if table in CANDIDATE_TABLES.values():
+                whole["construction_cost"] = float(cost)
+            else:
+                whole["status"] = 0
+                message = "GasModels builds only pipes and compressors, so these are out of service"
+                self.lost[message].append(self.label)
         for name in (*_LOST_FIELDS, *_LOST_BY_TABLE.get(table, ())):
             value = getattr(record, name, None)
             is_idle_store = name == "withdrawal_nominal" and not value
