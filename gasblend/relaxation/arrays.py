@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from gasblend.arrays import Vector
+from gasblend.relaxation.curves import Power
 from gasblend.relaxation.lifted import Affine, Lifted
 
 
@@ -49,6 +50,9 @@ class Arrays:
         self.rows = Rows(lows.copy(), matrix, highs.copy())
         self.binaries = np.array(program.binaries, dtype=int)
         self.gates = _lines(program.gates, 2)
+        squares = program.curves.get(Power(2), {})
+        self.switched = _lines([(x, squares[x], switch) for x, switch in program.switched], 3)
+        """A column, its square, and a binary without which both are zero."""
         self.products = _lines([(*pair, z) for pair, z in program.products.items()], 3)
         self.curves = {curve: _lines(list(on.items()), 2) for curve, on in program.curves.items()}
         partners: dict[int, dict[int, int]] = defaultdict(dict)

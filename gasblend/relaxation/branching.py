@@ -1,6 +1,6 @@
 """Spatial branch and bound on SCIP, over what a relaxation has left."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,7 +12,7 @@ from gasblend.arrays import Vector
 from gasblend.interrupts import on_interrupt
 from gasblend.relaxation.arrays import Rows
 from gasblend.relaxation.envelopes import cone_rows
-from gasblend.relaxation.tightening import Relaxation
+from gasblend.relaxation.tightening import Enclosure
 
 OPTIONS = {
     "misc/catchctrlc": False,  # SCIP's own handler prints to standard output.
@@ -24,6 +24,14 @@ OPTIONS = {
     "constraints/components/maxprerounds": 0,
     "constraints/nonlinear/tightenlpfeastol": False,
     "misc/usesymmetry": 0,
+}
+BINARY_OPTIONS = {
+    "separating/aggregation/freq": -1,
+    "separating/gomory/freq": -1,
+    "separating/maxroundsroot": 5,
+    "presolving/maxrestarts": 0,
+    "branching/relpscost/maxreliable": 1,
+    "heuristics/mpec/freq": -1,
 }
 ROOM = 1e-6
 """Tightened bounds are eased by this, so that SCIP's rounding cannot make them cross."""
@@ -37,7 +45,7 @@ class Tree:
     """``report`` is given the number of nodes after each, and returns whether to stop."""
 
     def __init__(
-        self, relaxation: Relaxation, gap: float, report: Callable[[int], bool], log: bool = False
+        self, relaxation: Enclosure, gap: float, report: Callable[[int], bool], log: bool = False
     ) -> None:
         self._relaxation, self._report = relaxation, report
         self._scip = scip = pyscipopt.Model()
@@ -80,11 +88,23 @@ class Tree:
             self._note_bound()
         return bool(scip.getStatus() == "bestsollimit")
 
+    def suit_binaries(self, first: Sequence[int]) -> None:
+        """For a tree that mostly branches on binaries, where many cheap nodes beat few good ones.
+
+        The columns that come ``first`` are branched on before the others.
+        """
+        self._scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+        self._scip.setParams(BINARY_OPTIONS)
+        for column in first:
+            self._scip.chgVarBranchPriority(self._columns[column], 1)
+
+    def points(self) -> Iterator[Vector]:
+        """The solutions found, best first."""
+        for solution in self._scip.getSols():
+            yield np.array([solution[column] for column in self._columns])
+
     def best_point(self) -> Vector | None:
-        if not self._scip.getNSols():
-            return None
-        solution = self._scip.getBestSol()
-        return np.array([solution[column] for column in self._columns])
+        return next(self.points(), None)
 
     def _note_bound(self) -> None:
         if not self._scip.isInfinity(abs(bound := self._scip.getDualbound())):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from gasblend.gas.gases import Property
 from gasblend.model.components.pipe import (
@@ -13,6 +13,7 @@ from gasblend.model.components.pipe import (
     Weymouth,
 )
 from gasblend.model.law import Drive, Form
+from gasblend.model.modes import Key
 from gasblend.model.network import Arc, Network
 from gasblend.model.scaled_gas import Expression
 from gasblend.relaxation.curves import Power, Stretch
@@ -44,7 +45,7 @@ class LiftedForm(Form):
 
     def lose_pressure(self, drop: float) -> None:
         loss = self.inlet**0.5 - self.outlet**0.5
-        self.program.require(-drop, loss, drop)
+        self.program.require_if(self.edges.presence(self.arc.key), -drop, loss, drop)
         self.program.require_if(self.moves(), drop, loss, INF)
 
     def compress(
@@ -91,8 +92,10 @@ class LiftedForm(Form):
 class LiftedEdges:
     """The Weymouth equation has a relaxation of its own, over both directions at once."""
 
-    def __init__(self, program: Lifted, network: Network, pressures_squared: list[Affine]) -> None:
-        self.program, self.network, self.squares = program, network, pressures_squared
+    def __init__(
+        self, program: Lifted, network: Network, squares: list[Affine], built: Mapping[Key, Affine]
+    ) -> None:
+        self.program, self.network, self.squares, self._built = program, network, squares, built
         self.measure = Measure(network.relative)
         self.bought: list[Affine] = []
         self.fuels: list[tuple[Arc, EnergyStream]] = []
@@ -104,15 +107,42 @@ class LiftedEdges:
             for form in modes:
                 form.arc.law.state(form)
 
+    def presence(self, key: Key) -> Affine:
+        """1 unless the edge is a candidate that is not built."""
+        return self.program.sum([self._built.get(key, 1.0)])
+
+    def add_looped(self, lead: list[LiftedForm], loop: list[LiftedForm]) -> None:
+        """Pipes side by side share a direction, and split their flow in a fixed ratio.
+
+        So the lead's flow has a part with the loop and a part without, and one of them is 0.
+        """
+        program, first = self.program, lead[0].arc
+        ratio = math.sqrt(loop[0].arc.law.typical_resistance / first.law.typical_resistance)
+        ways, losses = {form.arc.tail: form for form in loop}, []
+        for own in lead:
+            sign, alone, energy = own.arc.mode.sign * first.mode.sign, own.chosen, own.stream.energy
+            if other := ways.pop(own.arc.tail, None):
+                alone, energy = alone - other.chosen, energy - ratio * other.stream.energy
+                losses.append(sign * self._loss(other.arc, other.stream, other.chosen))
+            alone, energy = program.within(0.0, alone, 1.0), program.within(0.0, energy, INF)
+            program.zero_unless(alone, energy)
+            stream = self.measure.stream(energy, own.stream.share)
+            losses.append(sign * self._loss(own.arc, stream, alone))
+            self._limit_speed(own.arc, own.stream)
+        for barred in ways.values():
+            program.equate(barred.chosen, 0.0)
+        program.equate(self.squares[first.tail] - self.squares[first.head], program.sum(losses))
+
     def _add_weymouth(self, modes: list[LiftedForm]) -> None:
         first = modes[0].arc
         assert isinstance(first.law, Weymouth)
         inlet, outlet = self.squares[first.tail], self.squares[first.head]
         loss = self.program.sum(
-            f.arc.mode.sign * first.mode.sign * self._loss(f.arc, f.stream) for f in modes
+            f.arc.mode.sign * first.mode.sign * self._loss(f.arc, f.stream, f.chosen) for f in modes
         )
+        is_there = self.presence(first.key)
         if first.law.lift is None:
-            self.program.equate(inlet - outlet, loss)
+            self.program.require_if(is_there, 0.0, inlet - outlet - loss, 0.0)
             return
         # Still gas may be any blend, and on a slope its weight depends on which.
         share = self.program.variable(0.0, 1.0)
@@ -121,27 +151,39 @@ class LiftedEdges:
         volume = self.measure.property(self.network.relative.sound_speed_squared, share)
         s = first.law.lift * (1 / volume) * (1 / self._compressibility(first, share))
         stretch = Stretch(max(map(abs, s.range())) < Stretch.NEAR)
-        self.program.equate(inlet - s.exp() * outlet, self.program.apply(stretch, s) * loss)
+        error = inlet - s.exp() * outlet - self.program.apply(stretch, s) * loss
+        self.program.require_if(is_there, 0.0, error, 0.0)
 
-    def _loss(self, arc: Arc, stream: EnergyStream) -> Affine:
+    def _loss(self, arc: Arc, stream: EnergyStream, chosen: Affine) -> Affine:
         law, relative, program = arc.law, self.network.relative, self.program
         assert isinstance(law, Weymouth)
         # Near no flow, a solver's tolerance on a small square would let gas through for free.
         zoom = max(SQUARE_RANGE * arc.law.typical_resistance, 1.0)
-        square = program.apply(Power(2), zoom**0.5 * self.measure.equivalent_flow(stream)) / zoom
+        flow = zoom**0.5 * self.measure.equivalent_flow(stream)
+        square = program.apply(Power(2), flow) / zoom
         loss = law.resistance * square
-        z, volume = (
-            self._compressibility(arc, stream.share),
-            stream.total(relative.sound_speed_squared),
-        )
-        if law.speed_max is not None:
-            program.require(-INF, z * volume - law.speed_max * self._mean_pressure(arc), 0.0)
+        z = self._compressibility(arc, stream.share)
+        self._limit_speed(arc, stream, z)
         if law.laminar is not None:
+            volume = stream.total(relative.sound_speed_squared)
             viscosity = self.measure.property(relative.viscosity, stream.share)
             loss += law.laminar * (program.within(0.0, volume, INF) * viscosity)
         if law.colebrook is not None:
             loss += law.colebrook.slenderness * (self._colebrook(law.colebrook, stream) * square)
-        return z * loss
+        loss = z * loss
+        if self._built:  # The rest is implied, and pays where there is much to branch on.
+            if law.lift is None:
+                room = (self.squares[arc.tail] - self.squares[arc.head]).range()[1]
+                program.require(-INF, loss - max(room, 0.0) * chosen, 0.0)
+            if flow.weights and chosen.weights:
+                program.switched.append((program.column(flow), program.column(chosen)))
+        return loss
+
+    def _limit_speed(self, arc: Arc, stream: EnergyStream, z: Affine | None = None) -> None:
+        if isinstance(arc.law, Weymouth) and arc.law.speed_max is not None:
+            z = z or self._compressibility(arc, stream.share)
+            volume = z * stream.total(self.network.relative.sound_speed_squared)
+            self.program.require(-INF, volume - arc.law.speed_max * self._mean_pressure(arc), 0.0)
 
     def _colebrook(self, law: Colebrook, stream: EnergyStream) -> Affine:
         """The friction factor. Reynolds numbers are in units of the nominal flow's."""

@@ -12,6 +12,7 @@ from gasblend.relaxation.curves import Curve
 
 TANGENTS = (0.0, 0.25, 0.5, 0.75, 1.0)
 """Where they touch, along the range of the argument."""
+SWITCHED_TANGENTS = (0.1, 0.3, 0.7)
 STEEPEST = 1e7
 MARGIN = 1e-11
 Cuts = tuple[list[tuple[Any, Any]], Any]
@@ -24,7 +25,8 @@ def polyhedron(arrays: Arrays, box: Box, touching: Sequence[Vector] = ()) -> Row
     The number and order of the rows depend only on the number of points, so a basis carries over.
     """
     with np.errstate(all="ignore"):
-        cuts = _stack(arrays, [*_product_cuts(arrays, box), *_curve_cuts(arrays, box, touching)])
+        curves = _curve_cuts(arrays, box, touching)
+        cuts = _stack(arrays, [*_product_cuts(arrays, box), *curves, *_switched_cuts(arrays, box)])
     return Rows(
         np.concatenate([arrays.rows.low, cuts.low]),
         sparse.vstack([arrays.rows.matrix, cuts.matrix], format="csr"),
@@ -35,7 +37,8 @@ def polyhedron(arrays: Arrays, box: Box, touching: Sequence[Vector] = ()) -> Row
 def cone_rows(arrays: Arrays, box: Box) -> Rows:
     """The part of the polyhedron that does not follow from any one term."""
     with np.errstate(all="ignore"):
-        return _stack(arrays, (c for curve in arrays.curves for c in _cones(arrays, curve, box)))
+        cones = (cuts for curve in arrays.curves for cuts in _cones(arrays, curve, box))
+        return _stack(arrays, [*cones, *_switched_cuts(arrays, box)])
 
 
 def _product_cuts(arrays: Arrays, box: Box) -> Iterator[Cuts]:
@@ -66,6 +69,13 @@ def _cones(arrays: Arrays, curve: Curve, box: Box) -> Iterator[Cuts]:
         low, high = box.low[x], box.high[x]
         for on_x, on_z, most in _lines(curve, low, high, _spread(low, high, (0.0, 0.5, 1.0))):
             yield [(on_x, with_x), (on_z, with_z), (-most, weight)], np.zeros(len(x))
+
+
+def _switched_cuts(arrays: Arrays, box: Box) -> Iterator[Cuts]:
+    """Tangents whose constant goes with the switch: half built, a pipe is no better than half."""
+    x, z, switch = arrays.switched
+    for place in _spread(box.low[x], box.high[x], SWITCHED_TANGENTS) if len(x) else ():
+        yield [(2 * place, x), (-1, z), (-(place**2), switch)], np.zeros(len(x))
 
 
 def _spread(low: Vector, high: Vector, shares: Iterable[float]) -> list[Vector]:

@@ -110,6 +110,8 @@ class Lifted:
         """The column of the value, by that of the argument."""
         self.gates: list[tuple[int, int]] = []
         """A column that is zero unless a binary one is 1."""
+        self.switched: list[tuple[int, int]] = []
+        """A column that is squared, and a binary one without which it is zero."""
         self._names: dict[tuple[object, ...], int] = {}
         self._inverses: dict[tuple[Curve, int], Affine] = {}
 

@@ -1,6 +1,7 @@
 """A case as a lifted program, which has the same solutions as the case."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 
 from gasblend.arrays import Vector
 from gasblend.case.records import Case, Junction
@@ -13,32 +14,51 @@ from gasblend.model.network import Arc, Consumer, Supply
 from gasblend.model.problems import Trades, get_problem
 from gasblend.relaxation.edges import LiftedEdges, LiftedForm
 from gasblend.relaxation.lifted import INF, Affine, Lifted, UnrelaxableError
+from gasblend.relaxation.loops import find_leads
 from gasblend.relaxation.streams import EnergyStream, Measure
 from gasblend.relaxation.superset import superset
 
 
 class Lifting:
-    """Maximise ``objective``, which is in units of ``objective_scale``, over ``program``."""
+    """Maximise ``objective``, which is in units of ``objective_scale``, over ``program``.
 
-    def __init__(self, case: Case, problem: str) -> None:
+    A component with a binary in ``built`` is absent unless that is 1. Several cases can share
+    such binaries, which belong to the program that is given.
+    """
+
+    def __init__(
+        self,
+        case: Case,
+        problem: str,
+        program: Lifted | None = None,
+        built: Mapping[Key, Affine] | None = None,
+    ) -> None:
         if gases_of(case).size > 1:
             raise UnrelaxableError
-        self.program = program = Lifted()
-        self.network, modes, self._supplied, self._possible = superset(case, choose_scales(case))
+        self.program = program = program or Lifted()
+        self._built = built = built or {}
+        scales = choose_scales(case)
+        self.network, modes, self._supplied, self._possible = superset(case, scales, built)
         network = self.network
         self.measure = Measure(network.relative)
-        self.switches = {key: self._add_switches(each) for key, each in modes.items()}
+        self.switches = {key: self._add_switches(key, each) for key, each in modes.items()}
         self.pressures_squared = [self._add_pressure(case.junction[n.id]) for n in network.nodes]
         self.shares = self._add_shares()
         self.streams: list[tuple[Key, EnergyStream]] = []
         self._entering: list[list[tuple[Key, EnergyStream]]] = [[] for _ in network.nodes]
         self._leaving: list[list[tuple[Key, EnergyStream]]] = [[] for _ in network.nodes]
-        edges, forms = LiftedEdges(program, network, self.pressures_squared), defaultdict(list)
+        edges = LiftedEdges(program, network, self.pressures_squared, built)
+        forms: dict[Key, list[LiftedForm]] = defaultdict(list)
         for arc in network.arcs:
-            chosen = self._chosen(arc.key, arc.mode)
+            chosen = self.chosen(arc.key, arc.mode)
             forms[arc.key].append(LiftedForm(edges, arc, chosen, self._add_arc(arc, chosen)))
-        for each in forms.values():
-            edges.add(each)
+        self.leads = find_leads(network.arcs, built) if built else {}
+        looped = set(self.leads.values())
+        for key, each in forms.items():
+            if key in self.leads:
+                edges.add_looped(forms[self.leads[key]], each)
+            elif key not in looped:
+                edges.add(each)
         for arc, fuel in edges.fuels:
             self._leaving[arc.tail].append((("fuel", arc.key[1]), fuel))
         injections = {each.key: self._add_supply(each).mass for each in network.supplies}
@@ -72,13 +92,15 @@ class Lifting:
             row["flow"] += flow * max(stream.mass.at(point), 0.0)
         return state
 
-    def _add_switches(self, modes: tuple[Mode, ...]) -> dict[Mode, Affine]:
+    def _add_switches(self, key: Key, modes: tuple[Mode, ...]) -> dict[Mode, Affine]:
         switches = [self.program.binary() for _ in modes]
-        self.program.equate(self.program.sum(switches), 1.0)
+        self.program.equate(self.program.sum(switches), self._built.get(key, 1.0))
         return dict(zip(modes, switches, strict=True))
 
-    def _chosen(self, key: Key, mode: Mode) -> Affine:
-        return self.switches[key][mode] if key in self.switches else self.program.sum([1.0])
+    def chosen(self, key: Key, mode: Mode) -> Affine:
+        if key in self.switches:
+            return self.switches[key][mode]
+        return self.program.sum([self._built.get(key, 1.0)])
 
     def _add_pressure(self, junction: Junction) -> Affine:
         limits = (junction.slack_pressure or each for each in (junction.p_min, junction.p_max))
@@ -132,13 +154,13 @@ class Lifting:
     def _add_supply(self, supply: Supply) -> EnergyStream:
         share = self.program.sum([self.measure.share(supply.fraction)])
         is_open = self._supplied[supply.node] is not None
-        stream = self._add_stream(supply, self._chosen(supply.key, Mode.REVERSE), share, is_open)
+        stream = self._add_stream(supply, self.chosen(supply.key, Mode.REVERSE), share, is_open)
         self._entering[supply.node].append((supply.key, stream))
         return stream
 
     def _add_consumer(self, consumer: Consumer) -> Offtake:
         program, node = self.program, consumer.node
-        chosen, fractions = self._chosen(consumer.key, Mode.FORWARD), self._supplied[node]
+        chosen, fractions = self.chosen(consumer.key, Mode.FORWARD), self._supplied[node]
         stream = self._add_stream(consumer, chosen, self.shares[node], fractions is not None)
         most = INF if consumer.energy_max is None else consumer.energy_max
         program.within(consumer.energy_min, stream.energy, most)

@@ -1,5 +1,6 @@
 """Every way to operate a network, and the blends that can then be at each junction."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from gasblend.case.directions import flow_range
@@ -26,7 +27,8 @@ class Superset(NamedTuple):
     """The same, with gas that only circles in a loop, which may be any blend."""
 
 
-def superset(case: Case, scales: Scales) -> Superset:
+def superset(case: Case, scales: Scales, optional: Collection[Key] = ()) -> Superset:
+    """The ``optional`` components may be absent."""
     modes = choices(case) | _unit_modes(case)
     turns = [
         list_components(case, scales, {key: each[turn % len(each)] for key, each in modes.items()})
@@ -41,7 +43,7 @@ def superset(case: Case, scales: Scales) -> Superset:
     allowed = (within_limits(network, node, each) for node, each in enumerate(arriving))
     supplied = [(each.low, each.high) if each else None for each in allowed]
     possible = list(supplied)
-    for node in _circling(network, modes):
+    for node in _circling(network, {*modes, *optional}):
         possible[node] = network.nodes[node].h2_min, network.nodes[node].h2_max
     return Superset(network, modes, supplied, possible)
 
@@ -56,10 +58,10 @@ def _unit_modes(case: Case) -> dict[Key, tuple[Mode, ...]]:
     return {key: modes for key, modes in found.items() if len(modes) > 1}
 
 
-def _circling(network: Network, modes: dict[Key, tuple[Mode, ...]]) -> set[int]:
+def _circling(network: Network, unsure: set[Key]) -> set[int]:
     """The nodes of loops round which gas can be driven while none enters or leaves."""
     traders: list[Supply | Consumer] = [*network.supplies, *network.consumers]
-    exchanging = {each.node for each in traders if each.key not in modes and each.is_obliged}
+    exchanging = {each.node for each in traders if each.key not in unsure and each.is_obliged}
     found: set[int] = set()
     arcs = [arc for arc in network.arcs if arc.flow_max != 0]
     loop = label_parts(len(network.nodes), [arc.ends for arc in arcs], "strong")

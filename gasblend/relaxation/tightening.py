@@ -10,6 +10,7 @@ from gasblend.relaxation.arrays import Arrays
 from gasblend.relaxation.envelopes import polyhedron
 from gasblend.relaxation.highs import LinearProgram
 from gasblend.relaxation.intervals import propagate
+from gasblend.relaxation.lifted import Affine
 from gasblend.relaxation.lifting import Lifting
 
 MARGIN = 1e-7
@@ -20,16 +21,17 @@ RELOAD = 25
 TYPICAL_STEPS = 20
 
 
-class Relaxation:
+class Enclosure:
     """``box`` holds every solution whose objective reaches the floor.
 
     So no solution is above ``bound``, and none exists if that is -inf. Both are in the
     objective's own unit.
     """
 
-    def __init__(self, case: Case, problem: str) -> None:
-        self.lifting = Lifting(case, problem)
-        self.arrays = arrays = Arrays(self.lifting.program, self.lifting.objective)
+    def __init__(self, objective: Affine, scale: float) -> None:
+        """``objective`` is in units of ``scale``."""
+        self.arrays = arrays = Arrays(objective.program, objective)
+        self.scale = scale
         self.box = arrays.box.copy()
         self.floor, self.bound = -np.inf, np.inf
         self.point: Vector | None = None
@@ -55,11 +57,11 @@ class Relaxation:
 
     def raise_floor(self, floor: float) -> None:
         self.floor, column = max(self.floor, floor), self.arrays.objective
-        self.box.low[column] = max(self.box.low[column], self.floor / self.lifting.objective_scale)
+        self.box.low[column] = max(self.box.low[column], self.floor / self.scale)
 
     def lower_bound(self, scaled: float) -> None:
         """Take note that nothing in the box is above a value of the objective's column."""
-        self.bound = min(self.bound, max(scaled * self.lifting.objective_scale, self.floor))
+        self.bound = min(self.bound, max(scaled * self.scale, self.floor))
 
     def solve(self, should_stop: Callable[[], bool]) -> None:
         """Maximise over the polyhedron, and again with tangents where that ended."""
@@ -112,3 +114,11 @@ class Relaxation:
             return False
         self._program.load(polyhedron(self.arrays, self.box, self._touching), self.box)
         return True
+
+
+class Relaxation(Enclosure):
+    """Of one problem on one case."""
+
+    def __init__(self, case: Case, problem: str) -> None:
+        self.lifting = Lifting(case, problem)
+        super().__init__(self.lifting.objective, self.lifting.objective_scale)
