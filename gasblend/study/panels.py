@@ -145,8 +145,9 @@ def _draw(
     handles, labels = [], []
     for index, label in enumerate(label for label in series if label in shown):
         for line, (curve, values) in enumerate(zip(curves, series[label], strict=True)):
+            aside = (line - (len(curves) - 1) / 2) / MOST_LINES if curve.ticks else 0.0
             (handle,) = axes.plot(
-                curve.x,
+                [x + aside for x in curve.x],
                 values,
                 linestyle="none" if curve.ticks else DASHES[index % len(DASHES)],
                 color=COLOURS[index if len(curves) == 1 else line],

@@ -126,3 +126,13 @@ def test_its_fields_take_units():
 def test_a_market_scales_its_rating_and_keeps_its_price():
     row = gasblend.with_market(gasblend.load(grid()), supply_factor=2).receipt["Ely"]
     assert (row.power_max, row.offer_price) == (40e6, 0.5)
+
+
+@pytest.mark.filterwarnings("ignore::gasblend.CaseWarning")
+@pytest.mark.parametrize(("name", "kind"), [("case.m", "matgas"), ("case.json", "gasmodels")])
+def test_an_export_folds_it_into_a_plain_receipt(tmp_path, name, kind):
+    findings = gasblend.save(grid(), tmp_path / name, format=kind)
+    assert "folded into" in findings[-1].message
+    row = gasblend.load(tmp_path / name).receipt["Ely"]
+    assert row.injection_max == pytest.approx(14 / HHV)
+    assert row.offer_price == pytest.approx(0.5 + 0.04 * HHV / 3.6 / 0.7)

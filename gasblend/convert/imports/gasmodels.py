@@ -9,6 +9,7 @@ from gasblend.case.jsontext import format_json
 from gasblend.case.records import Case
 from gasblend.convert.format import Document, Source
 from gasblend.convert.imports.draft import Draft
+from gasblend.convert.imports.electrolysers import without_electrolysers
 from gasblend.convert.imports.from_gasmodels import to_document
 from gasblend.convert.imports.matgas_tables import COLUMNS, Network
 from gasblend.convert.imports.rows import Row, as_object
@@ -53,6 +54,7 @@ def _one_step(steps: dict[str, Any], wanted: str | None, draft: Draft) -> dict[s
 
 
 def write(case: Case, path: Path) -> list[Finding]:
+    case, folded = without_electrolysers(case)
     scalars, tables, findings = export(case)
     data = {"name": path.name.partition(".")[0], **scalars, **_SI, "multinetwork": False}
     for name in COLUMNS:
@@ -60,4 +62,4 @@ def write(case: Case, path: Path) -> list[Finding]:
         rows = tables.get(name, [])
         data[name] = {str(row["id"]): {**row, "index": row["id"], **_SI} for row in rows}
     write_text(path, format_json(data))
-    return findings
+    return findings + folded

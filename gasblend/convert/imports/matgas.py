@@ -10,6 +10,7 @@ from gasblend.case.findings import CaseError, Finding, error
 from gasblend.case.records import Case
 from gasblend.convert.format import Document, Source
 from gasblend.convert.imports.draft import Draft, Fields
+from gasblend.convert.imports.electrolysers import without_electrolysers
 from gasblend.convert.imports.from_gasmodels import to_document
 from gasblend.convert.imports.matgas_tables import COLUMNS, Network
 from gasblend.convert.imports.matgas_text import Script, Table, parse_script
@@ -75,6 +76,7 @@ def _rows(draft: Draft, name: str, table: Table, extensions: list[Table]) -> lis
 
 
 def write(case: Case, path: Path) -> list[Finding]:
+    case, folded = without_electrolysers(case)
     scalars, tables, findings = export(case)
     title = re.sub(r"[^\w.-]+", "_", scalars.pop("name", path.stem))
     lines = [f"function mgc = {title}", ""]
@@ -83,7 +85,7 @@ def write(case: Case, path: Path) -> list[Finding]:
     for name, rows in tables.items():
         lines += _table_lines(name, rows)
     write_text(path, "\n".join([*lines, "", "end", ""]))
-    return findings
+    return findings + folded
 
 
 def _table_lines(name: str, rows: list[Fields]) -> Iterator[str]:
