@@ -27,9 +27,9 @@ from gasblend.case.parser import parse_case, parsed
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.changes.values import in_own_units
-from gasblend.checks.checker import check_case
 from gasblend.checks.constants import check_changes
 from gasblend.checks.scenarios import check_scenarios
+from gasblend.checks.shedding import check_posed, for_shedding
 from gasblend.convert.format import ReadKeywords, ReadOptions
 from gasblend.convert.loading import Loaded, Origin, in_scenario, read_case
 from gasblend.convert.registry import FORMATS, NATIVE, format_to_write, implementation
@@ -90,7 +90,7 @@ def with_changes(case: Case, changes: Mapping[str, Any]) -> tuple[Case, list[Fin
 
 def all_findings(loaded: Loaded, options: SolveOptions = _PLAIN) -> list[Finding]:
     """The reader's and the checker's, for a solve with these options."""
-    return with_checks(loaded, check_case(options.as_posed(loaded.case)))
+    return with_checks(loaded, check_posed(loaded.case, options))
 
 
 def validation_findings(loaded: Loaded, free_direction: bool = False) -> list[Finding]:
@@ -163,25 +163,32 @@ def verify(source: CaseLike, result: ResultLike) -> Verification:
 
 
 def simulate(
-    source: CaseLike, dispatch: ResultLike | None = None, *, checks: bool = True
+    source: CaseLike, dispatch: ResultLike | None = None, *, checks: bool = True, shed: bool = False
 ) -> Result:
     """The pressures, flows and blends that the case's set points, or a solved ``dispatch``, give.
 
     ``checks=False`` is for loops: it skips validation, verification and the report of limits.
+    With ``shed``, the result tells who is cut off, and the rest is simulated.
     """
-    from gasblend.simulation import simulate as simulation
-    from gasblend.simulation.preconditions import check_simulation
+    from gasblend.simulation.shedding import simulate_case
 
     stated = None if dispatch is None else load_result(dispatch)
     if not checks:
         case = source if isinstance(source, Case) else load(source)
-        return dataclasses.replace(simulation.find_state(case, stated), case=case)
+        return dataclasses.replace(simulate_case(case, stated, shed, checks), case=case)
     loaded = _read(source, {})
-    findings = with_checks(loaded, check_simulation(loaded.case, stated is not None))
+    findings = simulation_findings(loaded, stated is not None, shed)
     refuse_errors(findings)
     warn(findings)
-    result = simulation.simulate_checked(loaded.case, stated)
+    result = simulate_case(loaded.case, stated, shed)
     return with_warnings(dataclasses.replace(result, case=loaded.case), findings)
+
+
+def simulation_findings(loaded: Loaded, has_dispatch: bool, shed: bool) -> list[Finding]:
+    from gasblend.simulation.preconditions import check_simulation
+
+    checks = check_simulation(loaded.case, has_dispatch)
+    return with_checks(loaded, for_shedding(loaded.case, checks, shed))
 
 
 @takes(SolveOptions)
@@ -194,6 +201,8 @@ def orient(
     """
     from gasblend.solving.orient import orient_case
 
+    if options.get("shed"):
+        raise UsageError("orient fixes the directions for all the demand, so it cannot shed any.")
     loaded = _read(source, {})
     with loaded.origin.marking():
         return orient_case(loaded.case, options_of(SolveOptions, {"progress": progress, **options}))
@@ -201,12 +210,12 @@ def orient(
 
 def checked_for(loaded: Loaded, result: Result) -> Case:
     """The case, if it passes the checks that were due before ``result`` was made."""
+    shed = result.unserved_energy is not None
     if result.problem == "simulation":
-        from gasblend.simulation.preconditions import check_simulation
-
-        findings = loaded.origin.mark(check_simulation(loaded.case))
+        findings = simulation_findings(loaded, False, shed)
     else:
-        options = SolveOptions(problem=result.problem, free_direction=result.has_free_directions)
+        is_free, shed = result.has_free_directions, shed and result.problem != EXPANSION
+        options = SolveOptions(problem=result.problem, free_direction=is_free, shed=shed)
         findings = all_findings(loaded, options)
     refuse_errors(findings)
     return loaded.case

@@ -23,6 +23,8 @@ class SolveOptions:
     starts: int | None = None
     """The number of local solves; by default it depends on the size of the network."""
     free_direction: bool = False
+    shed: bool = False
+    """Report who is cut off, and shed by priority the fixed demands that cannot be met."""
     globally: bool = False
     """Branch and bound until ``gap`` is proved or the time is up."""
     gap: float = DEFAULT_GAP
@@ -47,6 +49,8 @@ class SolveOptions:
             raise UsageError(
                 f"The gap is a share from 0 to below 1, such as 0.001 for 0.1 %, not {self.gap:g}."
             )
+        if self.shed and self.problem == EXPANSION:
+            raise UsageError("An expansion meets all the demand, so it cannot shed any.")
         if self.globally and self.bound is False:
             raise UsageError("A global solve needs a bound. Ask for only one of the two.")
 
@@ -65,6 +69,7 @@ class SolveKeywords(TypedDict, total=False):
     solver: str
     starts: int | None
     free_direction: bool
+    shed: bool
     globally: bool
     gap: float
     bound: bool | None

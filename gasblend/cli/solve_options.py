@@ -84,6 +84,9 @@ solve_options = stacked(
     ),
     steering_options,
 )
+shed_option = click.option(
+    "--shed", is_flag=True, help="Report who is cut off or must be shed, and serve the rest."
+)
 proof_options = stacked(
     click.option(
         "--global", "globally", is_flag=True, help="Branch and bound until the gap is proved."

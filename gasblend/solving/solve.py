@@ -6,6 +6,7 @@ from gasblend.case.directions import with_free_directions
 from gasblend.case.findings import UsageError
 from gasblend.case.records import Case
 from gasblend.case.result import Result
+from gasblend.checks.shedding import ADVICE
 from gasblend.diagnosis.binding_directions import remarks_on_directions
 from gasblend.digest import identity
 from gasblend.model.model import Model
@@ -17,6 +18,8 @@ from gasblend.search.local import find_local
 from gasblend.search.multistart import Found
 from gasblend.search.tie_break import at_setpoints
 from gasblend.solving.certify import certify, is_plainly_infeasible, with_notice
+from gasblend.solving.shedding import solve_shedding
+from gasblend.topology.isolation import demands
 from gasblend.verification.remarks import remarks_on_dispatch
 
 UNPROVED = ("locally_optimal", "feasible")
@@ -26,6 +29,8 @@ RELAXED_FORMULATION = "polyhedral"
 
 def solve_case(source: Case | Model, options: SolveOptions) -> Result:
     """Solve a case that has passed ``check_case``, or a model."""
+    if options.shed:
+        return solve_shedding(source, options, solve_case)
     case = source.case if isinstance(source, Model) else source
     if options.free_direction:
         if isinstance(source, Model):
@@ -51,6 +56,8 @@ def solve_case(source: Case | Model, options: SolveOptions) -> Result:
         if isinstance(source, Case) and not options.free_direction:
             remarks += remarks_on_directions(case, result, options, budget)
         result = replace(result, message=" ".join(filter(None, [result.message, *remarks])) or None)
+    elif options.explain and isinstance(source, Case) and demands(case):
+        result = replace(result, message=f"{result.message} {ADVICE}")
     details = provenance(engine, budget) | result.provenance
     details["versions"] |= versions
     details = identity(case) | details

@@ -19,6 +19,8 @@ Column = tuple[str, ...]
 SHADOW_PRICE = "shadow_price"
 _OF_OTHER_QUESTIONS = ("unserved_energy", "build_cost")
 """Only shedding and expansion fill these, so they are kept on request."""
+SHEDDING = ("unserved_energy",), ("cut_off",)
+"""The first columns of a sweep that sheds."""
 _MEMBERS = {"gas_price": "junction", "origin": "delivery"}
 """The fields that hold a value for each gas type or supplier, and their tables."""
 
@@ -45,7 +47,7 @@ def result_columns(
     usual = [c for c in usual if c[-1] not in _OF_OTHER_QUESTIONS]
     wanted = [patterns] if isinstance(patterns, str) else list(patterns or also)
     by_name = {".".join(each): each for each in (*plain, *_on_request(case, " ".join(wanted)))}
-    known = [*by_name, "status", "objective", "max_residual", "binding"]
+    known = [*by_name, "status", "objective", "max_residual", "binding", *(c[0] for c in SHEDDING)]
     names = (name for pattern in wanted for name in matching(pattern, known))
     chosen = [by_name[name] for name in names if name in by_name]
     return tuple(dict.fromkeys(chosen if patterns else usual + chosen))
@@ -78,7 +80,14 @@ def values_in(result: Result, columns: Iterable[Column]) -> Iterator[Any]:
     A component that is out of service has no values.
     """
     binding = {limit.path: limit for limit in result.binding}
-    for table, name, *rest in columns:
+    summary = dict(
+        zip(SHEDDING, (result.unserved_energy, "; ".join(result.cut_off) or None), strict=True)
+    )
+    for column in columns:
+        if column in summary:
+            yield summary[column]
+            continue
+        table, name, *rest = column
         if table == SHADOW_PRICE:
             yield binding[name].shadow_price if name in binding else 0.0
         elif not rest:

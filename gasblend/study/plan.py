@@ -8,7 +8,7 @@ from gasblend.case.edit import edit
 from gasblend.case.findings import CaseError, has_errors
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.checks.checker import check_case
+from gasblend.checks.shedding import check_posed
 from gasblend.options import SolveOptions
 from gasblend.study.axes import Values, fields_of, is_factor, value_at
 from gasblend.study.columns import Column, values_in
@@ -43,7 +43,7 @@ class Plan:
         case = self.case.replace(**{part: getattr(edited, part) for part in parts})
         if self.options.free_direction:
             case = with_free_directions(case)
-        if has_errors(findings := check_case(self.options.as_posed(case))):
+        if has_errors(findings := check_posed(case, self.options)):
             raise CaseError(finding for finding in findings if finding.severity == "error")
         return case
 

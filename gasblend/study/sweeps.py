@@ -15,14 +15,14 @@ from gasblend.case.edit import edit
 from gasblend.case.files import StrPath
 from gasblend.case.findings import CaseError, Finding, UsageError, has_errors
 from gasblend.case.records import Case
-from gasblend.checks.checker import check_case
 from gasblend.checks.constants import check_changes
+from gasblend.checks.shedding import check_posed
 from gasblend.convert.tables.workbook import MAX_SHEET_COLUMNS
 from gasblend.digest import identity
 from gasblend.model.formulation import get_formulation
 from gasblend.options import SolveKeywords, SolveOptions, options_of, takes
 from gasblend.study.axes import Grid, Vary, read_grid
-from gasblend.study.columns import result_columns
+from gasblend.study.columns import SHEDDING, result_columns
 from gasblend.study.journal import Keeper, Progress, work_through
 from gasblend.study.plan import Plan
 from gasblend.study.schedule import Schedule
@@ -65,6 +65,7 @@ def plan_for(
 ) -> Plan:
     """Refuses a case with errors that the varied fields do not mend."""
     keys = result_columns(fullest(case, grid), columns)
+    keys = (*SHEDDING, *keys) if options.get("shed") else keys
     if len(keys) * grid.size > MOST_CELLS:
         raise UsageError(
             f"The table would have {grid.size:,} rows of {len(keys):,} results; the limit is "
@@ -72,7 +73,7 @@ def plan_for(
         )
     plan = Plan(case, grid.names, grid.along, keys, options_of(SolveOptions, options))
     get_formulation(plan.options.formulation)
-    findings = check_case(plan.options.as_posed(case))
+    findings = check_posed(case, plan.options)
     if has_errors(findings):
         for point in itertools.islice(grid.points(), 0, None, grid.size // SAMPLED_POINTS + 1):
             with suppress(CaseError):
@@ -100,7 +101,10 @@ def doubts(plan: Plan, grid: Grid) -> list[Finding]:
         with suppress(CaseError):  # An invalid point is a row of the table.
             case = plan.case_at(point)
             paths = [name.removesuffix("*") for name in plan.names]
-            for finding in (*check_changes(plan.case, case, paths), *check_case(case)):
+            for finding in (
+                *check_changes(plan.case, case, paths),
+                *check_posed(case, plan.options),
+            ):
                 found.setdefault((finding.code, finding.path), finding)
     return list(found.values())
 

@@ -43,7 +43,7 @@ class Sweep(Tabulated):
         import pandas as pd
 
         frame = pd.DataFrame(self.rows, columns=list(self.columns))
-        texts = ("status", "state", "state (result)", *LAST_COLUMNS[1:])
+        texts = ("status", "cut_off", "state", "state (result)", *LAST_COLUMNS[1:])
         numbers = (c for c in self.columns if c.rpartition(".")[2] not in texts)
         return frame.astype({c: float for c in numbers if not is_choice(c)})
 

@@ -11,10 +11,11 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from gasblend.policy import POLICY
+from gasblend.solving.solve import solve_case
 from gasblend.study.axes import Values
 from gasblend.study.branches import Seed
-from gasblend.study.continuation import Continuation
-from gasblend.study.plan import Plan
+from gasblend.study.continuation import Continuation, stop_at
+from gasblend.study.plan import INVALID, Plan, Row
 
 SEGMENTS, SHORTEST_SEGMENT, LONGEST_SEGMENT = 8, 10, 125
 LONG_LINE = 200
@@ -44,6 +45,8 @@ def segments_of(anchors: list[int]) -> list[tuple[int, int]]:
 
 
 def search_anchor(plan: Plan, point: Values) -> dict[str, Any]:
+    if plan.options.shed:
+        return {"seeds": [], "row": _shed_row(plan, point)}
     track = Continuation(plan, [point])
     track.search(0)
     return {"seeds": _seeds(track, 0), "row": track.row(0)}
@@ -60,6 +63,9 @@ def fill_segment(
     plan: Plan, points: list[Values], pace: Pace, ends: list[dict[str, Any]]
 ) -> dict[str, Any]:
     """The rows of the points, both ends included, and the changes between them."""
+    if plan.options.shed:
+        between = (_shed_row(plan, point) for point in points[1:-1])
+        return {"rows": [ends[0]["row"], *between, ends[1]["row"]][: len(points)], "changes": []}
     track = Continuation(plan, points, pace.stride)
     for index, end in zip((0, len(points) - 1), ends, strict=True):
         stop = track.stops[index]
@@ -71,6 +77,14 @@ def fill_segment(
             track.prove(index)
     changes = [c for i in range(1, len(points)) for c in track.changes(i, pace.resolution)]
     return {"rows": [track.row(index) for index in range(len(points))], "changes": changes}
+
+
+def _shed_row(plan: Plan, point: Values) -> Row:
+    """Shedding takes several solves, of cases that differ, so there is no optimum to carry on."""
+    stop = stop_at(plan, point)
+    if stop.case is None:
+        return plan.empty_row(INVALID, stop.message)
+    return plan.row(solve_case(stop.case, plan.options))
 
 
 def _seeds(track: Continuation, index: int) -> list[Seed]:

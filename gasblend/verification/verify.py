@@ -16,6 +16,7 @@ from gasblend.digest import case_digest
 from gasblend.verification.accounts import market_parts, surplus, weighted_withdrawal
 from gasblend.verification.check import Check, Subject
 from gasblend.verification.readings import TOLERANCE, Reading, read_limits
+from gasblend.verification.shedding import as_served, check_shedding
 
 Residual = tuple[float, tuple[str, ...], str]
 """A relative error, where it is, and the name of the equation."""
@@ -44,6 +45,10 @@ def verify(case: Case, result: Result, tolerance: float = TOLERANCE) -> Verifica
         return Verification([error("no-state", ("status",), message)], None)
     if findings := list(_mismatches(live_tables(case), result.state)):
         return Verification(findings, None)
+    if result.unserved_energy is not None:
+        if findings := list(check_shedding(case, result, tolerance)):
+            return Verification(findings, None)
+        case, result = as_served(case, result)
     try:
         with np.errstate(all="ignore", over="raise", divide="raise"):
             return _verify_state(Subject(case, result), tolerance)

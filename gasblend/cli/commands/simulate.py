@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import click
 
-from gasblend.api import with_checks
+from gasblend.api import simulation_findings
 from gasblend.case.findings import refuse_errors
 from gasblend.case.tables import live_tables
 from gasblend.cli.inputs import CaseReader, case_options, read_result
 from gasblend.cli.output import print_findings
 from gasblend.cli.results import Outlet, result_options
+from gasblend.cli.solve_options import shed_option
 from gasblend.convert.loading import Origin
-from gasblend.simulation.preconditions import check_dispatch, check_simulation
+from gasblend.simulation.preconditions import check_dispatch
 
 
 @click.command("simulate", short_help="Find the pressures, flows and blends at given set points.")
@@ -22,21 +23,24 @@ from gasblend.simulation.preconditions import check_dispatch, check_simulation
     metavar="RESULT",
     help="Take the set points, states and flows traded from a JSON result of this case.",
 )
+@shed_option
 @result_options
 @case_options
-def command(name: str, dispatch_path: str | None, reader: CaseReader, outlet: Outlet) -> None:
+def command(
+    name: str, dispatch_path: str | None, shed: bool, reader: CaseReader, outlet: Outlet
+) -> None:
     """Find the pressures, flows and blends at given set points, and the limits they break."""
     outlet.check(name, dispatch_path)
     loaded = reader.read(name)
-    findings = with_checks(loaded, check_simulation(loaded.case, dispatch_path is not None))
+    findings = simulation_findings(loaded, dispatch_path is not None, shed)
     dispatch = None
     if dispatch_path is not None:
         dispatch = read_result(dispatch_path)
         findings += Origin(dispatch_path).mark(check_dispatch(live_tables(loaded.case), dispatch))
     refuse_errors(findings)
     print_findings(findings, most=3)
-    from gasblend.simulation.simulate import simulate_checked
+    from gasblend.simulation.shedding import simulate_case
 
     with loaded.origin.marking():
-        result = simulate_checked(loaded.case, dispatch)
+        result = simulate_case(loaded.case, dispatch, shed)
     outlet.deliver(result, replace(loaded, findings=findings), reader.changes)

@@ -6,13 +6,14 @@ import click
 
 from gasblend.cli.inputs import CaseReader, case_options
 from gasblend.cli.results import Outlet, result_options, solved
-from gasblend.cli.solve_options import proof_options, solve_options
+from gasblend.cli.solve_options import proof_options, shed_option, solve_options
 
 
 @click.command("solve")
 @click.argument("name", metavar="CASE")
 @result_options
 @solve_options
+@shed_option
 @proof_options
 @click.option(
     "--bound/--no-bound",

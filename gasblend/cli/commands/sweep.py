@@ -8,7 +8,7 @@ import click
 from gasblend.cli.inputs import CaseReader, case_options
 from gasblend.cli.output import print_findings, print_json, printable, say
 from gasblend.cli.progress import progress_bar
-from gasblend.cli.solve_options import proof_options, solve_options, worker_options
+from gasblend.cli.solve_options import proof_options, shed_option, solve_options, worker_options
 from gasblend.cli.sweeps import exit_if_unsolved, kept_on_interrupt, overview, summary
 from gasblend.cli.targets import (
     Target,
@@ -51,6 +51,7 @@ from gasblend.cli.targets import (
 )
 @worker_options
 @solve_options
+@shed_option
 @proof_options
 @case_options
 def command(
