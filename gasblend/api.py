@@ -26,6 +26,7 @@ from gasblend.case.memory import paused_gc
 from gasblend.case.parser import parse_case, parsed
 from gasblend.case.records import Case
 from gasblend.case.result import Result
+from gasblend.changes.expansion import as_built
 from gasblend.changes.values import in_own_units
 from gasblend.checks.constants import check_changes
 from gasblend.checks.scenarios import check_scenarios
@@ -177,17 +178,20 @@ def simulate(
         case = source if isinstance(source, Case) else load(source)
         return dataclasses.replace(simulate_case(case, stated, shed, checks), case=case)
     loaded = _read(source, {})
-    findings = simulation_findings(loaded, stated is not None, shed)
+    findings = simulation_findings(loaded, stated is not None, shed, stated)
     refuse_errors(findings)
     warn(findings)
     result = simulate_case(loaded.case, stated, shed)
     return with_warnings(dataclasses.replace(result, case=loaded.case), findings)
 
 
-def simulation_findings(loaded: Loaded, has_dispatch: bool, shed: bool) -> list[Finding]:
+def simulation_findings(
+    loaded: Loaded, has_dispatch: bool, shed: bool, result: Result | None = None
+) -> list[Finding]:
+    """With what the ``result`` has built."""
     from gasblend.simulation.preconditions import check_simulation
 
-    checks = check_simulation(loaded.case, has_dispatch)
+    checks = check_simulation(as_built(loaded.case, result), has_dispatch)
     return with_checks(loaded, for_shedding(loaded.case, checks, shed))
 
 
@@ -212,7 +216,7 @@ def checked_for(loaded: Loaded, result: Result) -> Case:
     """The case, if it passes the checks that were due before ``result`` was made."""
     shed = result.unserved_energy is not None
     if result.problem == "simulation":
-        findings = simulation_findings(loaded, False, shed)
+        findings = simulation_findings(loaded, False, shed, result)
     else:
         is_free, shed = result.has_free_directions, shed and result.problem != EXPANSION
         options = SolveOptions(problem=result.problem, free_direction=is_free, shed=shed)

@@ -25,6 +25,8 @@ class SolveOptions:
     free_direction: bool = False
     shed: bool = False
     """Report who is cut off, and shed by priority the fixed demands that cannot be met."""
+    h2_target: float | None = None
+    """For an expansion, the least mole fraction of hydrogen at every customer."""
     globally: bool = False
     """Branch and bound until ``gap`` is proved or the time is up."""
     gap: float = DEFAULT_GAP
@@ -51,6 +53,13 @@ class SolveOptions:
             )
         if self.shed and self.problem == EXPANSION:
             raise UsageError("An expansion meets all the demand, so it cannot shed any.")
+        if self.h2_target is not None and self.problem != EXPANSION:
+            raise UsageError("A hydrogen target is for the expansion problem. Else set h2_min.")
+        if not 0 <= (self.h2_target or 0) <= 1:
+            raise UsageError(
+                "The hydrogen target is a mole fraction from 0 to 1, such as 0.2 for 20 mol %, "
+                f"not {self.h2_target:g}."
+            )
         if self.globally and self.bound is False:
             raise UsageError("A global solve needs a bound. Ask for only one of the two.")
 
@@ -70,6 +79,7 @@ class SolveKeywords(TypedDict, total=False):
     starts: int | None
     free_direction: bool
     shed: bool
+    h2_target: float | None
     globally: bool
     gap: float
     bound: bool | None

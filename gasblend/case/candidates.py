@@ -7,6 +7,7 @@ from gasblend.case.schema import fields, network_tables
 
 EXPANSION = "expansion"
 """The problem that chooses among them."""
+UNBUILT = "The case has candidates, which are absent unless --problem expansion builds them."
 
 
 def candidates(case: Case) -> dict[str, float]:

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from gasblend.case.findings import Finding
+from gasblend.case.candidates import EXPANSION, UNBUILT, candidates
+from gasblend.case.findings import Finding, has_errors
 from gasblend.case.records import Case
 from gasblend.checks.checker import check_case
 from gasblend.options import SolveOptions
@@ -19,11 +20,29 @@ _SHEDDABLE = {
     "demand-above-supply",
     "supply-above-demand",
 }
+_MENDED_BY_BUILDING_LESS = {
+    "stranded-receipt",
+    "forced-flow",
+    "supply-above-demand",
+    "directed-loop",
+    "blend-too-rich",
+}
 
 
 def check_posed(case: Case, options: SolveOptions) -> list[Finding]:
     """What a solve with these options must pass."""
-    return for_shedding(case, check_case(options.as_posed(case)), options.shed)
+    findings = check_case(options.as_posed(case))
+    if options.problem == EXPANSION:
+        spared = _MENDED_BY_BUILDING_LESS if candidates(case) else ()
+        return [f for f in findings if f.severity != "error" or f.code not in spared]
+    if has_errors(findings) and candidates(case):
+        findings = [
+            replace(f, message=f"{f.message} {UNBUILT}")
+            if f.severity == "error" and f.code in _SHEDDABLE and EXPANSION not in f.message
+            else f
+            for f in findings
+        ]
+    return for_shedding(case, findings, options.shed)
 
 
 def for_shedding(case: Case, findings: Iterable[Finding], shed: bool) -> list[Finding]:

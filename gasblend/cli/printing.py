@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from gasblend.case.candidates import EXPANSION
 from gasblend.case.display import display_unit, path_keys, show_quantity
 from gasblend.case.findings import list_some
 from gasblend.case.records import Case
@@ -45,7 +46,7 @@ def describe(case: Case, result: Result, most_rows: int | None) -> Iterator[str]
 
 
 def summary(result: Result) -> Iterator[str]:
-    unit = "kg/s" if result.problem == "load-shedding" else "$/s"
+    unit = {"load-shedding": "kg/s", EXPANSION: "$"}.get(result.problem, "$/s")
     headline = result.status.replace("_", " ")
     if result.objective is not None and result.problem != "feasibility":
         headline += f", objective {result.objective:.7g} {unit}"
@@ -53,12 +54,15 @@ def summary(result: Result) -> Iterator[str]:
     yield f"{result.provenance.get('case_name') or 'Result'}{scenario}: {headline}"
     if result.message:
         yield result.message
-    if result.objective_parts:
+    if result.problem == EXPANSION and result.solved:
+        yield f"  built: {', '.join(result.built) or 'nothing'}"
+    elif result.objective_parts:
         parts = (f"{k.replace('_', ' ')} {v:.6g}" for k, v in result.objective_parts.items())
         yield f"  {', '.join(parts)}"
     if result.bound is not None and result.gap is not None:
         gap = f"{100 * result.gap:.3g}" if result.gap >= 1e-6 else "below 0.0001"
-        yield f"  no solution is above {result.bound:.7g} {unit} (gap {gap} %)"
+        side = "below" if result.problem == EXPANSION else "above"
+        yield f"  no solution is {side} {result.bound:.7g} {unit} (gap {gap} %)"
     if result.reversed:
         yield f"  running backwards: {list_some(result.reversed)}"
     if result.violations:

@@ -1,6 +1,7 @@
 """The options of every command that solves, named as the fields of SolveOptions."""
 
 import logging
+import re
 from contextlib import suppress
 
 import click
@@ -29,6 +30,14 @@ def _named_values(_: click.Context, __: click.Parameter, texts: tuple[str, ...])
     return values or None
 
 
+def _mole_fraction(_: click.Context, __: click.Parameter, text: str | None) -> float | None:
+    if text is None:
+        return None
+    if not (match := re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*((?:mol|vol)?\s*%)?\s*", text)):
+        raise click.BadParameter('Write a share by mole, as in 0.2 or "20 mol %".')
+    return float(match[1]) / (100 if match[2] else 1)
+
+
 steering_options = stacked(
     click.option(
         "--log",
@@ -47,10 +56,11 @@ steering_options = stacked(
 )
 problem_option = click.option(
     "--problem",
-    type=click.Choice(["market", "load-shedding", "feasibility"]),
+    type=click.Choice(["market", "load-shedding", "feasibility", "expansion"]),
     default="market",
     show_default=True,
-    help="The most welfare, the most load served by priority, or any state within the limits.",
+    help="The most welfare, the most load served by priority, any state within the limits, or the "
+    "cheapest candidates that meet the demand.",
 )
 solve_options = stacked(
     problem_option,
@@ -86,6 +96,12 @@ solve_options = stacked(
 )
 shed_option = click.option(
     "--shed", is_flag=True, help="Report who is cut off or must be shed, and serve the rest."
+)
+h2_target_option = click.option(
+    "--h2-target",
+    metavar="SHARE",
+    callback=_mole_fraction,
+    help='For an expansion, the least hydrogen at every customer, by mole: 0.2 or "20 mol %".',
 )
 proof_options = stacked(
     click.option(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from gasblend.case.candidates import EXPANSION
 from gasblend.case.findings import UsageError, did_you_mean
 from gasblend.model.algebra import Algebra
 from gasblend.model.formulation import Offtake
@@ -96,6 +97,8 @@ PROBLEMS = {
 
 
 def get_problem(name: str) -> Problem:
+    if name == EXPANSION:
+        raise UsageError("An expansion changes the network, so only `solve` takes that problem.")
     if name not in PROBLEMS:
         advice = f"{did_you_mean(name, PROBLEMS)} Known: {', '.join(PROBLEMS)}."
         raise UsageError(f"There is no problem {name!r}.{advice}")

@@ -13,6 +13,7 @@ from gasblend._version import __version__
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import network_tables
+from gasblend.changes.expansion import as_built
 from gasblend.report import symbols, wording
 from gasblend.report.colouring import colouring_of
 from gasblend.report.gas_tables import gas_tables
@@ -37,6 +38,7 @@ _SCRIPTS = ("tables.js", "painter.js", "map.js")
 
 
 def render(case: Case, result: Result, color: str = "pressure", layout: str = "auto") -> str:
+    case = as_built(case, result)
     quantities = Quantities(case, result)
     color = quantities.name_of(color)
     scene, unsettled = scene_of(case, result, layout), why_unsettled(result)

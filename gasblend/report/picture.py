@@ -18,6 +18,7 @@ from gasblend.case.files import StrPath, atomic_path
 from gasblend.case.findings import UsageError
 from gasblend.case.records import Case
 from gasblend.case.result import Result
+from gasblend.changes.expansion import as_built
 from gasblend.report.captions import caption, edge_lines, node_lines
 from gasblend.report.colouring import Colouring, colouring_of
 from gasblend.report.labels import Label, Space
@@ -69,6 +70,7 @@ def _own_style() -> Iterator[None]:
 
 
 def draw(case: Case, result: Result | None, color: str, layout: str) -> Figure:
+    case = as_built(case, result)
     quantity = Quantities(case, result)[color]
     colours, scene = colouring_of(case, quantity), scene_of(case, result, layout)
     with _own_style():

@@ -66,7 +66,7 @@ def objective_unit(result: Result) -> str | None:
         return None
     if result.problem == "custom":
         return "in its own unit"
-    return "kg/s" if result.problem == "load-shedding" else "$/s"
+    return {"load-shedding": "kg/s", "expansion": "$"}.get(result.problem, "$/s")
 
 
 def shadow_unit(result: Result, field: Field | None) -> tuple[str, float]:

@@ -8,6 +8,7 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result, blank_state
 from gasblend.case.schema import edge_tables
 from gasblend.case.tables import live_tables
+from gasblend.changes.expansion import as_built, is_of_expansion, with_plan_of
 from gasblend.checks.shedding import for_shedding
 from gasblend.digest import identity
 from gasblend.gas.gases import gases_of
@@ -28,6 +29,11 @@ from gasblend.verification.unserved import with_accounts
 
 def simulate_case(case: Case, dispatch: Result | None, shed: bool, checks: bool = True) -> Result:
     """Without ``checks``, the state is not verified."""
+    if dispatch is not None and is_of_expansion(dispatch):
+        state = Result(status="feasible", state=dispatch.state)
+        result = simulate_case(as_built(case, dispatch), state, shed, checks)
+        result = replace(result, provenance=result.provenance | identity(case))
+        return with_plan_of(dispatch, result)
     run = simulate_checked if checks else find_state
     if not shed:
         try:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from gasblend.case.candidates import EXPANSION, UNBUILT, candidates
 from gasblend.case.directions import with_free_directions
 from gasblend.case.findings import UsageError
 from gasblend.case.records import Case
@@ -18,6 +19,7 @@ from gasblend.search.local import find_local
 from gasblend.search.multistart import Found
 from gasblend.search.tie_break import at_setpoints
 from gasblend.solving.certify import certify, is_plainly_infeasible, with_notice
+from gasblend.solving.expansion.solve import solve_expansion
 from gasblend.solving.shedding import solve_shedding
 from gasblend.topology.isolation import demands
 from gasblend.verification.remarks import remarks_on_dispatch
@@ -31,14 +33,16 @@ def solve_case(source: Case | Model, options: SolveOptions) -> Result:
     """Solve a case that has passed ``check_case``, or a model."""
     if options.shed:
         return solve_shedding(source, options, solve_case)
+    is_relaxed = options.formulation == RELAXED_FORMULATION
+    if is_relaxed:
+        options = replace(options, formulation=DEFAULT_FORMULATION, bound=True)
+    if options.problem == EXPANSION:
+        return solve_expansion(source, options)
     case = source.case if isinstance(source, Model) else source
     if options.free_direction:
         if isinstance(source, Model):
             raise UsageError("A model has fixed directions. To free them, solve the case.")
         source = with_free_directions(case)
-    is_relaxed = options.formulation == RELAXED_FORMULATION
-    if is_relaxed:
-        options = replace(options, formulation=DEFAULT_FORMULATION, bound=True)
     budget = Budget(options)
     engine, attempts = at_setpoints(_search(source, case, options, budget), budget)
     searched = budget.elapsed
@@ -58,6 +62,8 @@ def solve_case(source: Case | Model, options: SolveOptions) -> Result:
         result = replace(result, message=" ".join(filter(None, [result.message, *remarks])) or None)
     elif options.explain and isinstance(source, Case) and demands(case):
         result = replace(result, message=f"{result.message} {ADVICE}")
+    if not result.solved and candidates(case):
+        result = replace(result, message=f"{result.message or ''} {UNBUILT}".lstrip())
     details = provenance(engine, budget) | result.provenance
     details["versions"] |= versions
     details = identity(case) | details

@@ -12,9 +12,11 @@ from gasblend.case.kinds import implementation_of, kind_of
 from gasblend.case.records import Case
 from gasblend.case.result import Result, State
 from gasblend.case.tables import Tables, live_tables
+from gasblend.changes.expansion import as_built
 from gasblend.digest import case_digest
 from gasblend.verification.accounts import market_parts, surplus, weighted_withdrawal
 from gasblend.verification.check import Check, Subject
+from gasblend.verification.expansion import as_operated, check_plan
 from gasblend.verification.readings import TOLERANCE, Reading, read_limits
 from gasblend.verification.shedding import as_served, check_shedding
 
@@ -43,6 +45,9 @@ def verify(case: Case, result: Result, tolerance: float = TOLERANCE) -> Verifica
     if not result.solved:
         message = f"The result is {result.status}, so it has no state to check."
         return Verification([error("no-state", ("status",), message)], None)
+    if findings := list(check_plan(case, result, tolerance)):
+        return Verification(findings, None)
+    case, result = as_built(case, result), as_operated(result)
     if findings := list(_mismatches(live_tables(case), result.state)):
         return Verification(findings, None)
     if result.unserved_energy is not None:
@@ -143,7 +148,7 @@ def _objective_residuals(case: Case, result: Result) -> Iterator[Residual]:
     parts = market_parts(case, result.state)
     size, objective = max(*map(abs, parts.values()), 1e-3), surplus(parts)
     for name, value in result.objective_parts.items():
-        yield abs(value - parts[name]) / size, ("objective_parts", name), "sum"
+        yield abs(value - parts.get(name, 0.0)) / size, ("objective_parts", name), "sum"
     if result.problem == "load-shedding":
         objective = weighted_withdrawal(case, result.state)
         size = max(objective, 1e-3)

@@ -144,9 +144,10 @@ def test_that_compressibility_still_counts_in_the_pressure_loss(tmp_path):
     assert start**2 - end**2 == pytest.approx(0.01 * 50000 / 0.6 * (speed * flux) ** 2, rel=1e-5)
 
 
-def test_a_dropped_candidate_is_never_folded_away(shared, cli):
+def test_a_failure_names_the_candidates(shared, cli):
     run = cli("solve", shared / "faults/grow.m")
-    assert re.search("warning: .*Expansion candidates are left out.*ne_pipe", run.stderr)
+    assert run.exit_code == 3
+    assert re.search("candidates.*--problem expansion", " ".join(run.stdout.split()))
 
 
 def test_a_loss_resistor_in_matgas_gets_a_warning(tmp_path):

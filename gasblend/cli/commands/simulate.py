@@ -7,6 +7,7 @@ import click
 from gasblend.api import simulation_findings
 from gasblend.case.findings import refuse_errors
 from gasblend.case.tables import live_tables
+from gasblend.changes.expansion import as_built
 from gasblend.cli.inputs import CaseReader, case_options, read_result
 from gasblend.cli.output import print_findings
 from gasblend.cli.results import Outlet, result_options
@@ -32,11 +33,11 @@ def command(
     """Find the pressures, flows and blends at given set points, and the limits they break."""
     outlet.check(name, dispatch_path)
     loaded = reader.read(name)
-    findings = simulation_findings(loaded, dispatch_path is not None, shed)
-    dispatch = None
-    if dispatch_path is not None:
-        dispatch = read_result(dispatch_path)
-        findings += Origin(dispatch_path).mark(check_dispatch(live_tables(loaded.case), dispatch))
+    dispatch = None if dispatch_path is None else read_result(dispatch_path)
+    findings = simulation_findings(loaded, dispatch is not None, shed, dispatch)
+    if dispatch_path is not None and dispatch is not None:
+        tables = live_tables(as_built(loaded.case, dispatch))
+        findings += Origin(dispatch_path).mark(check_dispatch(tables, dispatch))
     refuse_errors(findings)
     print_findings(findings, most=3)
     from gasblend.simulation.shedding import simulate_case

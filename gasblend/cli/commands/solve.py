@@ -6,7 +6,7 @@ import click
 
 from gasblend.cli.inputs import CaseReader, case_options
 from gasblend.cli.results import Outlet, result_options, solved
-from gasblend.cli.solve_options import proof_options, shed_option, solve_options
+from gasblend.cli.solve_options import h2_target_option, proof_options, shed_option, solve_options
 
 
 @click.command("solve")
@@ -14,6 +14,7 @@ from gasblend.cli.solve_options import proof_options, shed_option, solve_options
 @result_options
 @solve_options
 @shed_option
+@h2_target_option
 @proof_options
 @click.option(
     "--bound/--no-bound",

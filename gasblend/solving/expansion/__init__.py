@@ -1,0 +1,1 @@
+"""The candidates of least cost with which a network meets its demand."""
