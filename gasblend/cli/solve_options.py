@@ -1,11 +1,12 @@
 """The options of every command that solves, named as the fields of SolveOptions."""
 
 import logging
-import re
 from contextlib import suppress
 
 import click
 
+from gasblend.case.schema import fields
+from gasblend.changes.units import UnitError, read_quantity
 from gasblend.cli.stacking import stacked
 
 
@@ -31,11 +32,10 @@ def _named_values(_: click.Context, __: click.Parameter, texts: tuple[str, ...])
 
 
 def _mole_fraction(_: click.Context, __: click.Parameter, text: str | None) -> float | None:
-    if text is None:
-        return None
-    if not (match := re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*((?:mol|vol)?\s*%)?\s*", text)):
-        raise click.BadParameter('Write a share by mole, as in 0.2 or "20 mol %".')
-    return float(match[1]) / (100 if match[2] else 1)
+    try:
+        return None if text is None else read_quantity(text, fields("junction")["h2_mole_max"])
+    except UnitError:
+        raise click.BadParameter('Write a share by mole, as in 0.2 or "20 mol %".') from None
 
 
 steering_options = stacked(

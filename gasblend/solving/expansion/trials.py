@@ -43,7 +43,7 @@ class Trials:
         self.details: dict[str, Any] = {}
         self._works: dict[Plan, bool] = {}
         self._order = list(range(len(cases)))
-        self._options = replace(budget.options, problem="feasibility")
+        self._options = replace(budget.options, problem="feasibility", h2_target=None)
 
     @property
     def count(self) -> int:
