@@ -76,7 +76,7 @@ def test_an_id_may_hold_the_marks_of_the_syntax(name):
         (f"{DEMAND}=1 MW,2 kW", 2, "one unit"),
         (f"{DEMAND}=1,2;{CARBON}=1", 2, "as many values"),
         (f"{DEMAND},delivery.*.energy_max=1", 2, "varied twice"),
-        ("delivery.D1.status=0,1", 2, "cannot be varied"),
+        ("delivery.D1.name=0,1", 2, "cannot be varied"),
         ("compressor.C1.power_max*=1,2", 2, "no value to multiply"),
         ("delivery.D9.energy_max=1", 1, 'Did you mean "D1"'),
         ("delivery.D1.energy=1", 1, 'Did you mean "energy_max"'),
