@@ -7,6 +7,7 @@ apart: none for one natural gas, and never more than five. All of these mix by m
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from gasblend.case.frozen import FrozenDict, remembered
@@ -220,6 +221,7 @@ def gases_for(
     return _real_gases(gas, types, None in named) if types else _ideal_gases(gas)
 
 
+@lru_cache(maxsize=1024)  # Every edited copy of a case asks again, and an estimate is slow.
 def specific_of(gas_type: GasType, reference: str) -> Specific | None:
     """None for a composition that is empty."""
     if gas_type.gross_calorific_value is not None and gas_type.relative_density is not None:
