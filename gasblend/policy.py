@@ -83,6 +83,10 @@ class Policy(NamedTuple):
     def is_provable(self, case: Case) -> bool:
         return sum(len(getattr(case, table)) for table in network_tables()) <= self.provable
 
+    def outages_at_once(self, size: int) -> int:
+        """They share a model, which costs about as much as twenty rows of a large network."""
+        return min(max(size // 5, 4), 200)
+
     def remedy_effort(self, size: int) -> "RemedyEffort":
         """Each remedy is checked by a solve, so a larger case gets fewer."""
         if size <= self.small:
