@@ -11,12 +11,20 @@ from gasblend.case.limits import LIMIT_TYPES
 from gasblend.case.records import Case
 from gasblend.case.result import Limit, Result
 from gasblend.checks.checker import check_case
+from gasblend.diagnosis.chokes import describe_chokes
+from gasblend.diagnosis.remedies import describe_remedies
 from gasblend.gas.quality import QUALITIES
 from gasblend.nlp.backend import Budget
 from gasblend.options import SolveOptions
 from gasblend.planning.capacity.ceiling import Ceiling, Ceilings
-from gasblend.planning.capacity.probe import DEMAND, Figure, at_full_demand, with_probes
-from gasblend.planning.capacity.trials import Trials, has_one_flow, has_one_state
+from gasblend.planning.capacity.probe import (
+    DEMAND,
+    Figure,
+    at_full_demand,
+    hydrogen_receipts,
+    with_probes,
+)
+from gasblend.planning.capacity.trials import Trials, has_one_flow, has_one_state, simulated_state
 from gasblend.policy import POLICY
 from gasblend.search.answer import answer
 from gasblend.search.local import find_local
@@ -27,17 +35,23 @@ from gasblend.verification.check import flow_scale
 
 def start_of(case: Case, sites: Sequence[str], options: SolveOptions) -> dict[str, Any]:
     """As JSON data: the state without new hydrogen, or why there is none and whether any helps."""
+    if state := simulated_state(fixed := at_full_demand(case)):
+        return {"state": state}
     options = replace(options, problem="feasibility", globally=False)
-    base = _checked_solve(at_full_demand(case), options)
-    if base.solved:
+    if (base := _checked_solve(fixed, options)).solved:
         return {"state": base.state}
     helped = _checked_solve(
         with_probes(case, sites)[0], replace(options, explain=False, bound=True)
     )
+    # A higher limit would not move a receipt that is held at its minimum.
+    held = {f"receipt.{name}.injection_max" for name in hydrogen_receipts(case)}
+    remedies = tuple(way for way in base.relaxations if held.isdisjoint(x.path for x in way))
+    reasons = describe_chokes(fixed), describe_remedies(fixed, remedies) if remedies else None
+    refusal = _refusal(fixed)
     return {
         "status": None if helped.solved else helped.status,
-        "message": base.message,
-        "limited_by": base.relaxations[0][0].path if base.relaxations else None,
+        "message": refusal.message if refusal else " ".join(filter(None, reasons)),
+        "limited_by": remedies[0][0].path if remedies else None,
     }
 
 
@@ -57,7 +71,7 @@ class Figures:
         """Of the sites together. The result has its bound and its case."""
         probed, probes = with_probes(self.case, sites)
         if status := self.start.get("status"):
-            return Figure(Result(status=status, case=probed), None)
+            return Figure(Result(status=status, case=probed))
         ceiling, figure = self.ceilings.at(sites), None
         if "state" in self.start and len(sites) == 1 and ceiling.injection < math.inf:
             figure = Trials(probed, probes[0], self.start["state"]).most(ceiling)
@@ -65,12 +79,12 @@ class Figures:
             figure = figure._replace(result=replace(figure.result, status="locally_optimal"))
         else:
             figure = self._optimised(probed, ceiling, figure)
-        result, path = self._bounded(figure.result, ceiling), figure.limited_by
+        result = replace(self._bounded(figure.result, ceiling), case=probed)
         if _reaches(figure, ceiling, FINEST_GAP):
-            path = ceiling.limited_by
-        elif path and _is_empty_supply(probed, path):
-            path = DEMAND
-        return Figure(replace(result, case=probed), path)
+            return Figure(result, ceiling.limited_by, min(figure.injection, ceiling.injection))
+        path = figure.limited_by
+        amount = 0.0 if is_nothing(figure.injection, result) else figure.injection
+        return Figure(result, DEMAND if path and _is_empty_supply(probed, path) else path, amount)
 
     def _is_settled(self, simulated: Figure, ceiling: Ceiling) -> bool:
         if _reaches(simulated, ceiling, FINEST_GAP):
@@ -82,7 +96,7 @@ class Figures:
 
     def _optimised(self, probed: Case, ceiling: Ceiling, simulated: Figure | None) -> Figure:
         if refusal := _refusal(probed):
-            return Figure(refusal, None)
+            return Figure(refusal)
         budget = Budget(self.options)
         if self.options.globally and budget.time_limit is not None:
             budget.time_limit /= 2  # The rest is for the proof.
@@ -142,9 +156,9 @@ def _figure(result: Result) -> Figure:
         for limit in result.binding
         if limit.shadow_price or (limit.shadow_price is None and _is_quality(limit.path))
     ]
-    if not result.solved:
-        return Figure(result, None)
-    return Figure(result, max(telling, key=weight).path if telling else DEMAND)
+    if result.objective is None:
+        return Figure(result)
+    return Figure(result, max(telling, key=weight).path if telling else DEMAND, result.objective)
 
 
 def _is_quality(path: str) -> bool:

@@ -144,7 +144,7 @@ class Capacity(Scan):
         if state:
             add_origins(result.case, state)
         details = {"case_name": case.name, "case_digest": case_digest(result.case)}
-        message = result.message if state else result.message or start.get("message")
+        message = result.message if state or "state" in start else _failure(result, start)
         return replace(result, state=state, message=message, provenance=result.provenance | details)
 
 
@@ -183,16 +183,12 @@ def capacity(
 
 def _row(figure: Figure, start: dict[str, Any]) -> Row:
     result = figure.result
+    if not result.solved and "state" in start:
+        return {"injection": 0.0, "status": "no_solution", "message": result.message}
     if not result.solved:
-        reason = "No injection here was found to mend that."
-        if result.status == "infeasible":
-            reason = "No injection here mends that."
-        message = f"At full demand, the case fails as it stands. {start.get('message')} {reason}"
-        limit = start.get("limited_by")
-        if "state" in start:
-            return {"injection": 0.0, "status": "no_solution", "message": result.message}
-        return {"injection": 0.0, "limited_by": limit, "status": result.status, "message": message}
-    amount = 0.0 if is_nothing(figure.injection, result) else figure.injection
+        row = {"injection": 0.0, "limited_by": start["limited_by"], "status": result.status}
+        return row | {"message": _failure(result, start)}
+    amount = figure.injection
     remarks = [_reason(figure.limited_by or DEMAND, amount), result.message]
     if "state" not in start:
         remarks.append("The case needs hydrogen: no state was found without any.")
@@ -203,6 +199,12 @@ def _row(figure: Figure, start: dict[str, Any]) -> Row:
         "bound": 0.0 if result.status == PROVED and not amount else result.bound,
         "message": " ".join(filter(None, remarks)) or None,
     }
+
+
+def _failure(result: Result, start: dict[str, Any]) -> str:
+    verdict = "No state meets" if result.status == "infeasible" else "No state was found that meets"
+    lead = f"{verdict} the full demand within the limits, with or without hydrogen here."
+    return f"{lead} {start['message']}".rstrip()
 
 
 def _reason(path: str, amount: float) -> str | None:

@@ -18,11 +18,8 @@ class Figure(NamedTuple):
     """A verified result of a case with probes, and what keeps them from injecting more."""
 
     result: Result
-    limited_by: str | None
-
-    @property
-    def injection(self) -> float:
-        return self.result.objective or 0.0
+    limited_by: str | None = None
+    injection: float = 0.0
 
 
 @remembered
@@ -38,15 +35,19 @@ def without_prices(case: Case) -> Case:
 @remembered
 def at_full_demand(case: Case) -> Case:
     """Without prices, with every delivery fixed, and the hydrogen receipts at their minimum."""
-    case, gases = without_prices(case), gases_of(case)
-    # A natural gas with some hydrogen in it is a supply that the network may need.
+    case = without_prices(case)
     held = {
         name: row.replace(injection_max=row.injection_min, injection_nominal=None)
-        for name, row in case.receipt.items()
-        if gases.mole_fraction(gases.supplied_by(row)) > 0.5
+        for name, row in hydrogen_receipts(case).items()
     }
     deliveries = {name: _fixed(row) for name, row in case.delivery.items()}
     return case.replace(receipt={**case.receipt, **held}, delivery=deliveries)
+
+
+def hydrogen_receipts(case: Case) -> dict[str, Receipt]:
+    """Those of mostly hydrogen. A natural gas with some in it is a supply that may be needed."""
+    gases, rows = gases_of(case), case.receipt.items()
+    return {name: row for name, row in rows if gases.mole_fraction(gases.supplied_by(row)) > 0.5}
 
 
 def with_probes(case: Case, sites: Sequence[str]) -> tuple[Case, list[str]]:

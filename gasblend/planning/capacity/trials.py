@@ -1,15 +1,18 @@
 """Raising one injection in the simulator, with the units run as in a state without it."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import brentq
 
+from gasblend.case.findings import CaseError, has_errors
+from gasblend.case.frozen import remembered
 from gasblend.case.kinds import implementation_of, kind_of, two_way_tables
 from gasblend.case.parser import in_service
-from gasblend.case.records import Case
-from gasblend.case.result import Result, State
+from gasblend.case.records import Case, Delivery
+from gasblend.case.result import Result, Row, State
 from gasblend.case.schema import edge_tables
 from gasblend.case.tables import live_tables
 from gasblend.gas.electrolysis import most_injection
@@ -17,7 +20,8 @@ from gasblend.gas.gases import gases_of
 from gasblend.planning.capacity.ceiling import Ceiling
 from gasblend.planning.capacity.probe import Figure
 from gasblend.policy import POLICY
-from gasblend.simulation.simulate import state_near
+from gasblend.simulation.preconditions import check_simulation
+from gasblend.simulation.simulate import find_state, state_near
 from gasblend.topology.graphs import Groups
 from gasblend.verification.check import Subject
 from gasblend.verification.readings import Reading, binding_limits
@@ -37,6 +41,7 @@ class Trials:
     def __init__(self, probed: Case, probe: str, base: State) -> None:
         self.case, self.probe, self.base = probed, probe, base
         self.results = {0.0: self._result(self._with(0.0))}
+        self.demand = {"delivery": _as_asked(probed.delivery)}
 
     def most(self, ceiling: Ceiling) -> Figure | None:
         """At the ceiling, or else where a limit is reached. None if no such state is found."""
@@ -55,7 +60,7 @@ class Trials:
                 if check.ok and is_end:
                     binding = binding_limits(check.readings)
                     result = replace(result, max_residual=check.max_residual, binding=binding)
-                    return Figure(result, limited_by)
+                    return Figure(result, limited_by, amount)
                 low = amount if check.ok else low
             high = high if amount == low else amount
             amount, is_end = (low + high) / 2, False
@@ -83,9 +88,8 @@ class Trials:
 
     def _at(self, amount: float) -> Result:
         if amount not in self.results:
-            self.results[amount] = self._result(
-                state_near(self.case, self._with(amount), lambda: False)
-            )
+            state = state_near(self.case, self._with(amount) | self.demand, lambda: False)
+            self.results[amount] = self._result(state)
         if not self.results[amount].state:
             raise _NoState
         return self.results[amount]
@@ -96,6 +100,27 @@ class Trials:
     def _result(self, state: State) -> Result:
         amount = state["receipt"][self.probe]["injection"] if state else None
         return Result(status="feasible", objective=amount, state=state)
+
+
+@remembered
+def _as_asked(deliveries: Mapping[str, Delivery]) -> dict[str, Row]:
+    """A simulation holds a delivery's energy if it is given one, and else its mass."""
+    return {
+        name: {"withdrawal": row.withdrawal_fixed or 0.0, "energy": row.energy_fixed}
+        for name, row in deliveries.items()
+    }
+
+
+def simulated_state(case: Case) -> State:
+    """That of the case's own set points, if it keeps every limit. Otherwise it is empty."""
+    if has_errors(check_simulation(case)):
+        return {}
+    with suppress(CaseError):
+        state = find_state(case, None).state
+        check = verify(case, Result(status="feasible", state=state))
+        if check.ok and all(each.excess <= KEPT for each in check.readings):
+            return state
+    return {}
 
 
 def has_one_state(case: Case) -> bool:
