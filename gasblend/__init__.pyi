@@ -26,6 +26,8 @@ from .model.formulation import register_formulation as register_formulation
 from .model.model import Model as Model
 from .planning.capacity.hosting import Capacity as Capacity
 from .planning.capacity.hosting import capacity as capacity
+from .planning.outages.ranking import Outages as Outages
+from .planning.outages.ranking import outages as outages
 from .report.api import plot as plot
 from .report.api import settle as settle
 from .report.api import write_report as write_report

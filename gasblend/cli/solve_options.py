@@ -62,6 +62,15 @@ problem_option = click.option(
     help="The most welfare, the most load served by priority, any state within the limits, or the "
     "cheapest candidates that meet the demand.",
 )
+free_direction_option = click.option(
+    "--free-direction", is_flag=True, help="Let gas flow either way in every passive edge."
+)
+time_limit_option = click.option(
+    "--time-limit",
+    type=click.FloatRange(min=0, min_open=True),
+    metavar="S",
+    help="Stop searching after this many seconds, with the best answer so far.",
+)
 solve_options = stacked(
     problem_option,
     click.option(
@@ -83,15 +92,8 @@ solve_options = stacked(
         type=click.IntRange(min=1),
         help="The number of local solves; by default it depends on the size.",
     ),
-    click.option(
-        "--free-direction", is_flag=True, help="Let gas flow either way in every passive edge."
-    ),
-    click.option(
-        "--time-limit",
-        type=click.FloatRange(min=0, min_open=True),
-        metavar="S",
-        help="Stop searching after this many seconds, with the best answer so far.",
-    ),
+    free_direction_option,
+    time_limit_option,
     steering_options,
 )
 shed_option = click.option(
