@@ -72,8 +72,10 @@ def signed_range(arcs: list[Arc]) -> tuple[float, float]:
     return min(ends), max(ends)
 
 
-def open_network(case: Case, scales: Scales, withheld: Collection[Key] = ()) -> OpenNetwork:
-    """The ``withheld`` receipts inject nothing."""
+def open_network(
+    case: Case, scales: Scales, withheld: Collection[Key] = (), is_averaged: bool = False
+) -> OpenNetwork:
+    """The ``withheld`` receipts inject nothing. The others may all be given one natural gas."""
     passages = _passages(case, scales)
     switched = [key for key, passage in passages.items() if passage.is_switched]
     configuration = dict.fromkeys([*withheld, *switched], Mode.CLOSED)
@@ -86,6 +88,8 @@ def open_network(case: Case, scales: Scales, withheld: Collection[Key] = ()) -> 
     if injecting:
         supplies = list_components(case, scales, configuration | injecting).supplies
         network = network._replace(supplies=supplies)
+    if is_averaged:
+        network = _with_mean_gas(network)
     offered = [each.blend for each in network.supplies if _trades(each)] or [network.gases.default]
     leanest, richest = min(offered)[0], max(offered)[0]
     arriving = Arrival(leanest, richest, frozenset(offered))
@@ -116,6 +120,17 @@ def open_network(case: Case, scales: Scales, withheld: Collection[Key] = ()) -> 
         supplies=list(map(idled, network.supplies)), consumers=list(map(idled, network.consumers))
     )
     return OpenNetwork(network, passages, steps, _flow_sizes(network))
+
+
+def _with_mean_gas(network: Network) -> Network:
+    """Limits on quality are for the real gases, and are left out."""
+    supplies = [each for each in network.supplies if _trades(each)]
+    weights = [each.flow_max or 1.0 for each in supplies]
+    mean = np.average([each.blend[1:] for each in supplies], axis=0, weights=weights).tolist()
+    return network._replace(
+        supplies=[each._replace(blend=(each.fraction, *mean)) for each in network.supplies],
+        nodes=[node._replace(quality=()) for node in network.nodes],
+    )
 
 
 def _passages(case: Case, scales: Scales) -> dict[Key, Passage]:

@@ -38,7 +38,9 @@ WIDEST = 30.0
 class SmoothModel:
     """``smoothing`` and ``rounding`` are parameters, in units of a typical delivery nearby."""
 
-    def __init__(self, case: Case, problem: str, withheld: Collection[Key] = ()) -> None:
+    def __init__(
+        self, case: Case, problem: str, withheld: Collection[Key] = (), is_averaged: bool = False
+    ) -> None:
         self.case, self.withheld = case, withheld
         self.pyomo = pyo.ConcreteModel()
         self.switches: dict[Key, Switch] = {}
@@ -47,7 +49,7 @@ class SmoothModel:
         self.memories: dict[tuple[int, int], VarData] = {}
         """The value that each of those keeps while next to nothing enters."""
         with paused_gc():
-            opened = open_network(case, choose_scales(case), withheld)
+            opened = open_network(case, choose_scales(case), withheld, is_averaged)
             self.network, self.passages, steps, self.flow_sizes = opened
             self.space = Workspace(self.pyomo, self.network)
             self.algebra = Algebra(self.space)

@@ -41,6 +41,8 @@ def search_two_way(
     is_cheap = is_small and options.problem != "feasibility"
     wanted = options.starts or (2 + (earlier is not None) if is_cheap else 1)
     leads = _leads(solver, earlier and earlier.lead, is_small or bool(options.starts))
+    if earlier is None and not is_small and any(place for _, place in solver.model.blends):
+        leads = itertools.chain([_from_one_gas(solver, options.problem)], leads)
     best: Outcome | None = None
     for count, (stage, lead) in enumerate(leads, 1):
         found = solve_exactly(lead, options, budget).at_stage(stage)
@@ -68,8 +70,10 @@ def search_two_way(
 
 
 def _pays_to_go_on(solver: SmoothSolver) -> bool:
-    is_medium = len(solver.model.network.nodes) <= POLICY.medium
-    return is_medium or len(solver.model.switches) > POLICY.set_units
+    """On a large network, that is left to the search which follows with the withheld supplies."""
+    model = solver.model
+    is_medium = len(model.network.nodes) <= POLICY.medium
+    return is_medium or (len(model.switches) > POLICY.set_units and not model.withheld)
 
 
 def _carried_on(solver: SmoothSolver, best: Outcome, options: SolveOptions) -> Outcome:
@@ -103,6 +107,14 @@ def _searched_again(
     lead = search_from(solver, start, is_first=False)
     found = solve_exactly(lead, options, solver.budget).at_stage(attempt.stage)
     return Outcome(found, lead) if best.found.or_better(found) is found else None
+
+
+def _from_one_gas(solver: SmoothSolver, problem: str) -> tuple[str, Lead]:
+    """Like hydrogen, the differences between natural gases are best added to a solved network."""
+    model = solver.model
+    averaged = SmoothSolver(SmoothModel(model.case, problem, model.withheld, True), solver.budget)
+    _, lead = next(_leads(averaged, None, is_thorough=False))
+    return "gas types added", next(_leads(solver, lead, is_thorough=False))[1]
 
 
 def _leads(

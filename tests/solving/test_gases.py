@@ -191,3 +191,15 @@ def test_a_two_way_dispatch_simulates_to_the_same_gases(shape, seed):
     assert traced.sum() + result.compressor.fuel.sum() == pytest.approx(
         result.receipt.injection.sum()
     )
+
+
+def test_a_larger_network_is_first_solved_for_one_average_gas():
+    market = unfriendly.without_hydrogen(unfriendly.generate(110, "mountain", 3))
+    case = with_gas_types(market, 1)
+    result = gasblend.solve(case)
+    assert result.provenance["stage"] == "gas types added"
+    assert gasblend.verify(case, result).ok
+    assert (
+        result.objective
+        > gasblend.solve(gasblend.edit(case, {"receipt.gas0.status": False})).objective
+    )
