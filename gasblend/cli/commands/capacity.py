@@ -53,8 +53,8 @@ def command(
     name: str, reader: CaseReader, scanner: Scanner, evidence: Path | None, **asked: Any
 ) -> None:
     """Find how much pure hydrogen can enter at each junction, and the limit that sets it."""
+    from gasblend.case.posing import without_prices
     from gasblend.planning.capacity.hosting import UNSOLVED, Capacity, CapacityQuestion
-    from gasblend.planning.capacity.probe import without_prices
 
     question = CapacityQuestion(**asked)
     scanner.check(name)

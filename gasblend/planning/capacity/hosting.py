@@ -19,6 +19,7 @@ from gasblend.case.findings import (
     show,
 )
 from gasblend.case.limits import LIMIT_TYPES
+from gasblend.case.posing import without_prices
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.tables import live_tables
@@ -28,7 +29,7 @@ from gasblend.digest import case_digest
 from gasblend.gas.gases import gases_of
 from gasblend.options import DEFAULT_GAP, SolveOptions
 from gasblend.planning.capacity.figures import Figures, is_nothing, start_of
-from gasblend.planning.capacity.probe import DEMAND, Figure, with_probes, without_prices
+from gasblend.planning.capacity.probe import DEMAND, Figure, with_probes
 from gasblend.planning.scan import Question, Row, Scan, run_scan
 from gasblend.study.workers import open_workers
 from gasblend.verification.origins import add_origins

@@ -1,12 +1,12 @@
 """The definition of a capacity: a case in which only the hydrogen of some probes earns anything."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gasblend.case.frozen import remembered
-from gasblend.case.records import Case, Delivery, Receipt
+from gasblend.case.posing import at_its_demand, without_prices
+from gasblend.case.records import Case, Receipt
 from gasblend.case.result import Result
-from gasblend.case.schema import fields, trader_tables
 from gasblend.gas.gases import gases_of
 
 PROBE = "capacity at "
@@ -23,16 +23,6 @@ class Figure(NamedTuple):
 
 
 @remembered
-def without_prices(case: Case) -> Case:
-    tables = {
-        table: {name: _unpriced(table, row) for name, row in rows.items()}
-        for table in trader_tables()
-        if (rows := getattr(case, table))
-    }
-    return case.replace(compression=case.compression.replace(energy_price=0.0), **tables)
-
-
-@remembered
 def at_full_demand(case: Case) -> Case:
     """Without prices, with every delivery fixed, and the hydrogen receipts at their minimum."""
     case = without_prices(case)
@@ -40,7 +30,7 @@ def at_full_demand(case: Case) -> Case:
         name: row.replace(injection_max=row.injection_min, injection_nominal=None)
         for name, row in hydrogen_receipts(case).items()
     }
-    deliveries = {name: _fixed(row) for name, row in case.delivery.items()}
+    deliveries = {name: at_its_demand(row) for name, row in case.delivery.items()}
     return case.replace(receipt={**case.receipt, **held}, delivery=deliveries)
 
 
@@ -60,17 +50,3 @@ def with_probes(case: Case, sites: Sequence[str]) -> tuple[Case, list[str]]:
         for site in sites
     }
     return base.replace(receipt={**base.receipt, **probes}), list(probes)
-
-
-def _unpriced(table: str, row: Any) -> Any:
-    return row.replace(**{name: None for name in fields(table) if name.endswith("_price")})
-
-
-def _fixed(row: Delivery) -> Delivery:
-    if row.energy_fixed is not None or row.withdrawal_fixed is not None:
-        return row.replace(withdrawal_nominal=None)
-    free = dict.fromkeys(("energy_max", "withdrawal_max", "withdrawal_nominal"))
-    mass = row.withdrawal_max if row.withdrawal_nominal is None else row.withdrawal_nominal
-    if mass is None:
-        return row.replace(**free, energy_fixed=row.energy_max)
-    return row.replace(**free, withdrawal_fixed=mass, withdrawal_min=None)
