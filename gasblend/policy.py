@@ -61,10 +61,10 @@ class Policy(NamedTuple):
 
     plan_columns: int = 20_000
     """Above this, the first node of an expansion's tree takes minutes, so it has to be asked for."""
-    first_plan_work: float = 2e6
+    first_plan_work: float = 1e6
     plan_work: float = 2e7
     """Nodes times columns, before and after a search for a good plan: seconds, and a minute."""
-    first_plan_trials: int = 15
+    first_plan_trials: int = 8
     plan_trials: int = 200
     """Plans tried from above and again from below, where a tree follows and where none does."""
 
