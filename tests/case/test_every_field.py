@@ -12,6 +12,8 @@ from tests.solving.cases import LIMITS, document, ends, pipe
 pytestmark = pytest.mark.filterwarnings("ignore::gasblend.CaseWarning")
 
 DESCRIPTIVE = {"name", "metadata", "x", "y"}
+ELSEWHERE = {"set"}
+"""They play no part in a steady solve, and have tests of their own."""
 WIRING = {"fr_junction", "to_junction", "junction_id"}
 """No probe would have an answer without them."""
 PRICES = ("_price", "priority", "co2_factor")
@@ -33,6 +35,7 @@ TRADERS = {
 }
 BACKWARD = {"fr_junction": "M", "to_junction": "A", "is_bidirectional": True}
 BUYING = {"withdrawal_max": 8, "mass_bid_price": 2, "offer_price": 3}
+ELECTROLYSER = {"h2_fraction": 1, "efficiency": 0.7, "power_max": 5e7, "injection_nominal": 0.1}
 IDLE = {"offer_price": 5}
 SHUNNED = {"mass_bid_price": 0}
 ROUGH = {"pipe.P.roughness": 1e-4}
@@ -95,6 +98,10 @@ PROBES = {
     "relative_density": ({}, 0.65),
     "junction.elevation": ({}, 900),
     "h2_fraction": ({}, 0.5),
+    "build_cost": ({}, 1e6),
+    "receipt.efficiency": (ELECTROLYSER, 0.5),
+    "receipt.power_max": (ELECTROLYSER, 5e6),
+    "receipt.power_price": (ELECTROLYSER, 0.005),
     "offer_price": ({}, 0.15),
     "injection_min": (IDLE, 2),
     "injection_max": ({}, 2),
@@ -136,7 +143,7 @@ FIELDS = [
     (table, name)
     for table in (*table_names(), *SECTIONS)
     for name in fields(table)
-    if name not in DESCRIPTIVE | WIRING | SECTIONS.keys()
+    if name not in DESCRIPTIVE | ELSEWHERE | WIRING | SECTIONS.keys()
 ]
 
 
