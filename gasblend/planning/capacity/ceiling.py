@@ -101,7 +101,7 @@ class Ceilings:
         forced = sum(s.least for s in self.suppliers if s.blend[0] == 1 and s.node in region)
         limiting = [node for node in taken if self.rooms[node].share < 1]
         path = self._path(max(limiting, key=taken.__getitem__)) if limiting else DEMAND
-        found = Ceiling(max(sum(taken.values()) - forced, 0.0), path)
+        found = Ceiling(max(0.0, sum(taken.values()) - forced), path)
         return self.balance if self.balance.injection < found.injection * (1 - 1e-9) else found
 
     def _path(self, node: int) -> str:

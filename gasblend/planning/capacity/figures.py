@@ -78,7 +78,7 @@ class Figures:
         if figure is not None and self._is_settled(figure, ceiling):
             figure = figure._replace(result=replace(figure.result, status="locally_optimal"))
         else:
-            figure = self._optimised(probed, ceiling, figure)
+            figure = self._optimised(probed, probes, ceiling, figure)
         result = replace(self._bounded(figure.result, ceiling), case=probed)
         if _reaches(figure, ceiling, FINEST_GAP):
             return Figure(result, ceiling.limited_by, min(figure.injection, ceiling.injection))
@@ -94,7 +94,9 @@ class Figures:
         is_blend = _is_quality(simulated.limited_by or DEMAND)
         return has_one_state(self.fixed) or (is_blend and has_one_flow(self.fixed))
 
-    def _optimised(self, probed: Case, ceiling: Ceiling, simulated: Figure | None) -> Figure:
+    def _optimised(
+        self, probed: Case, probes: list[str], ceiling: Ceiling, simulated: Figure | None
+    ) -> Figure:
         if refusal := _refusal(probed):
             return Figure(refusal)
         budget = Budget(self.options)
@@ -102,7 +104,7 @@ class Figures:
             budget.time_limit /= 2  # The rest is for the proof.
         engine, attempts = find_local(probed, self.options, budget)
         budget.time_limit = self.options.time_limit
-        best = _figure(answer(engine, attempts))
+        best = _figure(probed, probes, answer(engine, attempts))
         if simulated and not _reaches(best, Ceiling(simulated.injection, DEMAND), FINEST_GAP):
             best = simulated
         is_due = self.is_thorough or POLICY.is_provable(probed)
@@ -117,7 +119,8 @@ class Figures:
         if self.is_thorough:
             prover.branch(None if self.options.globally else POLICY.capacity_nodes)
         result = prover.conclusion()
-        return best._replace(result=result) if prover.result is best.result else _figure(result)
+        is_same = prover.result is best.result
+        return best._replace(result=result) if is_same else _figure(probed, probes, result)
 
     def _bounded(self, result: Result, ceiling: Ceiling) -> Result:
         """With the lower of its own bound and the ceiling."""
@@ -144,21 +147,21 @@ def _reaches(figure: Figure, ceiling: Ceiling, gap: float) -> bool:
     return figure.result.solved and ceiling.injection <= figure.injection * (1 + gap)
 
 
-def _figure(result: Result) -> Figure:
+def _figure(probed: Case, probes: list[str], result: Result) -> Figure:
     """Of the limits that cost hydrogen, those on quality come first: the rest steer the gas."""
 
-    def weight(limit: Limit) -> tuple[bool, bool, float]:
-        price = limit.shadow_price or 0.0
-        return price != 0, _is_quality(limit.path), abs(price * limit.limit)
+    def weight(limit: Limit) -> tuple[bool, float]:
+        return _is_quality(limit.path), abs((limit.shadow_price or 0.0) * limit.limit)
 
-    telling = [
-        limit
-        for limit in result.binding
-        if limit.shadow_price or (limit.shadow_price is None and _is_quality(limit.path))
-    ]
     if result.objective is None:
         return Figure(result)
-    return Figure(result, max(telling, key=weight).path if telling else DEMAND, result.objective)
+    priced = [x for x in result.binding if x.shadow_price and not _is_empty_supply(probed, x.path)]
+    if priced:
+        return Figure(result, max(priced, key=weight).path, result.objective)
+    # A limit where no gas flows has no price, and yet it may keep gas from flowing there.
+    largest = max(probes, key=lambda name: result.state["receipt"][name]["injection"])
+    path = Trials(probed, largest, result.state).next_limit()
+    return Figure(result, path or DEMAND, result.objective)
 
 
 def _is_quality(path: str) -> bool:

@@ -190,7 +190,8 @@ def _row(figure: Figure, start: dict[str, Any]) -> Row:
         row = {"injection": 0.0, "limited_by": start["limited_by"], "status": result.status}
         return row | {"message": _failure(result, start)}
     amount = figure.injection
-    remarks = [_reason(figure.limited_by or DEMAND, amount), result.message]
+    remarks = [_reason(figure.limited_by or DEMAND, amount)]
+    remarks += [result.message] * (result.status != PROVED)
     if "state" not in start:
         remarks.append("The case needs hydrogen: no state was found without any.")
     return {

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from gasblend.case.findings import CaseError, has_errors
 from gasblend.case.frozen import remembered
 from gasblend.case.kinds import implementation_of, kind_of, two_way_tables
+from gasblend.case.limits import LIMIT_TYPES
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case, Delivery
 from gasblend.case.result import Result, Row, State
@@ -23,14 +24,16 @@ from gasblend.policy import POLICY
 from gasblend.simulation.preconditions import check_simulation
 from gasblend.simulation.simulate import find_state, state_near
 from gasblend.topology.graphs import Groups
-from gasblend.verification.check import Subject
+from gasblend.verification.check import Subject, flow_scale
 from gasblend.verification.readings import Reading, binding_limits
-from gasblend.verification.verify import verify
+from gasblend.verification.verify import Verification, verify
 
 KEPT = 1e-8
 """A limit may be exceeded by this. Verification allows more, which would show in a capacity."""
 ROUNDING = 1e-11
 """A limit that is met exactly without hydrogen, as an ``h2_max`` of 0, is crossed only here."""
+STEP = 1e-3
+"""A share of an injection that is small, and yet breaks a limit by more than ``KEPT``."""
 
 
 class _NoState(Exception):
@@ -50,8 +53,7 @@ class Trials:
         for _ in range(POLICY.capacity_rounds):
             with suppress(_NoState):
                 check = verify(self.case, result := self._at(amount))
-                worst = max(check.readings, key=lambda each: each.excess, default=None)
-                if worst is not None and worst.excess > KEPT:
+                if worst := _worst(check):
                     high, limited_by = amount, ".".join(worst.keys)
                     amount, is_end = self._crossing(worst, low, high), True
                     if amount == high:
@@ -66,18 +68,27 @@ class Trials:
             amount, is_end = (low + high) / 2, False
         return None
 
+    def next_limit(self) -> str | None:
+        """The one that a little more than the base's own injection would break the most."""
+        amount = self.base["receipt"][self.probe]["injection"]
+        with suppress(_NoState):
+            beyond = self._at(amount + STEP * max(amount, flow_scale(self.base) / 10))
+            worst = _worst(verify(self.case, beyond))
+            return worst and ".".join(worst.keys)
+        return None
+
     def _crossing(self, broken: Reading, low: float, high: float) -> float:
         """The most that keeps one limit. The blend in a pipe that turns round can jump past it."""
         table, name, field = broken.keys
-        rows = live_tables(self.case)[table]
+        rows, kind = live_tables(self.case)[table], LIMIT_TYPES[field]
         checker = implementation_of(table, "verification", f"{kind_of(table).title}Check")
         kept, at, size = [], rows.positions[name], max(abs(broken.limit), 1.0)
 
         def overshoot(amount: float) -> float:
             with np.errstate(all="ignore"):
-                compared = checker(Subject(self.case, self._at(amount)), rows).comparisons()
-                own = [c.side * (c.value - c.limit)[at] for c in compared if c.field == field]
-            found = np.nan_to_num(own, nan=-size).max() / size - ROUNDING
+                values = checker(Subject(self.case, self._at(amount)), rows).quantities()
+            found = kind.side * (values[kind.quantity][at] - broken.limit) / size - ROUNDING
+            found = np.nan_to_num(found, nan=-1.0)  # Where no gas flows, the limit is void.
             if found <= 0:
                 kept.append(amount)
             return found
@@ -102,6 +113,12 @@ class Trials:
         return Result(status="feasible", objective=amount, state=state)
 
 
+def _worst(check: Verification) -> Reading | None:
+    """Of the limits that are broken."""
+    broken = (each for each in check.readings if each.excess > KEPT)
+    return max(broken, key=lambda each: each.excess, default=None)
+
+
 @remembered
 def _as_asked(deliveries: Mapping[str, Delivery]) -> dict[str, Row]:
     """A simulation holds a delivery's energy if it is given one, and else its mass."""
@@ -118,7 +135,7 @@ def simulated_state(case: Case) -> State:
     with suppress(CaseError):
         state = find_state(case, None).state
         check = verify(case, Result(status="feasible", state=state))
-        if check.ok and all(each.excess <= KEPT for each in check.readings):
+        if check.ok and not _worst(check):
             return state
     return {}
 
