@@ -106,12 +106,15 @@ def validation_findings(loaded: Loaded, free_direction: bool = False) -> list[Fi
 
 def _planning_findings(loaded: Loaded, free_direction: bool) -> list[Finding]:
     """What only building a candidate would mend is a warning, since an expansion may do so."""
-    found = all_findings(loaded, SolveOptions(free_direction=free_direction, problem=EXPANSION))
-    if has_errors(found) or not candidates(loaded.case):
+    plain = SolveOptions(free_direction=free_direction)
+    if not candidates(loaded.case):
+        return all_findings(loaded, plain)
+    found = all_findings(loaded, dataclasses.replace(plain, problem=EXPANSION))
+    if has_errors(found):
         return found
     return found + [
         dataclasses.replace(f, severity="warning", message=f"Without the candidates: {f.message}")
-        for f in all_findings(loaded, SolveOptions(free_direction=free_direction))
+        for f in all_findings(loaded, plain)
         if f.severity == "error"
     ]
 
