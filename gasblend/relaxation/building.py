@@ -29,15 +29,16 @@ class Building(Enclosure):
         built = {name: program.binary() for name in costs}
         self._columns = {name: program.column(switch) for name, switch in built.items()}
         self.liftings: list[Lifting] = []
-        self.directions: list[int] = []
-        """The binaries of the modes of what exists. They settle more than any one candidate."""
+        self.decisive: list[int] = []
+        """The binaries that say where gas can go. They settle more than a loop does."""
         for case in cases:
             own = {key_of(name): built[name] for name in candidates(case)}
             lifting = Lifting(with_built(case, candidates(case)), "feasibility", program, own)
             _add_direction_cuts(lifting)
             self.liftings.append(lifting)
             existing = (modes for key, modes in lifting.switches.items() if key not in own)
-            self.directions += (program.column(s) for modes in existing for s in modes.values())
+            self.decisive += (program.column(s) for modes in existing for s in modes.values())
+            self.decisive += (program.column(own[key]) for key in own if key not in lifting.leads)
         prices = [cost for cost in costs.values() if cost] or [1.0]
         scale = math.sqrt(min(prices)) * math.sqrt(max(prices))
         super().__init__(program.sum(-costs[name] / scale * built[name] for name in costs), scale)

@@ -1,9 +1,11 @@
 """The cheapest plan known, and the work that brings a bound up to it."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from importlib.metadata import version
 
+from gasblend.nlp.backend import Budget
 from gasblend.policy import POLICY
 from gasblend.relaxation.building import Building
 from gasblend.relaxation.lifted import UnrelaxableError
@@ -18,8 +20,8 @@ CONFIRMING = 0.2
 class Planner:
     """Branch and bound proposes plans and proves the bound; only a trial makes a plan count."""
 
-    def __init__(self, trials: Trials) -> None:
-        self.trials, self.budget, self.options = trials, trials.budget, trials.budget.options
+    def __init__(self, trials: Trials, budget: Budget) -> None:
+        self.trials, self.budget, self.options = trials, budget, budget.options
         self.gap = max(self.options.gap, FINEST_GAP)
         self.building: Building | None = None
         self.versions: dict[str, str] = {}
@@ -39,7 +41,7 @@ class Planner:
         """No plan that works costs less. It is infinite if none works."""
         proved = 0.0 if self.building is None else min(-self.building.bound, self._doubtful)
         # A bound clearly above a verified plan is a numerical failure, and proves nothing.
-        bounds = (proved, self._by_trial, 0.0)
+        bounds = (0.0, proved, self._by_trial)
         return min(max(b for b in bounds if b <= self.cost * (1 + 10 * FINEST_GAP)), self.cost)
 
     @property
@@ -54,7 +56,7 @@ class Planner:
         if is_small:
             self._branch(POLICY.first_plan_work / size, share=1 / 3)
         goes_on = self.building is not None and (is_small or self._is_asked)
-        self._search(POLICY.first_plan_trials if goes_on else POLICY.plan_trials, goes_on)
+        self._search(goes_on)
         if goes_on:
             self._tighten()
             self._branch(math.inf if self.options.globally else POLICY.plan_work / size, share=1)
@@ -89,14 +91,16 @@ class Planner:
                 lambda: self._is_over("bounding", until) or building.work > POLICY.diagnosis_work
             )
 
-    def _search(self, most: int, leaves_time: bool) -> None:
-        trials, until = self.trials, self._after(1 / 2 if leaves_time else 1)
-        last = trials.count + most
-        descend(trials, lambda: self._is_over("trying plans", until) or trials.count >= last)
-        last = trials.count + most
-        self._by_trial = ascend(
-            trials, lambda: self._is_over("trying plans", until) or trials.count >= last
-        )
+    def _search(self, has_tree: bool) -> None:
+        trials, until = self.trials, self._after(1 / 2 if has_tree else 1)
+
+        def up_to(most: int) -> Callable[[], bool]:
+            last = trials.count + most
+            return lambda: self._is_over("trying plans", until) or trials.count >= last
+
+        most = POLICY.first_plan_trials if has_tree else POLICY.plan_trials
+        descend(trials, up_to(most + len(trials.costs)))
+        self._by_trial = ascend(trials, up_to(most))
 
     def _raise_floor(self, building: Building) -> None:
         if self.trials.best is not None:
@@ -128,7 +132,7 @@ class Planner:
                 return self._is_over(f"branching, {count:,} nodes")
 
             tree = Tree(building, self.gap / 2, report, self.options.log)
-            tree.suit_binaries(building.directions)
+            tree.suit_binaries(building.decisive)
             is_paused = True
             while is_paused:
                 seconds = None if until == math.inf else max(until - self.budget.elapsed, 0.0)

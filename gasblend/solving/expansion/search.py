@@ -1,7 +1,6 @@
 """Plans by trial alone, which needs no relaxation."""
 
 import heapq
-import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping
 
@@ -13,23 +12,27 @@ def descend(trials: Trials, should_stop: Callable[[], bool]) -> None:
     """From the best plan, or from everything built, drop or replace one candidate at a time."""
     everything = frozenset(trials.costs)
     # Building more can hurt, so the failure of everything is not the end.
-    for plan in itertools.chain([frozenset[str](), everything], _without_one(trials, everything)):
+    for plan in [Plan(), everything, *(everything - {name} for name in trials.costs)]:
         if trials.best is not None or should_stop():
             break
         trials.works(plan)
-    needed: set[str] = set()
     while (best := trials.best) is not None:
-        # What one plan could not do without is seldom spare in the next.
-        fewer = sorted(_without_one(trials, best), key=lambda plan: best - plan <= needed)
-        likely = [plan for plan in fewer if not best - plan <= needed]
-        for plan in itertools.chain(likely, fewer, _with_one_replaced(trials, best)):
-            if should_stop():
-                return
-            if trials.works(plan):
+        _drop(trials, sorted(sorted(best), key=trials.costs.__getitem__, reverse=True), should_stop)
+        for plan in _with_one_replaced(trials, trials.best or Plan()):
+            if should_stop() or trials.works(plan):
                 break
-            needed |= best - plan
         if trials.best == best:
             return
+
+
+def _drop(trials: Trials, names: list[str], should_stop: Callable[[], bool]) -> None:
+    """Leave them out one by one where that works, and twice as many at once after each success."""
+    count = 1
+    while names and trials.best is not None and not should_stop():
+        if trials.works(trials.best.difference(names[:count])):
+            names, count = names[count:], 2 * count
+        else:
+            names, count = names if count > 1 else names[1:], 1
 
 
 def ascend(trials: Trials, should_stop: Callable[[], bool]) -> float:
@@ -54,11 +57,6 @@ def cheapest_first(costs: Mapping[str, float]) -> Iterator[Plan]:
         if (following := chosen[-1] + 1 if chosen else 0) < len(names):
             for plan in {(*chosen, following), (*chosen[:-1], following)}:
                 heapq.heappush(heap, (math.fsum(costs[names[each]] for each in plan), plan))
-
-
-def _without_one(trials: Trials, plan: Plan) -> list[Plan]:
-    """The cheapest first."""
-    return sorted((plan - {name} for name in sorted(plan)), key=trials.cost)
 
 
 def _with_one_replaced(trials: Trials, plan: Plan) -> Iterator[Plan]:

@@ -31,11 +31,12 @@ def solve_expansion(case: Case | Model, options: SolveOptions) -> Result:
     cases = [as_required(each, options.h2_target) for each in scenarios.values() or [case]]
     if options.free_direction:
         cases = list(map(with_free_directions, cases))
-    planner = Planner(trials := Trials(cases, costs, budget))
+    planner = Planner(trials := Trials(cases, costs, budget), budget)
     planner.run()
     details: dict[str, Any] = identity(case) | trials.details
     details["versions"] = {"gasblend": __version__} | details.get("versions", {}) | planner.versions
-    details |= {"iterations": budget.iterations, "starts": budget.starts, "plans": trials.count}
+    work = trials.budget
+    details |= {"iterations": work.iterations, "starts": work.starts, "plans": trials.count}
     stated = {"free_direction": options.free_direction, H2_TARGET: options.h2_target}
     details |= {key: value for key, value in stated.items() if value}
     names = list(scenarios)

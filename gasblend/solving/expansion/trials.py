@@ -34,7 +34,10 @@ class Trials:
     """``best`` is the cheapest plan that has a verified state in each case, or None."""
 
     def __init__(self, cases: Sequence[Case], costs: Mapping[str, float], budget: Budget) -> None:
-        self.cases, self.costs, self.budget = cases, costs, budget
+        self.cases, self.costs = cases, costs
+        # The progress of each local solve would hide that of the plans.
+        options = replace(budget.options, problem="feasibility", h2_target=None, progress=None)
+        self.budget, self._options = replace(budget, options=options), options
         self.best: Plan | None = None
         self.results: list[Result] = []
         """Of the best plan, by case."""
@@ -43,7 +46,6 @@ class Trials:
         self.details: dict[str, Any] = {}
         self._works: dict[Plan, bool] = {}
         self._order = list(range(len(cases)))
-        self._options = replace(budget.options, problem="feasibility", h2_target=None)
 
     @property
     def count(self) -> int:
