@@ -25,6 +25,7 @@ from gasblend.cli.stacking import Command, Decorator, stacked
 from gasblend.convert.format import ReadOptions
 from gasblend.convert.loading import Loaded, Origin, read_case
 from gasblend.options import SolveOptions
+from gasblend.report.scans import Scanned, read_scan
 from gasblend.topology.references import check_references
 
 
@@ -66,6 +67,11 @@ class CaseReader:
         refuse_errors(findings)
         print_findings(findings, most=3)
         return replace(loaded, findings=findings)
+
+
+def read_result_or_scan(name: str) -> Result | Scanned:
+    with _readable(name) as source:
+        return read_scan(source) or load_result(source)
 
 
 def read_result(name: str) -> Result:

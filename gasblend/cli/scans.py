@@ -12,6 +12,7 @@ import click
 
 from gasblend.cli.output import Exit, format_table, print_json, printable, say
 from gasblend.cli.progress import progress_bar
+from gasblend.cli.showing import layout_option, refuse_unused
 from gasblend.cli.solve_options import worker_options
 from gasblend.cli.stacking import Command, stacked
 from gasblend.cli.sweeps import kept_on_interrupt
@@ -25,6 +26,7 @@ from gasblend.cli.targets import (
     wrote,
 )
 from gasblend.convert.loading import Loaded
+from gasblend.report.api import is_map_path
 
 if TYPE_CHECKING:
     from gasblend.planning.scan import Answers, Question, Scan
@@ -32,8 +34,15 @@ if TYPE_CHECKING:
 MOST_ROWS, WIDEST_CELL = 30, 48
 _options = stacked(
     click.option(
-        "-o", "--output", type=Target(".csv"), help="Write .csv, .xlsx or .json; - prints CSV."
+        "-o",
+        "--output",
+        "outputs",
+        type=Target(".csv"),
+        multiple=True,
+        help="Write the table as .csv, .xlsx or .json, or the map as .png, .svg, .pdf or .html; "
+        "- prints CSV. Repeat it for more.",
     ),
+    layout_option,
     force_option,
     click.option("--json", "as_json", is_flag=True, help="Print the table as JSON, and no more."),
     click.option("--all", "all_rows", is_flag=True, help="Print every row of a long table."),
@@ -45,21 +54,30 @@ _options = stacked(
 class Scanner:
     """Runs a scan as the command line asks."""
 
-    output: Path | None
+    outputs: tuple[Path, ...]
+    layout: str
     force: bool
     as_json: bool
     all_rows: bool
     jobs: int
     scheduler: str | None
 
+    @property
+    def output(self) -> Path | None:
+        """The first table, from which an interrupted scan resumes."""
+        return next((path for path in self.outputs if not is_map_path(path)), None)
+
     def check(self, source: str) -> None:
         """Refuse a bad output before the work is done."""
         from gasblend.study.table import check_table_path
 
-        if self.output is not None:
-            check_target(self.output, source)
-            check_table_path(self.output)
-            spare_case(self.output, self.force)
+        if not any(map(is_map_path, self.outputs)):
+            refuse_unused(["layout"], "without a map, such as -o map.png")
+        for path in self.outputs:
+            check_target(path, source)
+            if not is_map_path(path):
+                check_table_path(path, "a map as .png, .svg, .pdf or .html")
+                spare_case(path, self.force)
 
     def run(self, kind: type[Answers], question: Question, loaded: Loaded, things: str) -> Answers:
         """The answers, which are also written. ``things`` are what the progress bar counts."""
@@ -80,9 +98,14 @@ class Scanner:
             print_json(scan.to_dict())
         elif self.output is None:
             say(_overview(scan, headings, None if self.all_rows else MOST_ROWS) + "\n")
-        say("\n".join(map(printable, summary)), err=self.as_json or takes_stdout(self.output))
-        if self.output is not None:
-            wrote(self.output)
+        is_taken = self.as_json or any(map(takes_stdout, self.outputs))
+        say("\n".join(map(printable, summary)), err=is_taken)
+        for path in dict.fromkeys(self.outputs):
+            if is_map_path(path):
+                scan.plot(path, layout=self.layout)
+            elif path != self.output:
+                scan.save(path)
+            wrote(path)
         if any(row["status"] == "fault" for row in scan.all_rows):
             raise click.exceptions.Exit(Exit.FAULT)
 
@@ -92,8 +115,8 @@ def scan_options(command: Command) -> Command:
 
     @functools.wraps(command)
     def with_scanner(**arguments: Any) -> object:
-        if arguments["as_json"] and takes_stdout(arguments["output"]):
-            arguments["output"] = None
+        if arguments["as_json"]:
+            arguments["outputs"] = tuple(p for p in arguments["outputs"] if not takes_stdout(p))
         scanner = Scanner(*map(arguments.pop, Scanner.__match_args__))
         return command(scanner=scanner, **arguments)
 

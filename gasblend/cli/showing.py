@@ -1,6 +1,6 @@
 """What ``plot`` and ``report`` share: their options, and finding the result to show."""
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,31 +8,40 @@ import click
 from click.core import ParameterSource
 
 from gasblend.case.findings import UsageError
-from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.cli.inputs import CaseReader, read_result
+from gasblend.cli.inputs import CaseReader, read_result_or_scan
 from gasblend.cli.output import Exit, print_findings, printable, say
 from gasblend.cli.results import solved, with_inputs
 from gasblend.cli.stacking import Decorator, stacked
 from gasblend.cli.targets import Target, wrote
-from gasblend.convert.loading import Origin
-from gasblend.report.api import check_fit, check_wiring
+from gasblend.convert.loading import Loaded, Origin
+from gasblend.report.api import Exhibit, check_fit, check_wiring, refuse_repeats
+from gasblend.report.scans import Scanned, check_scan
 
 
-def _colour(context: click.Context, option: click.Parameter, color: str) -> str:
+def _colour(context: click.Context, option: click.Parameter, color: str | None) -> str | None:
     from gasblend.report.quantities import spelt
 
     try:
-        return spelt(color)
+        return None if color is None else spelt(color)
     except UsageError as problem:
         raise click.BadParameter(str(problem)) from None
 
 
-def showing_options(suffix: str) -> Decorator:
-    """``suffix`` is the format of what ``-o -`` prints."""
+layout_option = click.option(
+    "--layout",
+    type=click.Choice(["auto", "coordinates", "schematic"]),
+    default="auto",
+    show_default=True,
+    help="Whether junctions stand at the case's coordinates.",
+)
+
+
+def showing_options(suffix: str, results: Decorator) -> Decorator:
+    """``suffix`` is the format of what ``-o -`` prints, and ``results`` the last argument."""
     return stacked(
         click.argument("name", metavar="CASE"),
-        click.argument("result_path", metavar="[RESULT]", required=False),
+        results,
         click.option(
             "-o", "--output", type=Target(suffix), required=True, help="The file to write."
         ),
@@ -41,19 +50,12 @@ def showing_options(suffix: str) -> Decorator:
             "--colour",
             metavar="NAME",
             callback=_colour,
-            default="pressure",
-            show_default=True,
-            help="What the colours of the map show: pressure, hydrogen, price, h2_mole_fraction, "
+            help="What the colours of the map show: pressure (the default), hydrogen, price, "
+            "h2_mole_fraction, "
             "wobbe_index, calorific_value, relative_density, velocity, co2, gas_price.GAS, "
             "origin.SUPPLIER or shadow_price.LIMIT.",
         ),
-        click.option(
-            "--layout",
-            type=click.Choice(["auto", "coordinates", "schematic"]),
-            default="auto",
-            show_default=True,
-            help="Whether junctions stand at the case's coordinates.",
-        ),
+        layout_option,
     )
 
 
@@ -67,23 +69,31 @@ def refuse_unused(names: Container[str], reason: str) -> None:
             raise UsageError(f"{shown} has no effect {reason}.")
 
 
-def case_and_result(
-    name: str, result_path: str | None, reader: CaseReader, options: dict[str, Any]
-) -> tuple[Case, Result]:
-    """The given result, once it is seen to fit the case; or else a fresh one."""
-    if result_path is None:
-        loaded, result = solved(name, reader, options)
-        return loaded.case, with_inputs(result, loaded, reader.changes)
-    refuse_unused(options, "when a result is given")
-    loaded, result = reader.read(name), read_result(result_path)
+def exhibit(
+    name: str, paths: Sequence[str], reader: CaseReader, options: dict[str, Any], solve: bool
+) -> tuple[Loaded, Exhibit]:
+    """The given result and scans, once they are seen to fit the case; or else a fresh result."""
+    if solve and not paths:
+        loaded, fresh = solved(name, reader, options)
+        return loaded, Exhibit(loaded.case, with_inputs(fresh, loaded, reader.changes))
+    refuse_unused(options, "when a result is given" if paths else "with --unsolved")
+    loaded, given = reader.read(name), list(map(read_result_or_scan, paths))
+    refuse_repeats(each.kind if isinstance(each, Scanned) else "result" for each in given)
     print_findings(loaded.findings, most=3)
-    with loaded.origin.marking():
-        check_wiring(loaded.case)
-    origin = Origin(result_path)
-    with origin.marking():
-        print_findings(origin.mark(check_fit(loaded.case, result)))
-    changes = result.provenance.get("overrides", {}) | reader.changes
-    return loaded.case, with_inputs(result, loaded, changes)
+    result, scans = None, []
+    for path, each in zip(paths, given, strict=True):
+        origin = Origin(path)
+        if isinstance(each, Scanned):
+            with origin.marking():
+                print_findings(origin.mark(check_scan(loaded.case, each)))
+            scans.append(each)
+            continue
+        with loaded.origin.marking():
+            check_wiring(loaded.case)
+        with origin.marking():
+            print_findings(origin.mark(check_fit(loaded.case, each)))
+        result = with_inputs(each, loaded, each.provenance.get("overrides", {}) | reader.changes)
+    return loaded, Exhibit(loaded.case, result, scans)
 
 
 def finish(output: Path, result: Result | None = None) -> None:

@@ -77,6 +77,13 @@ class Scan:
         """Write .csv, .xlsx or .json; return what did not fit. JSON holds every scenario."""
         return save_rows(path, *self._parts())
 
+    def plot(self, path: StrPath, *, layout: str = "auto") -> None:
+        """Draw the map as .png, .svg or .pdf, or write it with the table as an .html page."""
+        from gasblend.report.api import Exhibit
+        from gasblend.report.scans import parse_scan
+
+        Exhibit(self.case, None, [parse_scan(self.to_dict())]).write(path, layout=layout)
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON document."""
         return table_document(*self._parts())

@@ -4,10 +4,13 @@ from collections.abc import Iterator
 
 from gasblend.case.display import path_keys
 from gasblend.case.result import Result
+from gasblend.report.quantities import Mark
 from gasblend.report.scene import Edge, Node, Scene
 from gasblend.report.wording import (
+    amount,
     counted,
     figure,
+    legible,
     objective_unit,
     outcome,
     shadow_price,
@@ -21,12 +24,20 @@ def caption(scene: Scene, result: Result | None, missing: str | None) -> str:
     """``missing`` is the colour that was asked for, if nothing has a value for it."""
     parts = [counted(len(scene.nodes), "junction"), outcome(result).lower()]
     if result and (unit := objective_unit(result)):
-        parts.append(f"objective {figure(result.objective, 5)} {unit}")
+        name = f"{len(result.built):,} built for" if result.problem == "expansion" else "objective"
+        parts.append(f"{name} {figure(result.objective, 5)} {unit}")
+    if result and result.unserved_energy:
+        parts.append(f"{amount(result.unserved_energy)} MW unserved")
     if result and result.violations:
         parts.append(counted(len(result.violations), "broken limit"))
     if result and result.solved and missing:
         parts.append(f"no {shortened(missing, 40)} to show")
     return f"{', '.join(parts)}. {scene.note or ''}".rstrip()
+
+
+def mark_lines(name: str, mark: Mark | None) -> list[str]:
+    """In a picture of a scan."""
+    return [shortened(name, LONGEST_ID), *map(legible, [mark.text, *mark.lines] if mark else [])]
 
 
 def node_lines(node: Node, value: str, result: Result | None) -> list[str]:
@@ -40,6 +51,8 @@ def _terminals(node: Node, result: Result | None) -> Iterator[str]:
         row = result.state.get(table, {}).get(name) if result else None
         if row is None:
             yield text
+        elif result and (lack := row.get("unserved_energy")):
+            yield f"{text} {'cut off, ' * (name in result.cut_off)}lacks {amount(lack)} MW"
         elif table == "delivery":
             yield f"{text} takes {figure(row['energy'], 3)} MW"
         else:
@@ -51,7 +64,7 @@ def _terminals(node: Node, result: Result | None) -> Iterator[str]:
 
 def edge_lines(edge: Edge, value: str, result: Result | None) -> list[str]:
     row = result.state.get(edge.table, {}).get(edge.name) if result else None
-    name = shortened(edge.name, LONGEST_ID)
+    name = shortened(edge.name, LONGEST_ID) + " (built)" * edge.is_built
     if not row or not row["flow"]:
         return [name]
     if ratio := row.get("c_ratio") or row.get("reduction_factor"):

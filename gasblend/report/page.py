@@ -3,7 +3,7 @@
 import base64
 import hashlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from importlib.resources import files
 from typing import Any
 
@@ -15,10 +15,11 @@ from gasblend.case.result import Result
 from gasblend.case.schema import network_tables
 from gasblend.changes.expansion import as_built
 from gasblend.report import symbols, wording
-from gasblend.report.colouring import colouring_of
+from gasblend.report.colouring import Colouring, colouring_of
 from gasblend.report.gas_tables import gas_tables
-from gasblend.report.quantities import FAMILIES, Quantities
+from gasblend.report.quantities import FAMILIES, SCANS, Quantities, Quantity
 from gasblend.report.scene import Scene, scene_of
+from gasblend.report.sections import Survey, result_sections
 from gasblend.report.settlement import Settlement, settlement_of, why_unsettled
 from gasblend.report.tables import (
     Key,
@@ -37,11 +38,25 @@ MOST_SHADES = 50_000
 _SCRIPTS = ("tables.js", "painter.js", "map.js")
 
 
-def render(case: Case, result: Result, color: str = "pressure", layout: str = "auto") -> str:
-    case = as_built(case, result)
+def render(
+    case: Case,
+    dispatch: Result | None,
+    color: str | None = None,
+    layout: str = "auto",
+    surveys: Sequence[Survey] = (),
+    doubts: Sequence[str] = (),
+) -> str:
+    """The map opens with the first survey's colours, if there is one."""
+    result = dispatch or Result(status="no_solution")
+    given, case = case, as_built(case, result)
+    sections = [*result_sections(given, result), *(survey.section for survey in surveys)]
     quantities = Quantities(case, result)
-    color = quantities.name_of(color)
-    scene, unsettled = scene_of(case, result, layout), why_unsettled(result)
+    scanned = {survey.section.name: survey.quantity for survey in surveys}
+    color = quantities.name_of(color or next(iter(scanned), "pressure"))
+    most = max(MOST_SHADES // (len(case.junction) or 1), 3)
+    names = dict.fromkeys([*scanned, *quantities.telling(most), color])
+    offered = {name: scanned.get(name) or quantities[name] for name in names}
+    scene, unsettled = scene_of(case, dispatch, layout), why_unsettled(result)
     settlement = None if unsettled else settlement_of(case, result)
     script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
     environment = jinja2.Environment(
@@ -52,14 +67,16 @@ def render(case: Case, result: Result, color: str = "pressure", layout: str = "a
     return environment.from_string(_asset("page.html")).render(
         case=case,
         result=result,
+        has_result=dispatch is not None,
+        sections=sections,
         title=wording.title_of(case),
         outcome=wording.outcome(result),
         contents=", ".join(_contents(case)),
         changes=[f"{k}={v}" for k, v in result.provenance.get("overrides", {}).items()],
-        warnings=_warnings(result),
+        warnings=[*_warnings(result), *doubts],
         cards=list(_cards(result, settlement)),
         scene=scene,
-        map=_map(case, quantities, scene, color),
+        map=_map(case, offered, scene, color),
         families={"": None} | FAMILIES,
         places=_places(scene),
         unsettled=unsettled,
@@ -71,7 +88,7 @@ def render(case: Case, result: Result, color: str = "pressure", layout: str = "a
         gases=list(gas_tables(case, result)),
         is_real=quantities.gases.is_real,
         components=list(component_tables(case, result)),
-        facts=list(_facts(result)),
+        facts=list(_facts(result)) if dispatch else [],
         version=__version__,
         style=_asset("page.css"),
         script=script,
@@ -99,7 +116,8 @@ def _cards(result: Result, settlement: Settlement | None) -> Iterator[tuple[str,
         return sum(row.get(field, 0.0) for row in result.state.get(table, {}).values())
 
     if unit := wording.objective_unit(result):
-        yield "Objective", figure(result.objective, 6), unit
+        name = "Build cost" if result.problem == "expansion" else "Objective"
+        yield name, figure(result.objective, 6), unit
         if result.bound is not None:
             yield "Proved bound", figure(result.bound, 6), unit
         if result.gap is not None:
@@ -107,6 +125,8 @@ def _cards(result: Result, settlement: Settlement | None) -> Iterator[tuple[str,
     if not result.solved:
         return
     yield "Energy delivered", figure(total("delivery", "energy")), "MW"
+    if result.unserved_energy is not None:
+        yield "Unserved", figure(result.unserved_energy), "MW"
     yield "CO₂ avoided", figure(total("delivery", "co2_avoided")), "kg/s"
     if emitted := total("delivery", "co2_emitted"):
         yield "CO₂ of deliveries", figure(emitted), "kg/s"
@@ -165,10 +185,10 @@ def _places(scene: Scene) -> dict[Key | None, int]:
     return places
 
 
-def _map(case: Case, quantities: Quantities, scene: Scene, color: str) -> dict[str, Any]:
+def _map(case: Case, offered: dict[str, Quantity], scene: Scene, color: str) -> dict[str, Any]:
     """What the scripts draw. They take the values that they show from the tables' rows."""
     row = {(t, name): i for t in network_tables() for i, name in enumerate(getattr(case, t))}
-    colourings = dict(_colourings(case, quantities, color))
+    colourings = dict(_colourings(case, offered))
     return {
         "nodes": [
             [
@@ -190,6 +210,7 @@ def _map(case: Case, quantities: Quantities, scene: Scene, color: str) -> dict[s
                 e.heading,
                 round(e.weight, 2),
                 e.stroke,
+                int(e.is_built),
             ]
             for e in scene.edges
         ],
@@ -203,21 +224,20 @@ def _map(case: Case, quantities: Quantities, scene: Scene, color: str) -> dict[s
             for name, symbol in (symbols.ROLES | symbols.UNITS | {"arrow": symbols.ARROW}).items()
         },
         "inks": symbols.INKS,
+        "urgentRings": symbols.URGENT_RINGS,
     }
 
 
-def _colourings(case: Case, quantities: Quantities, first: str) -> Iterator[tuple[str, Any]]:
-    most = max(MOST_SHADES // (len(case.junction) or 1), 3)
-    for name in dict.fromkeys([*quantities.telling(most), first]):
-        quantity = quantities[name]
+def _colourings(case: Case, offered: dict[str, Quantity]) -> Iterator[tuple[str, Any]]:
+    for name, quantity in offered.items():
         if colours := colouring_of(case, quantity):
             family = name.partition(".")[0]
             entry = {
                 "family": family if family in FAMILIES else "",
                 "name": quantity.title,
                 "title": colours.title,
-                "table": quantity.table,
-                "isInTable": family not in ("co2", *FAMILIES),
+                "starts": {key[0]: i for i, key in reversed(list(enumerate(colours.keys)))},
+                "isInTable": family not in ("co2", *FAMILIES, *SCANS),
                 "palette": colours.palette,
                 "shades": colours.shades(),
                 "labels": colours.labels(),
@@ -226,7 +246,22 @@ def _colourings(case: Case, quantities: Quantities, first: str) -> Iterator[tupl
                 "isCarried": quantity.look.is_carried,
                 "ring": quantity.look.ring,
             }
-            yield name, entry
+            yield name, entry | _marks(colours)
+
+
+def _marks(colours: Colouring) -> dict[str, Any]:
+    if (marks := colours.quantity.marks) is None:
+        return {}
+    rows = [
+        mark
+        and [
+            mark.fill,
+            round(mark.weight, 2),
+            *(list(map(legible, t)) for t in (mark.lines, mark.facts)),
+        ]
+        for mark in map(marks.get, colours.keys)
+    ]
+    return {"marks": rows, "key": colours.key()}
 
 
 def _pair(point: complex) -> tuple[float, float]:

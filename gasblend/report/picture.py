@@ -19,23 +19,31 @@ from gasblend.case.findings import UsageError
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.changes.expansion import as_built
-from gasblend.report.captions import caption, edge_lines, node_lines
+from gasblend.report.captions import caption, edge_lines, mark_lines, node_lines
 from gasblend.report.colouring import Colouring, colouring_of
 from gasblend.report.labels import Label, Space
 from gasblend.report.quantities import Quantities
 from gasblend.report.scene import Edge, Scene, scene_of
-from gasblend.report.symbols import ARROW, INKS, ROLES, UNITS
-from gasblend.report.wording import shortened, title_of
+from gasblend.report.sections import Survey
+from gasblend.report.symbols import ARROW, INKS, ROLES, UNITS, URGENT_RINGS
+from gasblend.report.wording import legible, shortened, title_of
 
 DETAILED_UP_TO, NAMED_UP_TO = 15, 100
 """Numbers of junctions: for labels with every flow, and for labels with ids and values."""
+MOST_NAMED_EDGES = 10
+"""In between, a scan has labels for so many of its worst edges."""
 MARGIN, HEADER, KEY_ROW, SCALE_ROW = 18.0, 50.0, 18.0, 44.0
 _UNDATED: dict[str, dict[str, Any]] = {
     ".png": {},
     ".svg": {"Date": None},
     ".pdf": {"CreationDate": None},
 }
-_DASHES: dict[str, Any] = {"idle": "solid", "closed": (0, (4, 2.5)), "out": (0, (1, 2))}
+_DASHES: dict[str, Any] = {
+    "idle": "solid",
+    "closed": (0, (4, 2.5)),
+    "out": (0, (1, 2)),
+    "candidate": (0, (7, 2, 1, 2)),
+}
 _WIDE_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Yu Gothic", "Arial Unicode MS")
 _ALIGNMENTS = {-1: "right", 0: "center", 1: "left"}
 _RING = np.exp(2j * np.pi * np.arange(28) / 28)
@@ -73,19 +81,34 @@ def draw(case: Case, result: Result | None, color: str, layout: str) -> Figure:
     case = as_built(case, result)
     quantity = Quantities(case, result)[color]
     colours, scene = colouring_of(case, quantity), scene_of(case, result, layout)
+    below = caption(scene, result, None if colours else color)
+    return _drawn(scene, colours, quantity.look.ring, result, (title_of(case), below))
+
+
+def draw_survey(case: Case, survey: Survey, layout: str) -> Figure:
+    scene, colours = scene_of(case, None, layout), colouring_of(case, survey.quantity)
+    title = f"{survey.section.title}: {title_of(case)}"
+    return _drawn(scene, colours, "", None, (title, f"{survey.caption} {scene.note or ''}"))
+
+
+def _drawn(
+    scene: Scene, colours: Colouring | None, ring: str, result: Result | None, head: tuple[str, str]
+) -> Figure:
     with _own_style():
-        sheet = _Sheet(case, scene, colours, quantity.look.ring)
+        sheet = _Sheet(scene, colours, ring)
         sheet.draw_edges()
         sheet.draw_nodes()
         sheet.draw_labels(result)
         sheet.draw_legend()
-        sheet.draw_heading(title_of(case), caption(scene, result, None if colours else color))
+        sheet.draw_heading(*head)
     return sheet.figure
 
 
 class _Sheet:
-    def __init__(self, case: Case, scene: Scene, colours: Colouring | None, ring: str) -> None:
+    def __init__(self, scene: Scene, colours: Colouring | None, ring: str) -> None:
         self.scene, self.colours = scene, colours
+        self.marks = colours.quantity.marks if colours else None
+        self.palette = colours.palette if colours else []
         count, extent = len(scene.nodes), scene.extent
         side = float(np.interp(count, [8, 40, 300, 3000], [440, 660, 780, 960]))
         if count <= DETAILED_UP_TO and scene.edges:  # A long chain needs room for its labels.
@@ -96,13 +119,15 @@ class _Sheet:
         self.radius = float(
             np.clip(scene.gap * side * (0.17 if count <= NAMED_UP_TO else 0.27), 1.2, 8.0)
         )
-        shown = ("broken", ring) if self.radius >= 3 else ("broken",)
+        shown = (*URGENT_RINGS, ring, "candidate") if self.radius >= 3 else URGENT_RINGS
         self.rings = [next((r for r in shown if r in node.rings), None) for node in scene.nodes]
         self.padding = complex(*((84, 68) if count <= DETAILED_UP_TO else (50, 30)))
         width = max(side * extent.real + 2 * self.padding.real, 600.0)
-        self.key = list(_key_places(scene.key(shown), width))
+        self.key = list(
+            _key_places([*(colours.key() if colours else ()), *scene.key(shown)], width)
+        )
         self.footer = MARGIN + KEY_ROW * (self.key[-1][1] + 1 if self.key else 0)
-        self.footer += SCALE_ROW if colours else 0
+        self.footer += SCALE_ROW if self.palette else 0
         height = self.footer + side * extent.imag + 2 * self.padding.imag + HEADER
         self.size = complex(width, height)
         corner = complex((width - side * extent.real) / 2, self.footer + self.padding.imag)
@@ -110,15 +135,11 @@ class _Sheet:
         self.figure = Figure(figsize=(width / 72, height / 72), facecolor="white")
         self.axes: Axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))
         self.axes.set_axis_off()
-        self.shade: dict[tuple[str, str], int | None] = {}
-        self.value: dict[tuple[str, str], str] = {}
-        if colours:
-            table = colours.quantity.table
-            keys = [(table, name) for name in getattr(case, table)]
-            self.shade = dict(zip(keys, colours.shades(), strict=True))
-            self.value = dict(zip(keys, colours.labels(), strict=True))
-        self.shades = [self.shade.get(("junction", node.name)) for node in scene.nodes]
-        self.palette = colours.palette if colours else []
+        keys = colours.keys if colours else []
+        shade = dict(zip(keys, colours.shades() if colours else (), strict=True))
+        self.own_ink = dict(zip(keys, colours.inks() if colours else (), strict=True))
+        self.value = dict(zip(keys, colours.labels() if colours else (), strict=True))
+        self.shades = [shade.get(("junction", node.name)) for node in scene.nodes]
         ends = np.array([(edge.start, edge.end) for edge in scene.edges], int).reshape(-1, 2)
         self.starts, self.chords = self.points[ends[:, 0]], np.diff(self.points[ends])[:, 0]
         self.headings = np.exp(1j * np.angle(self.chords))
@@ -132,8 +153,8 @@ class _Sheet:
 
     def ink(self, edge: Edge, part: float) -> str:
         first, last = self.shades[edge.start], self.shades[edge.end]
-        if (edge.table, edge.name) in self.shade:
-            first = last = self.shade[edge.table, edge.name]
+        if edge[:2] in self.own_ink:
+            return self.own_ink[edge[:2]] or INKS["faint"]
         if self.colours is None or first is None or last is None:
             return INKS["faint" if self.colours else "plain"]
         if self.colours.quantity.look.is_carried:
@@ -156,13 +177,19 @@ class _Sheet:
         )
 
     def draw_edges(self) -> None:
-        edges, radius = self.scene.edges, self.radius
+        marks, radius = self.marks or {}, self.radius
+        edges = [
+            e._replace(stroke="live", weight=marks[e[:2]].weight) if e[:2] in marks else e
+            for e in self.scene.edges
+        ]
         steps = (
             48 if len(edges) <= 20 else 12 if len(edges) <= 200 else 4 if len(edges) <= 1500 else 2
         )
         paths = self.along(np.linspace(0, 1, steps + 1))
         strokes = np.array([edge.stroke for edge in edges], str)
         widths = np.array([0.6 + 0.06 * radius + (2.6 + 0.16 * radius) * e.weight for e in edges])
+        built = np.array([edge.is_built for edge in edges], bool)
+        self.lines(paths[built], INKS["halo"], widths[built] + 7, capstyle="round", zorder=0)
         for stroke, dashes in _DASHES.items():
             thin = 0.4 + 0.12 * radius
             self.lines(paths[strokes == stroke], INKS["faint"], thin, linestyles=[dashes], zorder=1)
@@ -199,7 +226,7 @@ class _Sheet:
         outlines = {name: radius * np.array(role.outline) for name, role in ROLES.items()}
         for role in reversed(ROLES):
             chosen = [i for i, node in enumerate(nodes) if node.role == role]
-            fills = ["white" if (s := self.shades[i]) is None else self.palette[s] for i in chosen]
+            fills = [self.own_ink.get(("junction", nodes[i].name)) or "white" for i in chosen]
             is_supply = role in ("supply", "hydrogen")
             shapes = self.points[chosen, None] + outlines[role] * (
                 max(1, 2.6 / radius) if is_supply else 1
@@ -209,23 +236,27 @@ class _Sheet:
             self.polygons(shapes, fills, inks, 0.2 + 0.08 * radius, 6)
         ringed = self.points[[i for i, ring in enumerate(self.rings) if ring], None]
         inks = [INKS[ring] for ring in self.rings if ring]
-        self.polygons(ringed + 1.8 * radius * _RING, "none", inks, 0.4 + 0.12 * radius, 5)
+        self.polygons(ringed + 1.8 * max(radius, 2.6) * _RING, "none", inks, 0.6 + 0.12 * radius, 5)
 
     def draw_labels(self, result: Result | None) -> None:
         nodes, edges = self.scene.nodes, self.scene.edges
         if not 0 < len(nodes) <= NAMED_UP_TO:
             return
-        values = [self.value.get(("junction", node.name), "") for node in nodes]
-        labels = [
-            Label(point, (2.0 if ring else 1.6) * self.radius + 2, node_lines(node, value, result))
-            for node, point, ring, value in zip(nodes, self.points, self.rings, values, strict=True)
-        ]
-        size, depths = 7.0, [2]
-        if len(nodes) <= DETAILED_UP_TO:
-            size, depths = 8.5, [6, 2]
-            for edge, at in zip(edges, self.along(np.array([0.5]))[:, 0], strict=True):
-                texts = edge_lines(edge, self.value.get((edge.table, edge.name), ""), result)
+        marks, is_detailed = self.marks, len(nodes) <= DETAILED_UP_TO
+        labels = []
+        for node, point, ring in zip(nodes, self.points, self.rings, strict=True):
+            key = "junction", node.name
+            texts = node_lines(node, self.value.get(key, ""), result)
+            texts = texts if marks is None else mark_lines(node.name, marks.get(key))
+            labels.append(Label(point, (2.0 if ring else 1.6) * self.radius + 2, texts))
+        worst = [key for key, mark in (marks or {}).items() if mark.fill != "served"]
+        named = [key for key in worst if key[0] != "junction"][:MOST_NAMED_EDGES]
+        for edge, at in zip(edges, self.along(np.array([0.5]))[:, 0], strict=True):
+            if is_detailed or edge.is_built or edge[:2] in named:
+                texts = edge_lines(edge, self.value.get(edge[:2], ""), result)
+                texts = texts if marks is None else mark_lines(edge.name, marks.get(edge[:2]))
                 labels.append(Label(at, 1.3 * self.radius + 2, texts))
+        size, depths = (8.5, [6, 2]) if is_detailed else (7.0, [3, 2] if marks else [2])
         for depth in depths:
             placed = list(self.place_labels(labels, size, depth))
             if all(lines for *_, lines in placed[: len(nodes)]):
@@ -268,13 +299,19 @@ class _Sheet:
     def draw_heading(self, title: str, below: str) -> None:
         top = complex(MARGIN, self.size.imag - MARGIN)
         self.text(top - 4j, shortened(title, int(self.size.real / 10)), 14, weight="bold")
-        self.text(top - 23j, below, 8.5, "muted")
+        below = legible(below).rstrip()
+        size = min(8.5, 8.3 * (self.size.real - 2 * MARGIN) / _width(below, 8.5))
+        self.text(top - 23j, below, size, "muted")
 
     def draw_legend(self) -> None:
-        top = self.footer - (SCALE_ROW if self.colours else 0) - KEY_ROW / 2
+        top = self.footer - (SCALE_ROW if self.palette else 0) - KEY_ROW / 2
         for left, row, kind, name, label in self.key:
             at = complex(left + 8, top - KEY_ROW * row)
-            if kind == "stroke":
+            if kind == "fill":
+                self.polygons([at + 4.5 * _RING], INKS[name], INKS["text"], 0.8, 3)
+            elif (kind, name) == ("stroke", "built"):
+                self.lines(at + np.array([[-8, 8]]), INKS["halo"], 7)
+            elif kind == "stroke":
                 self.lines(at + np.array([[-8, 8]]), INKS["faint"], 1.4, linestyles=[_DASHES[name]])
             elif kind == "ring":
                 self.polygons([at + 6 * _RING], "none", INKS[name], 1.2, 3)
@@ -282,7 +319,7 @@ class _Sheet:
                 outline = np.array((ROLES | UNITS)[name].outline)
                 self.polygons([at + 4.8 * outline], "white", INKS["text"], 0.8, 3)
             self.text(at + 12, label, 8)
-        if self.colours:
+        if self.colours and self.palette:
             self.draw_scale(self.colours)
 
     def draw_scale(self, colours: Colouring) -> None:

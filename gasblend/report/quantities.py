@@ -28,6 +28,7 @@ class Look(NamedTuple):
     """The kind of binding limit that is marked with it."""
     is_carried: bool = False
     """Whether an edge keeps the value of the junction upstream all along."""
+    may_be_logarithmic: bool = False
 
 
 _HYDRAULIC = Look("viridis", (0.05, 0.93), "pressure")
@@ -54,6 +55,25 @@ FAMILIES = {
 """Each is followed by a dot and a gas type, a supplier or a kind of limit."""
 
 
+SCANS = ("capacity", "outages")
+EVERY = "*"
+"""In place of a table: the junctions and every kind of edge."""
+
+
+class Mark(NamedTuple):
+    """What a scan says of a junction or an edge."""
+
+    value: float | None
+    text: str
+    lines: list[str]
+    """For its label, below the text."""
+    facts: list[str]
+    """For its tooltip."""
+    fill: str | None = None
+    """A key of FILLS, in place of a value."""
+    weight: float = 0.3
+
+
 class Quantity(NamedTuple):
     title: str
     unit: str
@@ -61,6 +81,8 @@ class Quantity(NamedTuple):
     table: str
     values: Values
     """By id, in that unit."""
+    marks: Mapping[tuple[str, str], Mark] | None = None
+    """Of a scan, by table and id, in place of the values."""
 
 
 def ring_of(field: str) -> str:
@@ -74,7 +96,7 @@ def spelt(color: str) -> str:
     stem, dot, member = color.partition(".")
     stem = stem.lower().replace("-", "_")
     name = _ALIASES.get(stem, stem)
-    if name not in (FAMILIES if dot else PLAIN):
+    if name not in (FAMILIES if dot else (*PLAIN, *SCANS)):
         known = [*PLAIN, "gas_price.GAS", "origin.SUPPLIER", "shadow_price.LIMIT"]
         advice = did_you_mean(color, known)
         raise UsageError(f"Cannot colour by {color!r}, only by {', '.join(known)}.{advice}")
@@ -117,6 +139,8 @@ class Quantities:
 
     def __getitem__(self, color: str) -> Quantity:
         family, _, member = self.name_of(color).partition(".")
+        if family in SCANS:
+            raise UsageError(f"Cannot colour by {family} without its scan.")
         if family == "co2":
             return Quantity("CO₂ of burning", "g/MJ", _QUALITY, "junction", self._each(self._co2))
         if family == "gas_price":

@@ -39,6 +39,7 @@ class Edge(NamedTuple):
     """From 0 to 1, by the root of the flow."""
     stroke: str
     """``live``, or a key of STROKES."""
+    is_built: bool
 
 
 @dataclass(frozen=True)
@@ -56,12 +57,13 @@ class Scene:
     def key(self, rings: Collection[str]) -> Iterator[tuple[str, str, str]]:
         """The kind, name and label of each symbol that is in use."""
         used = {node.role for node in self.nodes}
-        used |= {ring for node in self.nodes for ring in node.rings if ring in rings}
+        ringed = {ring for node in self.nodes for ring in node.rings if ring in rings}
         used |= {name for edge in self.edges for name in (edge.table, edge.stroke)}
+        used |= {"built" for edge in self.edges if edge.is_built}
         yield from (("role", name, role.label) for name, role in ROLES.items() if name in used)
         yield from (("unit", name, unit.label) for name, unit in UNITS.items() if name in used)
         yield from (("stroke", name, label) for name, label in STROKES.items() if name in used)
-        yield from (("ring", name, label) for name, label in RINGS.items() if name in used)
+        yield from (("ring", name, label) for name, label in RINGS.items() if name in ringed)
 
 
 def scene_of(case: Case, result: Result | None, layout: str = "auto") -> Scene:
@@ -72,13 +74,13 @@ def scene_of(case: Case, result: Result | None, layout: str = "auto") -> Scene:
         for name, unit in in_service(case, table):
             traders[unit.junction_id].append((table, name))
             roles[unit.junction_id].add(_role(table, unit, gases))
-    rings = _rings(result) if result else {}
+    rings = _rings(case, result or Result(status="no_solution"))
     nodes = [
         Node(
             name,
             point,
             next((role for role in ROLES if role in roles[name]), "junction"),
-            rings.get(name, []),
+            [ring for ring in RINGS if ring in rings.get(name, ())],
             traders[name],
         )
         for name, point in zip(case.junction, placed.points.tolist(), strict=True)
@@ -92,8 +94,22 @@ def _role(table: str, unit: Any, gases: Gases) -> str:
     return "delivery" if table == "delivery" else "exchange"
 
 
-def _rings(result: Result) -> dict[str, list[str]]:
-    rings = defaultdict(list)
+def shortfalls(result: Result) -> dict[str, float | None]:
+    """In MJ/s, what each delivery lacks that is cut off or shed."""
+    rows = result.state.get("delivery", {})
+    lacks = {name: lack for name, row in rows.items() if (lack := row.get("unserved_energy"))}
+    return dict.fromkeys(result.cut_off) | lacks
+
+
+def _rings(case: Case, result: Result) -> dict[str, list[str]]:
+    rings, lost = defaultdict(list), set(result.cut_off)
+    for name in shortfalls(result).keys() & case.delivery.keys():
+        rings[case.delivery[name].junction_id].append("cut_off" if name in lost else "shed")
+    units = case.receipt.items()
+    sites = {u.junction_id: "candidate" for _, u in units if u.status and not u.is_in_service}
+    sites |= {u.junction_id: "built" for name, u in units if f"receipt.{name}" in result.built}
+    for junction, ring in sites.items():
+        rings[junction].append(ring)
     for is_broken, limits in ((True, result.violations), (False, result.binding)):
         for limit in limits:
             if len(keys := path_keys(limit.path)) == 3 and keys[0] == "junction":
@@ -106,7 +122,7 @@ def _edges(case: Case, result: Result | None) -> Iterator[Edge]:
     state = result.state if result else {}
     flows = (abs(row["flow"]) for table in edge_tables() for row in state.get(table, {}).values())
     largest = max(flows, default=0.0) or 1.0
-    bundles = defaultdict(list)
+    bundles, built = defaultdict(list), set(result.built if result else ())
     for table in edge_tables():
         for name, edge in getattr(case, table).items():
             start, end = number.get(edge.fr_junction), number.get(edge.to_junction)
@@ -116,12 +132,13 @@ def _edges(case: Case, result: Result | None) -> Iterator[Edge]:
         for place, (table, name, edge, start, end) in enumerate(bundle):
             lane = (place - (len(bundle) - 1) / 2) * (1 if start < end else -1)
             row = state.get(table, {}).get(name)
-            yield Edge(table, name, start, end, lane, *_operation(edge, row, largest))
+            operation = _operation(edge, row, largest)
+            yield Edge(table, name, start, end, lane, *operation, f"{table}.{name}" in built)
 
 
 def _operation(edge: Any, row: dict[str, Any] | None, largest: float) -> tuple[int, float, str]:
-    if not edge.status:
-        return 0, 0.0, "out"
+    if not edge.is_in_service:
+        return 0, 0.0, "candidate" if edge.status else "out"
     if (row or vars(edge)).get("state") == "closed":
         return 0, 0.0, "closed"
     if row is None:

@@ -13,6 +13,15 @@ INKS = {
     "pressure": "#f08c00",
     "blend": "#f08c00",
     "broken": "#d6204b",
+    "cut_off": "#d6204b",
+    "shed": "#9c36b5",
+    "built": "#2f9e44",
+    "halo": "#8ce99a",
+    "candidate": "#bcc4cd",
+    "nothing": "#e8590c",
+    "failed": "#000000",
+    "served": "#8fa8c0",
+    "blank": "#ffffff",
 }
 
 
@@ -52,9 +61,29 @@ UNITS |= {
     for table in edge_tables()
     if table not in (*UNITS, "pipe", "short_pipe")
 }
-STROKES = {"idle": "No flow", "closed": "Closed", "out": "Out of service"}
+STROKES = {
+    "idle": "No flow",
+    "closed": "Closed",
+    "out": "Out of service",
+    "candidate": "Candidate, not built",
+    "built": "Built",
+}
 RINGS = {
+    "broken": "Breaks a limit",
+    "cut_off": "Cut off",
+    "shed": "Shed",
+    "built": "Supplier built",
     "pressure": "At a pressure limit",
     "blend": "At a quality limit",
-    "broken": "Breaks a limit",
+    "candidate": "Candidate supplier",
 }
+"""A junction with several is drawn with the first."""
+URGENT_RINGS = ("broken", "cut_off", "shed", "built")
+"""These are drawn whatever the colours and the size of the symbols."""
+FILLS = {
+    "nothing": "Nothing fits",
+    "served": "All is served",
+    "failed": "No state",
+    "blank": "No figure",
+}
+"""For the rows of a scan that have no place on its scale."""

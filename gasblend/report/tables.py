@@ -25,7 +25,7 @@ _STATED = (
     *("name", "fr_junction", "to_junction", "junction_id", "gas_type"),
     *("p_min", "p_max", "length", "diameter", "h2_fraction", "offer_price", "bid_price"),
     *("mass_bid_price", "carbon_price", "injection_max", "energy_max", "energy_fixed"),
-    *("withdrawal_max", "withdrawal_fixed", "velocity_max", "head_max"),
+    *("withdrawal_max", "withdrawal_fixed", "velocity_max", "head_max", "build_cost"),
 )
 """The fields of the case that stand beside a result: first the texts, and the numbers last."""
 _HEADINGS = {
@@ -79,7 +79,9 @@ def text_column(name: str, values: Sequence[str | None]) -> Column:
     return Column(_heading(name), [MISSING if v is None else legible(v) for v in values])
 
 
-def _numbers(name: str, values: Sequence[float | None], unit: str, factor: float) -> Column:
+def number_column(
+    name: str, values: Sequence[float | None], unit: str, factor: float = 1
+) -> Column:
     scaled = [None if v is None or math.isnan(v) else v * factor for v in values]
     return Column(_heading(name), figures(scaled), unit)
 
@@ -88,7 +90,7 @@ def field_column(field: Field, values: Sequence[Any]) -> Column:
     if field.type != "number":
         return text_column(field.name, values)
     unit, factor = ("km", 1e-3) if field.name == "length" else display_unit(field)
-    return replace(_numbers(field.name, values, unit, factor), meaning=field.description)
+    return replace(number_column(field.name, values, unit, factor), meaning=field.description)
 
 
 def component_tables(case: Case, result: Result) -> Iterator[Table]:
@@ -105,10 +107,8 @@ def component_tables(case: Case, result: Result) -> Iterator[Table]:
             values = [getattr(record, field.name) for record in records.values()]
             if any(values):
                 (stated if field.type == "number" else texts).append(field_column(field, values))
-        if not all(record.status for record in records.values()):
-            texts.append(
-                text_column("in_service", ["yes" if r.status else "no" for r in records.values()])
-            )
+        if not all(record.is_in_service for record in records.values()):
+            texts.append(text_column("in_service", list(map(_service, records.values()))))
         for field in fields(table, "result").values():
             values = [rows.get(name, {}).get(field.name) for name in records]
             is_idle = field.name == "fuel" and not any(values)
@@ -118,6 +118,10 @@ def component_tables(case: Case, result: Result) -> Iterator[Table]:
                 solved.append(field_column(field, values))
         title = {"delivery": "Deliveries", "storage": "Stores"}.get(table, f"{_heading(table)}s")
         yield Table(table, title, texts + solved + stated, [(table, name) for name in records])
+
+
+def _service(record: Any) -> str:
+    return "yes" if record.is_in_service else "not built" if record.status else "no"
 
 
 def settlement_tables(settlement: Settlement) -> Iterator[Table]:
@@ -138,7 +142,7 @@ def settlement_tables(settlement: Settlement) -> Iterator[Table]:
                     Column(_heading(column), [f"{v:z,.{places}f}" for v in values], unit)
                 )
             elif unit:
-                columns.append(_numbers(column, values, *_SHOWN.get(unit, (unit, 1.0))))
+                columns.append(number_column(column, values, *_SHOWN.get(unit, (unit, 1.0))))
             elif set(values) - {None, "locational" if column == "basis" else None}:
                 columns.append(text_column(column, values))
         if keys:

@@ -47,6 +47,20 @@ def figure(value: float | None, digits: int = 4) -> str:
     return figures([value], digits)[0]
 
 
+def amount(value: float | None) -> str:
+    """Three digits, or all those before the point."""
+    return figure(value, 3)
+
+
+def limit_name(path: str) -> str:
+    """As in ``p_min at Town`` or ``flow_max of pipe P1``."""
+    table, _, rest = path.partition(".")
+    name, dot, field = rest.rpartition(".")
+    if not dot:
+        return path
+    return f"{field} at {name}" if table == "junction" else f"{field} of {spoken(table)} {name}"
+
+
 def spoken(name: str) -> str:
     return name.replace("_", " ")
 

@@ -63,9 +63,10 @@ class Sweep(Tabulated):
         plot_sweep(self, path, columns)
 
 
-def check_table_path(path: StrPath) -> None:
+def check_table_path(path: StrPath, other: str = "") -> None:
     if Path(path).suffix.lower() not in (*TABLE_SUFFIXES, ".json"):
-        raise UsageError(f"Cannot write a table as {Path(path).name!r}. Use .csv, .xlsx or .json.")
+        advice = "Use .csv, .xlsx or .json" + f", or write {other}" * bool(other)
+        raise UsageError(f"Cannot write a table as {Path(path).name!r}. {advice}.")
     writable_now(path)
     if Path(path).is_dir():
         raise CaseError(error("unwritable-file", (), f"Cannot write {path}: it is a folder."))

@@ -10,13 +10,13 @@ from gasblend.api import all_findings
 from gasblend.case.findings import warning
 from gasblend.cli.inputs import CaseReader, case_options
 from gasblend.cli.output import print_findings
-from gasblend.cli.showing import case_and_result, finish, refuse_unused, showing_options
+from gasblend.cli.showing import exhibit, finish, refuse_unused, showing_options
 from gasblend.cli.solve_options import proof_options, solve_options
 from gasblend.cli.targets import check_target
 
 
 @click.command("plot")
-@showing_options(".svg")
+@showing_options(".svg", click.argument("result_path", metavar="[RESULT]", required=False))
 @click.option("--unsolved", is_flag=True, help="Draw the case as it stands, even with errors.")
 @click.option(
     "--column",
@@ -32,7 +32,7 @@ def command(
     name: str,
     result_path: str | None,
     output: Path,
-    color: str,
+    color: str | None,
     layout: str,
     unsolved: bool,
     columns: tuple[str, ...],
@@ -41,7 +41,7 @@ def command(
 ) -> None:
     """Draw a network, or the table of a sweep, as PNG, SVG or PDF.
 
-    RESULT is a JSON result of the case. Without one, the case is solved first.
+    RESULT is a JSON result or scan of the case. Without one, the case is solved first.
     """
     from gasblend.report.colouring import colouring
     from gasblend.report.picture import check_picture_path, draw, save_picture
@@ -60,11 +60,13 @@ def command(
         refuse_unused(["result_path", "color", *options], "with --unsolved")
         loaded = reader.read(name)
         print_findings(all_findings(loaded), most=3)
-        save_picture(draw(loaded.case, None, color, layout), output)
+        save_picture(draw(loaded.case, None, "pressure", layout), output)
         return finish(output)
-    case, result = case_and_result(name, result_path, reader, options)
-    if result.solved and colouring(case, result, color) is None:
-        message = f"The result has no value for {color}, so nothing is coloured."
+    paths = [] if result_path is None else [result_path]
+    shown = exhibit(name, paths, reader, options, solve=True)[1]
+    result, asked = shown.result, color or "pressure"
+    if result and result.solved and colouring(shown.case, result, asked) is None:
+        message = f"The result has no value for {asked}, so nothing is coloured."
         print_findings([warning("nothing-to-colour", (), message)])
-    save_picture(draw(case, result, color, layout), output)
-    return finish(output, result if result_path is None else None)
+    shown.write(output, color, layout)
+    return finish(output, None if paths else result)

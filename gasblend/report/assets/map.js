@@ -69,6 +69,7 @@ function choose(item, x, y) {
       const terminals = item.terminals ?? [];
       tip.replaceChildren(...tipLines(item.table, item.row));
       const label = painter.lookUp(item, "labels");
+      tip.firstChild.after(...painter.mark(item).facts.map((fact) => element("div", fact)));
       if (label && !painter.colours.isInTable) tip.firstChild.after(tipLine(painter.colours.name, label));
       for (const [table, row] of terminals.slice(0, MOST_TERMINALS)) tip.append(...tipLines(table, row, 3));
       if (terminals.length > MOST_TERMINALS) tip.append(element("b", `and ${terminals.length - MOST_TERMINALS} more`));
@@ -103,22 +104,25 @@ function keyEntry([kind, name, label]) {
   const needsZoom = kind === "ring" && !painter.shownRings().includes(name);
   const entry = element("span", needsZoom ? `${label} (zoom in)` : label), sample = element("canvas");
   const pen = sharpPen(sample, 20, 20), centre = { x: 10, y: 10 };
-  if (kind === "ring") drawRing(pen, centre, 7.5, inks[name], 1.5);
+  if (kind === "fill") drawSymbol(pen, "junction", centre, 8, 0, inks[name], inks.text, 1);
+  else if (kind === "ring") drawRing(pen, centre, 7.5, inks[name], 1.5);
   else if (kind !== "stroke") drawSymbol(pen, name, centre, 6, 0, "#fff", inks.text, 1);
   else {
-    pen.setLineDash(DASHES[name]);
+    pen.setLineDash(DASHES[name] ?? []);
     pen.moveTo(0, 10);
     pen.lineTo(20, 10);
-    finish(pen, null, inks.faint, 2);
+    finish(pen, null, ...(name === "built" ? [inks.halo, 9] : [inks.faint, 2]));
   }
   entry.prepend(sample);
   return entry;
 }
 
 function showLegend() {
-  if (painter.colours) showScale();
-  const applies = ([kind, name]) => kind !== "ring" || ["broken", painter.colours?.ring].includes(name);
-  document.getElementById("key").replaceChildren(...scene.key.filter(applies).map(keyEntry));
+  if (painter.colours?.palette.length) showScale();
+  else document.getElementById("scale").replaceChildren();
+  const applies = ([kind, name]) => kind !== "ring" || painter.zoomedRings().includes(name);
+  const entries = [...painter.colours?.key ?? [], ...scene.key.filter(applies)];
+  document.getElementById("key").replaceChildren(...entries.map(keyEntry));
 }
 
 function drag(event) {

@@ -5,10 +5,10 @@ const { inks, outlines } = scene;
 const nodes = scene.nodes.map(([name, east, north, role, rings, terminals], row) => (
   { table: "junction", row, name, east, north, role, rings, terminals }
 ));
-const edges = scene.edges.map(([table, row, start, end, lane, heading, weight, stroke]) => (
-  { table, row, start: nodes[start], end: nodes[end], lane, heading, weight, stroke }
+const edges = scene.edges.map(([table, row, start, end, lane, heading, weight, stroke, isBuilt]) => (
+  { table, row, start: nodes[start], end: nodes[end], lane, heading, weight, stroke, isBuilt }
 ));
-const DASHES = { live: [], idle: [], closed: [6, 4], out: [1.5, 3] };
+const DASHES = { live: [], idle: [], closed: [6, 4], out: [1.5, 3], candidate: [10, 3, 2, 3] };
 const ROLE_ORDER = ["junction", "delivery", "exchange", "hydrogen", "supply"];
 const stacked = [...nodes].sort((a, b) => ROLE_ORDER.indexOf(a.role) - ROLE_ORDER.indexOf(b.role));
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -87,6 +87,7 @@ class Painter {
     const seenNodes = stacked.filter((node) => this.isInSight(node));
     if (chosen?.start) this.trace(chosen, "#ffe08a", 2 * this.radius + 4);
     else if (chosen) drawRing(pen, chosen, 1.5 * this.radius + 3, "#ffe08a", this.radius + 6);
+    for (const edge of seenEdges) if (edge.isBuilt) this.trace(edge, inks.halo, this.lineWidth(edge) + 9);
     for (const edge of seenEdges) this.drawEdge(edge);
     for (const edge of seenEdges) this.drawEdgeSymbols(edge);
     for (const node of seenNodes) this.drawNode(node);
@@ -95,20 +96,31 @@ class Painter {
 
   // The shade or the label of a junction or an edge, where the colours are those of its table.
   lookUp(item, list) {
-    return this.colours?.table === item.table ? this.colours[list][item.row] : null;
+    const start = this.colours?.starts[item.table];
+    return start === undefined ? null : this.colours[list]?.[start + item.row] ?? null;
+  }
+
+  // What a scan says of it.
+  mark(item) {
+    const [fill, weight, lines = [], facts = []] = this.lookUp(item, "marks") ?? [];
+    return { fill, weight, lines, facts };
+  }
+
+  ownInk(item) {
+    return this.colours?.palette[this.lookUp(item, "shades")] ?? inks[this.mark(item).fill];
   }
 
   ink(edge, part) {
     if (!this.colours) return inks.plain;
-    const { table, shades, palette, isCarried } = this.colours;
-    if (table !== "junction") return (edge.table === table && palette[shades[edge.row]]) || inks.faint;
+    const { starts, shades, palette, isCarried } = this.colours;
+    if (edge.table in starts || !("junction" in starts)) return this.ownInk(edge) ?? inks.faint;
     const first = shades[edge.start.row], last = shades[edge.end.row];
     if (first === null || last === null) return inks.faint;
     return palette[Math.round(first + (last - first) * (isCarried ? edge.heading < 0 : part))];
   }
 
   lineWidth(edge) {
-    return 0.6 + 0.12 * this.radius + (2.4 + 0.25 * this.radius) * edge.weight;
+    return 0.6 + 0.12 * this.radius + (2.4 + 0.25 * this.radius) * (this.mark(edge).weight ?? edge.weight);
   }
 
   trace({ start, end, bow }, ink, width) {
@@ -119,12 +131,13 @@ class Painter {
   }
 
   drawEdge(edge) {
-    let ink = edge.stroke === "live" ? this.ink(edge, 0.5) : inks.faint;
-    if (edge.stroke === "live" && edge.length > 20 && this.ink(edge, 0) !== this.ink(edge, 1)) {
+    const stroke = this.lookUp(edge, "marks") ? "live" : edge.stroke;
+    let ink = stroke === "live" ? this.ink(edge, 0.5) : inks.faint;
+    if (stroke === "live" && edge.length > 20 && this.ink(edge, 0) !== this.ink(edge, 1)) {
       ink = this.pen.createLinearGradient(edge.start.x, edge.start.y, edge.end.x, edge.end.y);
       for (const part of [0, 0.25, 0.5, 0.75, 1]) ink.addColorStop(part, this.ink(edge, part));
     }
-    this.pen.setLineDash(DASHES[edge.stroke]);
+    this.pen.setLineDash(DASHES[stroke]);
     this.trace(edge, ink, this.lineWidth(edge));
     this.pen.setLineDash([]);
   }
@@ -145,18 +158,21 @@ class Painter {
 
   // Rings for limits that merely bind wait until there is room for them.
   shownRings() {
-    return this.radius >= 3 || nodes.length <= 100 ? ["broken", this.colours?.ring] : ["broken"];
+    return this.radius >= 3 || nodes.length <= 100 ? this.zoomedRings() : scene.urgentRings;
+  }
+
+  zoomedRings() {
+    return [...scene.urgentRings, this.colours?.ring, "candidate"];
   }
 
   drawNode(node) {
-    const shade = this.lookUp(node, "shades");
+    const fill = this.ownInk(node);
     const isSupply = node.role === "supply" || node.role === "hydrogen";
     const size = Math.max(this.radius, isSupply ? 2.6 : 0);
     const ring = this.shownRings().find((name) => node.rings.includes(name));
-    const isOutlined = isSupply || shade === null || size >= 3;
-    if (ring) drawRing(this.pen, node, 1.8 * size, inks[ring], 0.6 + 0.12 * size);
-    const fill = shade === null ? "#fff" : this.colours.palette[shade];
-    drawSymbol(this.pen, node.role, node, size, 0, fill, isOutlined && inks.text, 0.3 + 0.08 * size);
+    const isOutlined = isSupply || !fill || size >= 3;
+    if (ring) drawRing(this.pen, node, 1.8 * Math.max(size, 2.6), inks[ring], 0.6 + 0.12 * size);
+    drawSymbol(this.pen, node.role, node, size, 0, fill ?? "#fff", isOutlined && inks.text, 0.3 + 0.08 * size);
   }
 
   drawLabels(seenNodes, seenEdges) {
@@ -171,10 +187,13 @@ class Painter {
     pen.fillStyle = inks.text;
     for (const node of [...seenNodes].reverse()) {
       if (node.x < 0 || node.x > this.width || node.y < 0 || node.y > this.height) continue;
-      const lines = [node.name, this.lookUp(node, "labels")].filter(Boolean);
+      const lines = [node.name, this.lookUp(node, "labels"), ...this.mark(node).lines].filter(Boolean);
       pen.font = "600 11px system-ui, sans-serif";
-      const half = Math.max(...lines.map((line) => pen.measureText(line).width)) / 2;
-      const centre = space.claim(node, reach, half, 6.5 * lines.length);
+      const claim = () => {
+        const half = Math.max(...lines.map((line) => pen.measureText(line).width)) / 2;
+        return space.claim(node, reach, half, 6.5 * lines.length);
+      };
+      const centre = claim() ?? (lines.splice(2).length ? claim() : null);
       if (!centre) continue;
       lines.forEach((line, row) => {
         const y = centre.y + 13 * (row - (lines.length - 1) / 2);
