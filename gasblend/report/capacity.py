@@ -58,7 +58,7 @@ def _has_figure(row: Row) -> bool:
 
 
 def _verdict(row: Row) -> str:
-    return _VERDICTS.get(row["status"], row["status"])
+    return _VERDICTS.get(row["status"]) or row["status"]
 
 
 def _limit(row: Row) -> str:
@@ -79,7 +79,8 @@ def _mark(row: Row) -> Mark:
     text = f"{amount(row['energy'])} MW" + "+" * (row["status"] != "globally_optimal")
     facts.insert(0, f"Limited by {_limit(row)}")
     fill = None if row["energy"] > 0 else "nothing"
-    return Mark(None if fill else row["energy"], text, [shortened(_limit(row), 36)], facts, fill)
+    limit = shortened(_limit(row).removesuffix(f" at {row['junction']}"), 36)
+    return Mark(None if fill else row["energy"], text, [limit], facts, fill)
 
 
 def _shares(row: Row) -> Iterator[tuple[Key, Mark]]:
@@ -101,6 +102,7 @@ def _caption(rows: list[Row]) -> str:
         return ""
     best, proved = rows[0], sum(row["status"] == "globally_optimal" for row in rows)
     most = f"At most {amount(best['energy'])} MW, at {shortened(best['junction'], 24)}"
+    most += f" ({shortened(_limit(best), 36)})"
     text = f"{most if best['energy'] else 'Nothing fits'}. {proved:,} of {len(rows):,} proved"
     text += "; where a label has +, more might fit" * (proved < len(rows))
     return text + ". Each in its worst scenario" * bool(best["scenario"]) + "."
@@ -119,7 +121,8 @@ def _lead(rows: list[Row]) -> Iterator[str]:
         yield f"Nothing fits at {counted(len(full), 'junction')}: {list_some(sites, 4)}."
     if rows[1:]:
         limits = Counter(map(_limit, rows)).most_common(3)
-        yield f"The limits that set the most: {'; '.join(f'{k}, {n:,}' for k, n in limits)}."
+        if shared := [f"{limit} sets {count:,}" for limit, count in limits if count > 1]:
+            yield f"Of the figures, {', '.join(shared)}."
         proved = sum(row["status"] == "globally_optimal" for row in rows)
         yield f"{proved:,} of {len(rows):,} figures are proved."
 

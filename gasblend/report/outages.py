@@ -12,6 +12,9 @@ from gasblend.report.tables import Key, Table, number_column, text_column
 from gasblend.report.wording import amount, counted, limit_name, shortened, spoken
 
 _LOOK = Look("YlOrRd", (0.3, 1.0), "", may_be_logarithmic=True)
+_LISTS = ("cut_off", "shed", "limits")
+MOST_LISTED = 20
+"""In a cell. On a tree, whole lists would grow with the square of its size."""
 _NOTE = (
     "Each component is out in turn, while every delivery asks for its full demand. Those cut off "
     "have no way to any gas. Those shed must give way, by priority, to keep the limits named."
@@ -54,7 +57,7 @@ def _loss(row: Row) -> str:
 
 
 def _victims(row: Row, most: int) -> Iterator[str]:
-    for column in ("cut_off", "shed", "limits"):
+    for column in _LISTS:
         if row[column]:
             names = row[column].split("; ")
             shown = map(limit_name, names) if column == "limits" else names
@@ -98,6 +101,10 @@ def _marks(case: Case, rows: list[Row]) -> dict[Key, Mark]:
     return marks
 
 
+def _abridged(row: Row) -> Row:
+    return row | {c: list_some(row[c].split("; "), MOST_LISTED) for c in _LISTS if row[c]}
+
+
 def _table(name: str, title: str, rows: list[Row]) -> Table:
     keys = [key_of(row["component"]) for row in rows]
     columns = [
@@ -107,6 +114,6 @@ def _table(name: str, title: str, rows: list[Row]) -> Table:
         number_column("of_which_shed", [row["shed_energy"] for row in rows], "MW"),
         text_column("status", [spoken(row["status"]) for row in rows]),
         text_column("proved", ["yes" if row["is_proved"] else "no" for row in rows]),
-        *text_columns(rows, "scenario", "cut_off", "shed", "limits", "message"),
+        *text_columns(list(map(_abridged, rows)), "scenario", *_LISTS, "message"),
     ]
     return Table(name, title, columns, keys)

@@ -22,7 +22,7 @@ from gasblend.changes.expansion import as_built
 from gasblend.report.captions import caption, edge_lines, mark_lines, node_lines
 from gasblend.report.colouring import Colouring, colouring_of
 from gasblend.report.labels import Label, Space
-from gasblend.report.quantities import Quantities
+from gasblend.report.quantities import EVERY, Quantities
 from gasblend.report.scene import Edge, Scene, scene_of
 from gasblend.report.sections import Survey
 from gasblend.report.symbols import ARROW, INKS, ROLES, UNITS, URGENT_RINGS
@@ -226,6 +226,9 @@ class _Sheet:
         outlines = {name: radius * np.array(role.outline) for name, role in ROLES.items()}
         for role in reversed(ROLES):
             chosen = [i for i, node in enumerate(nodes) if node.role == role]
+            if radius < 3 and self.colours and self.colours.quantity.table == EVERY:
+                # Tiny blank junctions would hide the colours of the edges between them.
+                chosen = [i for i in chosen if self.own_ink["junction", nodes[i].name]]
             fills = [self.own_ink.get(("junction", nodes[i].name)) or "white" for i in chosen]
             is_supply = role in ("supply", "hydrogen")
             shapes = self.points[chosen, None] + outlines[role] * (
@@ -256,7 +259,9 @@ class _Sheet:
                 texts = edge_lines(edge, self.value.get(edge[:2], ""), result)
                 texts = texts if marks is None else mark_lines(edge.name, marks.get(edge[:2]))
                 labels.append(Label(at, 1.3 * self.radius + 2, texts))
-        size, depths = (8.5, [6, 2]) if is_detailed else (7.0, [3, 2] if marks else [2])
+        size, depths = (8.5, [6, 2]) if is_detailed else (7.0, [2])
+        if marks and DETAILED_UP_TO < len(nodes) <= 2 * DETAILED_UP_TO:
+            depths = [3, 2]
         for depth in depths:
             placed = list(self.place_labels(labels, size, depth))
             if all(lines for *_, lines in placed[: len(nodes)]):

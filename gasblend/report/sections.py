@@ -80,7 +80,7 @@ def _plan(result: Result, built: dict[str, float], count: int) -> Iterator[str]:
     else:
         yield "Nothing needs to be built."
     if result.problem == EXPANSION and result.bound is not None:
-        gap = "" if result.gap is None else f", so the gap is {100 * result.gap:z.3g} %"
+        gap = "" if result.gap is None else f", so the gap is {100 * result.gap:z,.3f} %"
         verdict = " This plan is proved the cheapest." * (result.status == "globally_optimal")
         yield f"No plan costs less than {figure(result.bound)} ${gap}.{verdict}"
     if target := result.provenance.get(H2_TARGET):

@@ -115,3 +115,38 @@ def several_gases():
             "kiln": {"junction_id": "mill", "energy_max": 500, "bid_price": 0.02},
         },
     )
+
+
+def branch():
+    """A supplies 30 MW to a mill at B and, beyond it, 20 MW to a town at C."""
+    limits = {"p_min": 20e5, "p_max": 70e5, "h2_max": 0.02}
+    size = {"length": 5e3, "diameter": 0.3, "friction_factor": 0.01}
+    return {
+        "format": "gasblend-case",
+        "version": "1.1",
+        "junction": {"A": limits | {"slack_pressure": 50e5}, "B": limits, "C": limits},
+        "pipe": {
+            "P1": size | {"fr_junction": "A", "to_junction": "B"},
+            "P2": size | {"fr_junction": "B", "to_junction": "C"},
+        },
+        "receipt": {"Gas": {"junction_id": "A", "offer_price": 0.2}},
+        "delivery": {
+            "Mill": {"junction_id": "B", "energy_fixed": 30, "bid_price": 0.01},
+            "Town": {"junction_id": "C", "energy_fixed": 20, "bid_price": 0.01},
+        },
+    }
+
+
+def capacities(figures):
+    """The document of a scan with these MW by junction. None is a row without a state."""
+    rows = [
+        {
+            "junction": name,
+            "injection": (energy or 0.0) / 141.8,
+            "energy": energy or 0.0,
+            "limited_by": "junction.<b>.h2_max",
+            "status": "infeasible" if energy is None else "globally_optimal",
+        }
+        for name, energy in figures
+    ]
+    return {"format": "gasblend-capacity", "version": "1.0", "rows": rows}

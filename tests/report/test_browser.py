@@ -7,7 +7,7 @@ import pytest
 
 import gasblend
 from gasblend.report.api import write_report
-from tests.report.networks import AWKWARD_IDS, chain, lone
+from tests.report.networks import AWKWARD_IDS, branch, capacities, chain, lone
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
@@ -174,3 +174,18 @@ def test_one_junction_on_a_narrow_screen(show):
     page.mouse.move(*spot(page, "nodes[0]"))
     expect(page.locator("#tip")).to_contain_text("50.00 bar")
     assert page.evaluate("document.documentElement.scrollWidth") == 380
+
+
+def test_pointing_shows_what_the_scans_found(show):
+    page = show(branch(), [capacities([("B", 4.0), ("C", 0.0)]), gasblend.outages(branch())])
+    page.mouse.move(*spot(page, "nodes[1]"))
+    for text in ("Junction B", "4.00 MW", "Limited by h2_max at <b>", "proved"):
+        expect(page.locator("#tip")).to_contain_text(text)
+    expect(page.locator("#key")).to_contain_text("Nothing fits")
+    page.select_option("#colours", label="Unserved if out")
+    page.mouse.move(*spot(page, "along(edges[1], 0.5)"))
+    for text in ("Pipe P2", "20.0 MW", "cut off: Town"):
+        expect(page.locator("#tip")).to_contain_text(text)
+    assert page.evaluate("edges.map((edge) => painter.ink(edge, 0.5))") == page.evaluate(
+        "[painter.colours.palette.at(-1), painter.colours.palette[0]]"
+    )

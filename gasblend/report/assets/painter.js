@@ -167,6 +167,8 @@ class Painter {
 
   drawNode(node) {
     const fill = this.ownInk(node);
+    // Tiny blank junctions would hide the colours of the edges between them.
+    if (!fill && this.radius < 3 && Object.keys(this.colours?.starts ?? {}).length > 1) return;
     const isSupply = node.role === "supply" || node.role === "hydrogen";
     const size = Math.max(this.radius, isSupply ? 2.6 : 0);
     const ring = this.shownRings().find((name) => node.rings.includes(name));
