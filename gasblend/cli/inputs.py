@@ -111,7 +111,8 @@ def _readable(name: str) -> Iterator[StrPath]:
 
 
 def _with_advice(finding: Finding) -> Finding:
-    if finding.code != "wrong-format" or '"gasblend-result"' not in finding.message:
+    kinds = (f'"gasblend-{kind}"' for kind in ("result", "capacity", "outages"))
+    if finding.code != "wrong-format" or not any(kind in finding.message for kind in kinds):
         return finding
     advice = "`plot`, `report` and `verify` take the case first, and then its result."
     return replace(finding, message=f"{finding.message} {advice}")

@@ -101,11 +101,9 @@ class Scanner:
         is_taken = self.as_json or any(map(takes_stdout, self.outputs))
         say("\n".join(map(printable, summary)), err=is_taken)
         for path in dict.fromkeys(self.outputs):
-            if is_map_path(path):
+            if is_map := is_map_path(path):
                 scan.plot(path, layout=self.layout)
-            elif path != self.output:
-                scan.save(path)
-            wrote(path)
+            wrote(path, [] if is_map or path == self.output else scan.save(path))
         if any(row["status"] == "fault" for row in scan.all_rows):
             raise click.exceptions.Exit(Exit.FAULT)
 

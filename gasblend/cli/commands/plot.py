@@ -11,7 +11,7 @@ from gasblend.case.findings import warning
 from gasblend.cli.inputs import CaseReader, case_options
 from gasblend.cli.output import print_findings
 from gasblend.cli.showing import exhibit, finish, refuse_unused, showing_options
-from gasblend.cli.solve_options import proof_options, solve_options
+from gasblend.cli.solve_options import h2_target_option, proof_options, shed_option, solve_options
 from gasblend.cli.targets import check_target
 
 
@@ -26,6 +26,8 @@ from gasblend.cli.targets import check_target
     help="For a sweep: a panel to draw, as in junction.*.pressure. Repeat it for more.",
 )
 @solve_options
+@shed_option
+@h2_target_option
 @proof_options
 @case_options
 def command(

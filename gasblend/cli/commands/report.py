@@ -9,7 +9,7 @@ import click
 from gasblend.cli.inputs import CaseReader, case_options
 from gasblend.cli.progress import progress_bar
 from gasblend.cli.showing import exhibit, finish, refuse_unused, showing_options
-from gasblend.cli.solve_options import proof_options, solve_options
+from gasblend.cli.solve_options import h2_target_option, proof_options, shed_option, solve_options
 from gasblend.cli.targets import check_target
 from gasblend.convert.loading import Loaded
 from gasblend.report.api import check_page_path, refuse_repeats
@@ -22,6 +22,8 @@ from gasblend.report.scans import Scanned, parse_scan
 @click.option("--outages", is_flag=True, help="Add the outage of every edge and supplier.")
 @click.option("--unsolved", is_flag=True, help="Solve no dispatch, as for a case without prices.")
 @solve_options
+@shed_option
+@h2_target_option
 @proof_options
 @case_options
 def command(
