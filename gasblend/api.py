@@ -27,12 +27,13 @@ from gasblend.case.parser import parse_case, parsed
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.changes.expansion import as_built
+from gasblend.changes.series import check_series_changes
 from gasblend.changes.values import in_own_units
 from gasblend.checks.constants import check_changes
 from gasblend.checks.scenarios import check_scenarios
 from gasblend.checks.shedding import check_posed, for_shedding
 from gasblend.convert.format import ReadKeywords, ReadOptions
-from gasblend.convert.loading import Loaded, Origin, in_scenario, read_case
+from gasblend.convert.loading import Loaded, Origin, in_scenario, read_case, with_series
 from gasblend.convert.registry import FORMATS, NATIVE, format_to_write, implementation
 from gasblend.options import SolveKeywords, SolveOptions, options_of, takes
 
@@ -53,8 +54,8 @@ _PLAIN = SolveOptions()
 def load(source: CaseLike, **options: Unpack[ReadKeywords]) -> Case:
     """Read a case and check it against the schema, or raise CaseError.
 
-    ``scenario`` applies one of its scenarios. What the reader had to assume is raised as
-    CaseWarning.
+    ``series`` adds those of a file or a DataFrame, and ``scenario`` applies one of its scenarios.
+    What the reader had to assume is raised as CaseWarning.
     """
     loaded = _read(source, options)
     warn(loaded.findings)
@@ -86,7 +87,8 @@ def edit(source: CaseLike, changes: Mapping[str, Any]) -> Case:
 def with_changes(case: Case, changes: Mapping[str, Any]) -> tuple[Case, list[Finding]]:
     """The changed case, and warnings about changes that do less than they seem to."""
     edited = editing.edit(case, in_own_units(changes, case))
-    return edited, list(check_changes(case, edited, changes))
+    checks = check_changes, check_series_changes
+    return edited, [finding for check in checks for finding in check(case, edited, changes)]
 
 
 def all_findings(loaded: Loaded, options: SolveOptions = _PLAIN) -> list[Finding]:
@@ -307,7 +309,8 @@ def warn(findings: Iterable[Finding]) -> None:
 def _read(source: CaseLike, options: ReadKeywords) -> Loaded:
     if isinstance(source, Case | dict):
         case = parsed(source) if isinstance(source, Case) else parse_case(source)
-        return in_scenario(Loaded(case, [], Origin()), options_of(ReadOptions, options).scenario)
+        chosen = options_of(ReadOptions, options)
+        return in_scenario(with_series(Loaded(case, [], Origin()), chosen), chosen.scenario)
     if not isinstance(source, str | os.PathLike):
         raise TypeError(f"A case is a Case, a dict, a path or a name, not {type(source).__name__}.")
     return read_case(source, options_of(ReadOptions, options))

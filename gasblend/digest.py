@@ -27,11 +27,24 @@ def case_digest(case: Case) -> str:
         name: getattr(case.gas, name).replace(sound_speed=sound_speed(case.gas, name))
         for name in ("natural_gas", "hydrogen")
     }
-    parts = _canonical(case.replace(gas=case.gas.replace(**speeds), **dict.fromkeys(table_names())))
+    apart = dict.fromkeys((*table_names(), "series"))
+    parts = _canonical(case.replace(gas=case.gas.replace(**speeds), **apart))
+    if case.series:
+        parts["series"] = _series_digest(case.series)
     parts |= {
         name: _table_digest(rows, name) for name in table_names() if (rows := getattr(case, name))
     }
     return hashlib.sha256(_as_json(parts)).hexdigest()
+
+
+@remembered
+def _series_digest(series: Mapping[str, list[float]]) -> str:
+    """Their order counts only where a pattern may name a field twice."""
+    paths = list(series) if any("*" in path for path in series) else sorted(series)
+    digest = hashlib.sha256(_as_json([[path, len(series[path])] for path in paths]))
+    for path in paths:
+        digest.update(struct.pack(f"<{len(series[path])}d", *[x or 0.0 for x in series[path]]))
+    return digest.hexdigest()
 
 
 @remembered

@@ -3,6 +3,8 @@
 import json
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import reduce
 from typing import Any
 
 from gasblend.case.display import path_keys
@@ -13,6 +15,8 @@ from gasblend.case.parser import parse_case
 from gasblend.case.records import Case
 from gasblend.case.schema import Field, alternatives, definition, field_at, fields, table_names
 
+SERIES = "series."
+"""Before a field's path, it names the series of that field."""
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -21,6 +25,7 @@ def edit(case: Case, changes: Mapping[str, Any]) -> Case:
 
     None returns a field to its default. Text is read as the field's type. Setting one of
     several alternatives, such as ``energy_fixed``, drops the others and what goes with them.
+    A value takes the place of its field's series; ``series.PATH`` sets or removes that.
     """
     require_case(case, "edit")
     if not changes:
@@ -40,12 +45,86 @@ def apply_changes(data: dict[str, Any], changes: Mapping[str, Any]) -> None:
     findings = []
     for path, value in changes.items():
         try:
-            for keys in expand_path(data, path):
-                _assign(data, keys, value)
+            if path.startswith(SERIES):
+                _assign_series(data, path.removeprefix(SERIES), value)
+            else:
+                _assign_all(data, path, value)
         except CaseError as problem:
             findings += problem.findings
     if findings:
         raise CaseError(findings)
+
+
+def _assign_all(data: dict[str, Any], path: str, value: Any) -> None:
+    targets = expand_path(data, path)
+    for keys in targets:
+        _assign(data, keys, value)
+    steps = max(map(len, _series_in(data).values()), default=0)
+    if drop_series(data, targets) and not data.get("series"):
+        # The case stays one over time, though nothing changes any more.
+        value = reduce(lambda part, key: part.get(key, {}), targets[0], data)
+        if isinstance(value, int | float):
+            data["series"] = {path: [value] * steps}
+
+
+def _assign_series(data: dict[str, Any], path: str, value: Any) -> None:
+    if isinstance(value, str):
+        value = None if value.strip().lower() in ("", "null", "none") else _list_from(value)
+    known = _series_in(data)
+    if value is None and path in known:
+        del known[path]
+    elif value is None and not drop_series(data, expand_path(data, path), rivals=False):
+        raise _bad_path(SERIES + path, f"There is no such series.{did_you_mean(path, known)}")
+    elif value is not None:
+        value = value.tolist() if hasattr(value, "tolist") else value
+        value = list(value) if isinstance(value, tuple | range) else value
+        targets = expand_path(data, path)
+        if path in known and not any("*" in each for each in known):
+            known[path] = value
+        else:
+            drop_series(data, targets)
+            data["series"] = _series_in(data) | {path: value}
+    if data.get("series") == {}:
+        del data["series"]
+
+
+def _list_from(text: str) -> Any:
+    with suppress(ValueError):
+        return [float(each) for each in re.split(r",\s*|\s+", text.strip().strip("[]").strip())]
+    return text
+
+
+def _series_in(data: Mapping[str, Any]) -> dict[str, Any]:
+    """The schema refuses anything else later."""
+    series = data.get("series")
+    is_sound = isinstance(series, dict) and all(isinstance(v, list) for v in series.values())
+    return series if series and is_sound else {}
+
+
+def drop_series(data: dict[str, Any], targets: list[tuple[str, ...]], rivals: bool = True) -> bool:
+    """Take these fields and their alternatives out of the series; say if any had one."""
+    if not (series := _series_in(data)):
+        return False
+    gone = set(targets)
+    for table, *keys in targets if rivals else ():
+        if table in table_names() and keys[1] in alternatives(table):
+            gone |= {(table, keys[0], other) for other in alternatives(table)}
+    kept: dict[str, Any] = {}
+    has_dropped = False
+    for path, values in series.items():
+        covered = []
+        with suppress(CaseError):  # The checks report it.
+            covered = expand_path(data, path)
+        paths = [path]
+        if not gone.isdisjoint(covered):
+            paths, has_dropped = [".".join(keys) for keys in covered if keys not in gone], True
+        for each in paths:
+            kept.pop(each, None)  # Of two series for one field, the later holds.
+            kept[each] = values
+    data["series"] = kept
+    if not kept:
+        del data["series"]
+    return has_dropped
 
 
 def fill_defaults(data: Any, defaults: Mapping[str, Any]) -> None:

@@ -13,6 +13,9 @@ from gasblend.case.files import decode, read_bytes
 from gasblend.case.findings import CaseError, Finding, Keys, error, show
 
 MAX_DEPTH = 100
+_OVER_TIME = "series", "interior"
+_PER_LINE = 12
+"""Values of a long series: half a day of hours."""
 _TOO_LARGE = 10**4300
 JSON_TYPES = {dict, list, str, float, int, bool, type(None)}
 _SPACED_KEY_END = re.compile(r'"\s+:')
@@ -62,7 +65,23 @@ def format_json(data: dict[str, Any]) -> str:
             return "[\n" + ",\n".join(f"    {encode(item)}" for item in value) + "\n  ]"
         return encode(value)
 
-    return "{\n" + ",\n".join(f"  {encode(k)}: {member(v)}" for k, v in data.items()) + "\n}\n"
+    def over_time(value: Any, indent: str) -> str:
+        inner = indent + "  "
+        if isinstance(value, dict) and value:
+            lines = [f"{encode(key)}: {over_time(item, inner)}" for key, item in value.items()]
+        elif isinstance(value, list) and value and isinstance(value[0], dict | list):
+            lines = [over_time(item, inner) for item in value]
+        elif isinstance(value, list) and len(value) > 2 * _PER_LINE:
+            lines = [
+                encode(value[k : k + _PER_LINE])[1:-1] for k in range(0, len(value), _PER_LINE)
+            ]
+        else:
+            return encode(value)
+        start, end = "{}" if isinstance(value, dict) else "[]"
+        return f"{start}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{end}"
+
+    texts = {k: over_time(v, "  ") if k in _OVER_TIME else member(v) for k, v in data.items()}
+    return "{\n" + ",\n".join(f"  {encode(k)}: {text}" for k, text in texts.items()) + "\n}\n"
 
 
 def all_storable(values: list[Any], depth: int = 0) -> bool:

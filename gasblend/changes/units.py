@@ -72,7 +72,11 @@ _MONEY = _scales(("$ usd us$", 1))
 _FAMILIES = (
     _LENGTH,
     _POWER,
+    _TIME
+    | _scales(("second seconds", 1), ("minute minutes", 60), ("hrs hours", 3600), ("days", 86400)),
+    _MASS,
     _per(_MASS, _TIME),
+    _per(_per(_MASS, _TIME), _TIME) | _scales(("kg/s2", 1)),
     _per(_MONEY, _ENERGY),
     _per(_MONEY, _MASS),
     _per(_ENERGY, _MASS),
@@ -108,6 +112,9 @@ _USUAL = {
     "MJ/m3": "MJ/m3, kWh/m3, Btu/scf",
     "mol/mol": "mol/mol, mol %, vol %, ppm",
     "m/s": "m/s, ft/s",
+    "s": "s, min, h, d",
+    "kg": "kg, t, lb",
+    "kg/s2": "kg/s2, kg/s/min, kg/s/h, t/h/h",
 }
 _PLAIN = gases_for(Gas())
 _QUANTITY = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)\s*(.*)", re.S)

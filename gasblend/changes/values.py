@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from gasblend.case.display import path_keys
-from gasblend.case.edit import edit, expand_path, fill_defaults
+from gasblend.case.edit import SERIES, edit, expand_path, fill_defaults
 from gasblend.case.findings import CaseError, Keys, error
 from gasblend.case.members import leaf_at
 from gasblend.case.parser import parse_case
@@ -17,6 +17,8 @@ from gasblend.gas.gases import FixedBlend, Gases, gases_for, gases_of
 
 SUPPLY = ("gas_type", "h2_fraction")
 """The fields that say what a supplier's gas is. The units of each may depend on those before it."""
+_LISTED = re.compile(r"\s*\[([^\]]*)\]\s*(\S.*)")
+"""A series with its unit, as in ``[40, 45] bar``."""
 
 
 def in_own_units(changes: Mapping[str, Any], case: Case) -> dict[str, Any]:
@@ -26,14 +28,21 @@ def in_own_units(changes: Mapping[str, Any], case: Case) -> dict[str, Any]:
     findings = []
     for path, value in changes.items():
         keys, values = path_keys(path), {path: value}
-        if _is_figure(keys, value):
+        listed = (
+            _LISTED.fullmatch(value) if path.startswith(SERIES) and type(value) is str else None
+        )
+        if listed or _is_figure(keys, value):
             with suppress(CaseError):  # It is reported when the change is made.
                 case, of_gases = edit(case, of_gases), {}
             try:
-                values = {
-                    each: _read(keys, value, gases_of(case), blend)
-                    for each, blend in blends_at(case, path).items()
-                }
+                values = (
+                    _read_list(case, path, *listed.groups())
+                    if listed
+                    else {
+                        each: _read(keys, value, gases_of(case), blend)
+                        for each, blend in blends_at(case, path).items()
+                    }
+                )
             except CaseError as problem:
                 findings += problem.findings
         for each in values.keys() & converted.keys():
@@ -44,6 +53,15 @@ def in_own_units(changes: Mapping[str, Any], case: Case) -> dict[str, Any]:
     if findings:
         raise CaseError(findings)
     return converted
+
+
+def _read_list(case: Case, path: str, numbers: str, unit: str) -> dict[str, Any]:
+    field, texts = path.removeprefix(SERIES), re.split(r",\s*|\s+", numbers.strip())
+    keys, gases = path_keys(field), gases_of(case)
+    return {
+        SERIES + each: [_read(keys, f"{text} {unit}", gases, blend) for text in texts]
+        for each, blend in blends_at(case, field).items()
+    }
 
 
 def blends_at(case: Case, path: str) -> dict[str, FixedBlend | None]:

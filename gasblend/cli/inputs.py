@@ -42,7 +42,7 @@ class CaseReader:
         with Origin("--default").marking():
             check_defaults(self.options.defaults)  # So that the file is not blamed.
         try:
-            with _readable(name) as source:
+            with _readable(name) as source, Origin(self.asked_by or None).marking():
                 loaded = read_case(source, self.options)
         except CaseError as problem:
             raise CaseError(map(_with_advice, problem.findings)) from None
@@ -154,6 +154,8 @@ _reading_options = stacked(
         metavar="NAME",
         help="One of the case's scenarios, or a network's nominations.",
     ),
+    click.option("--series", metavar="FILE", help="Values over time, in a CSV file or a workbook."),
+    click.option("--timezone", metavar="ZONE", help="Of the series' times, as in Europe/Berlin."),
 )
 
 
@@ -162,15 +164,18 @@ def case_options(command: Command) -> Command:
 
     @functools.wraps(command)
     def with_reader(**arguments: Any) -> Any:
+        changes = arguments.pop("changes")
         options = ReadOptions(
             format=arguments.pop("source_format"),
             encoding=arguments.pop("encoding"),
             decimal=arguments.pop("decimal"),
             defaults=arguments.pop("defaults"),
             scenario=arguments.pop("scenario"),
+            series=arguments.pop("series"),
+            timezone=arguments.pop("timezone"),
+            time={k: changes[f"time.{k}"] for k in ("step", "start") if f"time.{k}" in changes},
         )
         slacks = {f"junction.{k}.slack_pressure": v for k, v in arguments.pop("slacks").items()}
-        changes = arguments.pop("changes")
         asked_by = " or ".join(["--slack"] * bool(slacks) + ["--set"] * bool(changes))
         reader = CaseReader(options, slacks | changes, asked_by)
         return command(reader=reader, **arguments)

@@ -24,6 +24,12 @@ class ReadOptions:
     """Values by ``table.field`` for the components that lack them."""
     scenario: str | None = None
     """One of the case's scenarios, or which nomination to read where a network has several."""
+    series: Any = None
+    """A CSV file, a workbook or a DataFrame: a row for each time and a column for each path."""
+    timezone: str | None = None
+    """Of the times in series that state no offset, as in ``Europe/Berlin``."""
+    time: Mapping[str, Any] = FrozenDict()
+    """Settings of ``time``. Its ``step`` is also that at which other tools' curves are sampled."""
 
 
 class ReadKeywords(TypedDict, total=False):
@@ -32,6 +38,9 @@ class ReadKeywords(TypedDict, total=False):
     decimal: str | None
     defaults: Mapping[str, object]
     scenario: str | None
+    series: Any
+    timezone: str | None
+    time: Mapping[str, Any]
 
 
 class Source:

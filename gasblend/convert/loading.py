@@ -7,14 +7,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from gasblend.case.edit import edit
 from gasblend.case.files import StrPath
-from gasblend.case.findings import CaseError, Finding, Keys, did_you_mean, error
+from gasblend.case.findings import CaseError, Finding, Keys, did_you_mean, error, warning
+from gasblend.case.frozen import of_scenario, scenario_of
 from gasblend.case.memory import paused_gc
 from gasblend.case.parser import parse_case
 from gasblend.case.records import Case
 from gasblend.case.resources import bundled_cases
+from gasblend.case.schema import blank_case
 from gasblend.changes import scenarios
-from gasblend.changes.values import apply_defaults
+from gasblend.changes.series import check_series_changes
+from gasblend.changes.values import apply_defaults, in_own_units
 from gasblend.checks.constants import check_changes
 from gasblend.convert.format import Document, ReadOptions, Source
 from gasblend.convert.registry import format_to_read, implementation
@@ -70,15 +74,50 @@ def resolve(name: StrPath) -> Path:
 
 def read_case(name: StrPath, options: ReadOptions | None = None) -> Loaded:
     """Read a case in any format and check it against the schema, or raise CaseError."""
+    options = _with_time_read(options or ReadOptions())
     with paused_gc():
         with Origin(str(name)).marking():
-            source = Source(resolve(name), options or ReadOptions())
+            source = Source(resolve(name), options)
         # A code page that had to be assumed may be the cause of a syntax error.
         with Origin(str(name)).marking(source.findings):
             document = implementation(format_to_read(source)).read(source)
         document.findings[:0] = source.findings
         loaded = case_from(document, source.options.defaults, str(name))
-        return in_scenario(loaded, source.scenario)
+        return in_scenario(with_series(loaded, options), source.scenario)
+
+
+def _with_time_read(options: ReadOptions) -> ReadOptions:
+    if not options.time:
+        return options
+    blank = parse_case(blank_case())
+    changes = {f"time.{name}": value for name, value in options.time.items()}
+    return replace(options, time=edit(blank, in_own_units(changes, blank)).time.to_dict())
+
+
+def with_series(loaded: Loaded, options: ReadOptions) -> Loaded:
+    """With the series and the settings of time that the options give."""
+    case, origin, findings = loaded.case, loaded.origin, loaded.findings
+    options = _with_time_read(options)
+    if options.series is not None:
+        from gasblend.convert.series import add_series
+
+        name = str(options.series) if isinstance(options.series, str | os.PathLike) else "series"
+        with origin.marking(findings), Origin(name).marking():
+            document = add_series(case.to_dict(), options)
+        added = case_from(document, {}, name)
+        case, findings = of_scenario(added.case, scenario_of(case)), findings + added.findings
+
+        def locate(keys: Keys) -> str | None:
+            cell = document.locate(keys)
+            return f"{name}, {cell}" if cell else loaded.origin.locate(keys)
+
+        origin = Origin(origin.name, locate)
+    if options.timezone is not None and not case.series:
+        message = "The time zone has no effect, since there are no series to read."
+        findings = [*findings, warning("no-effect", (), message)]
+    timed = edit(case, {f"time.{name}": value for name, value in options.time.items()})
+    doubts = check_series_changes(case, timed, ()) if timed is not case else ()
+    return Loaded(timed, [*findings, *doubts], origin)
 
 
 def in_scenario(loaded: Loaded, name: str | None) -> Loaded:
@@ -97,7 +136,8 @@ def in_scenario(loaded: Loaded, name: str | None) -> Loaded:
         return ", ".join(filter(None, [f"scenario {name}", cell and f"at {cell}"]))
 
     located = Origin(origin.name, locate)
-    doubts = check_changes(case, changed, case.scenario[name].set)
+    changes = case.scenario[name].set
+    doubts = [*check_changes(case, changed, changes), *check_series_changes(case, changed, changes)]
     return Loaded(changed, findings + located.mark(doubts), located)
 
 

@@ -30,6 +30,7 @@ PATHS = [
     "set", "path", "gas_type.H.composition.ethane", "junction.*.p_min [bar]",
 ]
 QUANTITIES = ["35 bar", "1.234 km", "1,5 bar", "-5 °C", "5 %", "20 mol %", "3e1bar", "35", "OPEN"]
+STARTS = ["2030-01-15", "2030-03-31T00:00+01:00", "2030-01-15T06:00:30", "20300115T0600Z"]
 # fmt: on
 
 
@@ -48,7 +49,24 @@ def random_case(seed):
     data["pipe"]["TWIN"] = _record(rng, "pipe", junctions) | ends
     data["compressor"][name] = _record(rng, "compressor", junctions) | ends
     _name_gases(rng, data)
+    if "series" in data:
+        data["series"] = _series(rng, data)
+    if "start" in data.get("time", {}) and rng.random() < 0.8:
+        data["time"]["start"] = rng.choice(STARTS)
     return parse_case(data)
+
+
+def _series(rng, data):
+    paths = [
+        f"{table}.{name}.{field.name}"
+        for table in ("junction", "pipe", "receipt")
+        for name in data.get(table, ())
+        for field in fields(table).values()
+        if field.type == "number"
+    ]
+    chosen = rng.sample([*paths, "compression.energy_price", "junction.*.p_max"], rng.randint(0, 9))
+    steps = rng.randint(1, 30)
+    return {path: rng.choices(AWKWARD_NUMBERS, k=steps) for path in dict.fromkeys(chosen)}
 
 
 def _name_gases(rng, data):

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from gasblend.case.files import write_text
-from gasblend.case.findings import Finding, note, show
+from gasblend.case.findings import Finding, note, show, warning
 from gasblend.case.records import Case
 from gasblend.case.result import Result, State
 from gasblend.case.schema import trader_tables
 from gasblend.convert.graphs.drawing import screen_positions
-from gasblend.convert.graphs.flatten import case_graph
+from gasblend.convert.graphs.flatten import case_graph, left_out
 from gasblend.convert.graphs.network import ID, TABLE, Attributes, Edge, Graph, Node
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
@@ -28,7 +28,9 @@ def write(case: Case, path: Path) -> list[Finding]:
 
 
 def write_result(result: Result | None, case: Case, path: Path) -> list[Finding]:
-    graph = case_graph(case, result)
+    graph, lost = case_graph(case.replace(series=None), result), left_out(result)
+    if case.series and not lost:
+        lost.append(warning("lost-field", ("series",), "A drawing in DOT leaves out the series."))
     write_text(path, "".join(_lines(graph, _attached(case, result.state if result else {}))))
     items: list[Graph | Node | Edge] = [graph, *graph.nodes, *graph.edges]
     for value in (value for item in items for value in item.attributes.values()):
@@ -37,8 +39,8 @@ def write_result(result: Result | None, case: Case, path: Path) -> list[Finding]
                 f"DOT cannot hold text such as {show(value)} as it is: backslashes are doubled, "
                 "and control characters are written like \\x07."
             )
-            return [note("escaped-text", (), message)]
-    return []
+            return [note("escaped-text", (), message), *lost]
+    return lost
 
 
 def _lines(graph: Graph, attached: dict[str, list[str]]) -> Iterator[str]:

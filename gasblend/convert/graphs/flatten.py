@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from gasblend.case.findings import CaseError
+from gasblend.case.findings import CaseError, Finding, warning
 from gasblend.case.frozen import thaw
 from gasblend.case.records import Case
 from gasblend.case.result import Result
@@ -101,18 +101,27 @@ def settings(case: Case, result: Result | None = None, *, nested: bool = False) 
                 if not value:
                     empty.append(prefix + name)
             else:
-                found[prefix + name] = value
+                found[prefix + name] = store(value) if name == "series" else value
 
     add(None, case.replace(**dict.fromkeys(table_names())).to_dict(), "")
     found |= {t: store(thaw(rows)) for t in setting_tables() if (rows := getattr(case, t))}
     if empty:
         found[EMPTY] = " ".join(empty)
-    summary = replace(result, state={}).to_dict() if result else {}
+    summary = replace(result, state={}, series={}, interior={}).to_dict() if result else {}
+    if result and result.series:
+        summary["holds"] = "the last step only"
     summary |= summary.pop("objective_parts", {})
     for name, value in summary.items():
         if name not in ("format", "version") and value not in (None, [], {}):
             found[RESULT_PREFIX + name] = store(value) if isinstance(value, dict | list) else value
     return found
+
+
+def left_out(result: Result | None) -> list[Finding]:
+    if result is None or not result.series:
+        return []
+    message = "A graph holds the last step only. For all steps, write JSON, a workbook or CSV."
+    return [warning("lost-field", ("series",), message)]
 
 
 def anchor(graph: Graph) -> Node:

@@ -9,7 +9,7 @@ from gasblend.case.jsontext import format_json
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import network_tables
-from gasblend.convert.graphs.flatten import Rows, settings
+from gasblend.convert.graphs.flatten import Rows, left_out, settings
 from gasblend.convert.graphs.network import ID, REFERENCES, TABLE
 
 Points = dict[str, list[float]]
@@ -37,7 +37,7 @@ def write_result(result: Result | None, case: Case, path: Path) -> list[Finding]
         "features": features,
     }
     write_text(path, format_json(document))
-    return _doubts(case, points)
+    return _doubts(case, points) + left_out(result)
 
 
 def _feature(table: str, name: str, row: Any, rows: Rows, points: Points) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.convert.format import Document, Source
 from gasblend.convert.graphs.drawing import position
-from gasblend.convert.graphs.flatten import add_backup, anchor, case_graph
+from gasblend.convert.graphs.flatten import add_backup, anchor, case_graph, left_out
 from gasblend.convert.graphs.network import CASE_PREFIX, Attributes, Edge, Graph, Node
 from gasblend.convert.graphs.xmlgraph import (
     DECLARATION,
@@ -44,7 +44,7 @@ def write_result(result: Result | None, case: Case, path: Path) -> list[Finding]
         graph.node_defaults = settings
     escape = Escaper()
     write_lines(path, _lines(graph, escape))
-    return escape.findings()
+    return escape.findings() + left_out(result)
 
 
 def _lines(graph: Graph, escape: Escaper) -> Iterator[str]:

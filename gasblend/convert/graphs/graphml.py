@@ -10,7 +10,7 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.convert.format import Document, Source
 from gasblend.convert.graphs.drawing import screen_positions
-from gasblend.convert.graphs.flatten import add_backup, case_graph
+from gasblend.convert.graphs.flatten import add_backup, case_graph, left_out
 from gasblend.convert.graphs.network import METADATA_PREFIX, Attributes, Edge, Graph, Node, Point
 from gasblend.convert.graphs.xmlgraph import (
     DECLARATION,
@@ -48,7 +48,7 @@ def write_result(result: Result | None, case: Case, path: Path) -> list[Finding]
     add_backup(graph)
     escape = Escaper()
     write_lines(path, _lines(graph, escape))
-    return escape.findings()
+    return escape.findings() + left_out(result)
 
 
 def _lines(graph: Graph, escape: Escaper) -> Iterator[str]:

@@ -11,7 +11,7 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.convert.format import Document, Source
 from gasblend.convert.graphs.assemble import document_of
-from gasblend.convert.graphs.flatten import case_graph
+from gasblend.convert.graphs.flatten import case_graph, left_out
 from gasblend.convert.graphs.network import ID, Edge, Graph, Node
 from gasblend.convert.scalars import to_id
 
@@ -37,7 +37,7 @@ def write_result(result: Result | None, case: Case, path: Path) -> list[Finding]
         ],
     }
     write_text(path, format_json(document))
-    return []
+    return left_out(result)
 
 
 def read(source: Source) -> Document:

@@ -53,6 +53,15 @@ def _is_pandapipes(source: Source) -> bool:
     return any("pandapipes" in str(source.json_object.get(key)) for key in ("_module", "_class"))
 
 
+def _is_gastransim(source: Source) -> bool:
+    if not _is_phydras(source):
+        return False
+    folder = source.path if source.path.is_dir() else source.path.parent
+    name = (source.options.scenario or "bc").removesuffix(".json")
+    conditions = Source(folder / f"{name}.json", source.options)
+    return bool(conditions.head and re.search(r'"time"\s*:\s*\[', conditions.text))
+
+
 def _is_phydras(source: Source) -> bool:
     if source.path.is_dir():
         found = {path.name for path in source.path.glob("*.json")}
@@ -92,6 +101,12 @@ FORMATS: tuple[Format, ...] = (
         module="gasblend.convert.imports.pandapipes",
         suffixes=(),
         recognises=_is_pandapipes,
+    ),
+    Format(
+        name="gastransim",
+        module="gasblend.convert.imports.gastransim",
+        suffixes=(),
+        recognises=_is_gastransim,
     ),
     Format(
         name="phydras",

@@ -30,7 +30,10 @@ _DESCRIPTIVE = {"disc_seg", "num_segments", "gnodes", "description", "name", "no
 
 
 def read(source: Source) -> Document:
-    reader = _Reader(source)
+    return read_with(Reader(source))
+
+
+def read_with(reader: "Reader") -> Document:
     draft = reader.draft
     steps = [("nodes", reader.junction), *((table, reader.edge) for table in _EDGES)]
     if reader.is_market:
@@ -47,14 +50,14 @@ def read(source: Source) -> Document:
         with draft.collecting():
             step()
     draft.stop_on_errors()
-    reader.complete_limits()
+    reader.complete()
     for role, name in reader.names.items():
         unread = (k for k, v in reader.files[role].items() if v and (role, k) not in reader.asked)
         draft.leave(name, unread, _DESCRIPTIVE)
     return draft.finish()
 
 
-class _Reader:
+class Reader:
     def __init__(self, source: Source) -> None:
         is_folder = source.path.is_dir()
         folder = source.path if is_folder else source.path.parent
@@ -301,7 +304,7 @@ class _Reader:
             if table == "valve":  # The other keys of control valves are their set points.
                 self.draft.leave(section, lists.values.keys() - {"on", "off"})
 
-    def complete_limits(self) -> None:
+    def complete(self) -> None:
         """A simulator's files need state no limits, and need not keep those that they state."""
         junctions, units = self.draft.table("junction"), self.draft.table("compressor")
         for key, unit in units.items():

@@ -32,7 +32,8 @@ _UNLIMITED_POWER = 1e100
 _LOST_FIELDS = (
     *("h2_min", "h2_max", "h2_fraction", "carbon_price", "has_bypass", "c_ratio_setpoint"),
     *("reduction_factor_setpoint", "outlet_p_setpoint", "flow_setpoint", "velocity_max"),
-    *("head_max", "efficiency", "driver_efficiency", "burns_gas"),
+    *("head_max", "efficiency", "driver_efficiency", "burns_gas", "ramp_max"),
+    *("inventory_min", "inventory_max", "inventory_initial"),
     *(limit.field for limit in quality_fields()),
 )
 _LOST_BY_TABLE = {
@@ -121,6 +122,9 @@ class _Writer:
         for table in table_names():
             if getattr(case, table) and table not in COLUMNS:
                 self._lose(table)
+        for name, stated_values in (("time", vars(case.time)), ("series", case.series)):
+            if stated_values:
+                self._lose(name)
         if case.gas.equation_of_state != "ideal":
             self._lose("gas.equation_of_state")
         if case.compressor and case.compression.power_law != "adiabatic":

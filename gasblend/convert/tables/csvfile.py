@@ -76,7 +76,9 @@ def _cell(value: Any) -> Any:
 
 @cache
 def _header_words() -> Names:
-    known: dict[str, Any] = dict.fromkeys(("id", "field", "key", "value", "path", "scenario"))
+    known: dict[str, Any] = dict.fromkeys(
+        ("id", "field", "key", "value", "path", "scenario", "time")
+    )
     for group in (*map(fields, table_names()), *setting_sheets().values()):
         known |= group
     return AnalysisNames(known)
@@ -87,9 +89,13 @@ def _separator(text: str) -> str:
     lines = text[:50_000].split("\n")[:HEADER_ROWS]
     find = _header_words().find
 
+    def is_known(cell: str) -> bool:
+        table, dot, _ = cell.lower().partition(".")
+        return bool(find(cell) or (dot and table in (*table_names(), "compression")))
+
     def score(separator: str) -> int:
         split = (line.split(separator)[:50] for line in lines if separator in line)
-        return max((sum(bool(find(c.strip('" '))) for c in cells) for cells in split), default=0)
+        return max((sum(is_known(c.strip('" ')) for c in cells) for cells in split), default=0)
 
     return max(_SEPARATORS, key=score)
 

@@ -8,16 +8,21 @@ from functools import partial
 from pathlib import Path
 
 from gasblend.case.files import atomic_path
-from gasblend.case.findings import CaseError, Finding, UsageError, error, list_some
+from gasblend.case.findings import CaseError, Finding, UsageError, error, list_some, note, warning
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import DocumentKind, table_names
 from gasblend.convert.format import Document, Source
 from gasblend.convert.tables.csvfile import csv_bytes, read_csv
-from gasblend.convert.tables.headers import is_skipped, plain_name
+from gasblend.convert.tables.headers import is_skipped, plain_name, split_unit
 from gasblend.convert.tables.layout import case_tables
 from gasblend.convert.tables.reading import read_pages, sheet_names
-from gasblend.convert.tables.results import long_result, result_sheet_names, result_tables
+from gasblend.convert.tables.results import (
+    long_result,
+    result_sheet_names,
+    result_tables,
+    wide_result,
+)
 from gasblend.convert.tables.sheet import Page
 from gasblend.convert.tables.table import Table
 
@@ -58,10 +63,21 @@ def write(case: Case, path: Path) -> list[Finding]:
 def write_result(result: Result, case: Case, path: Path) -> list[Finding]:
     if _is_single_file(path):
         with atomic_path(path) as scratch:
-            scratch.write_bytes(csv_bytes(long_result(result)))
-    else:
-        _write_folder(path, result_tables(result, case), "result", result_sheet_names())
+            scratch.write_bytes(csv_bytes((wide_result if result.series else long_result)(result)))
+        return _left_out(result)
+    _write_folder(path, result_tables(result, case), "result", result_sheet_names())
     return []
+
+
+def _left_out(result: Result) -> list[Finding]:
+    if not result.series:
+        return []
+    message = (
+        "One CSV file holds only the values over time. A folder or a workbook also has the "
+        "summary, the limits that are reached or broken, and the replay."
+    )
+    is_broken = result.violations or result.replay.get("violations")
+    return [(warning if is_broken else note)("lost-field", (), message)]
 
 
 def _is_single_file(path: Path) -> bool:
@@ -121,7 +137,7 @@ def _replaceable(folder: Path, kind: DocumentKind, names: Iterable[str]) -> list
     old = [file for file in _table_files(folder) if plain_name(file.stem) in wanted]
     words = {file: _first_words(file) for file in old}
     marks = {word for file in old if plain_name(file.stem) == "version" for word in words[file]}
-    headers = {"id", "field", "key", "path"}
+    headers = {"id", "field", "key", "path", "time", "step"}
     strange = [f for f in old if f"gasblend{kind}" not in marks or headers.isdisjoint(words[f])]
     if strange:
         raise _unwritable(
@@ -137,7 +153,7 @@ def _first_words(file: Path) -> set[str]:
         rows = read_csv(file).rows[:20]
     except CaseError:
         return set()
-    return {plain_name(cell) for row in rows for cell in row}
+    return {plain_name(split_unit(cell)[0]) for row in rows for cell in row}
 
 
 def _swap(folder: Path, old: list[Path], new: list[Path]) -> None:

@@ -10,6 +10,7 @@ from gasblend.case.schema import Field, alternatives, fields, table_names
 from gasblend.convert.tables.cells import looks_like_json
 from gasblend.convert.tables.headers import heading
 from gasblend.convert.tables.scenario_layout import scenario_table
+from gasblend.convert.tables.series_layout import series_table
 from gasblend.convert.tables.settings import STATED_EMPTY, setting_sheets
 from gasblend.convert.tables.table import Column, Table, Verbatim
 from gasblend.convert.tables.text import to_cell, to_json
@@ -20,6 +21,7 @@ def case_tables(case: Case) -> list[Table]:
     data = case.to_dict()
     tables = [_components(t, data.get(t, {})) for t in table_names() if t != "scenario"]
     tables.append(scenario_table(data.get("scenario", {})))
+    tables.append(series_table(data))
     for name, known in setting_sheets().items():
         if name == "metadata":
             rows = [[key, _own_value(value)] for key, value in data.get(name, {}).items()]

@@ -11,8 +11,8 @@ from typing import Any
 
 from gasblend.case.findings import CaseError, error
 from gasblend.convert.archives import open_zip, unpacking
-from gasblend.convert.format import Document, Source
-from gasblend.convert.tables.reading import read_pages
+from gasblend.convert.format import Source
+from gasblend.convert.tables.reading import Interpreter, read_pages
 from gasblend.convert.tables.sheet import (
     MAX_CELLS,
     UNCALCULATED,
@@ -21,6 +21,7 @@ from gasblend.convert.tables.sheet import (
     Percent,
     Sheet,
     check_size,
+    date_cell,
 )
 from gasblend.convert.tables.xmlparts import damaged, walk
 
@@ -30,7 +31,7 @@ _WAYS = ("rows", "columns")
 _LONGEST_RUN = 32_767
 
 
-def read(source: Source) -> Document:
+def read(source: Source, interpret: Interpreter = read_pages) -> Any:
     if not zipfile.is_zipfile(source.path):
         raise damaged("it is not a zip archive, as an .ods file is")
     content = _Content()
@@ -42,7 +43,7 @@ def read(source: Source) -> Document:
     pages = [
         Page(n, s.label, partial(content.sheets.__getitem__, n)) for n, s in content.sheets.items()
     ]
-    return read_pages(pages, source.options)
+    return interpret(pages, source.options)
 
 
 class _Content:
@@ -126,5 +127,5 @@ def _value(cell: dict[str, str], text: str) -> Any:
     if kind == "boolean":
         return cell.get("office:boolean-value") == "true"
     if kind == "date":
-        return datetime.date.fromisoformat(cell.get("office:date-value", "")[:10])
+        return date_cell(datetime.datetime.fromisoformat(cell.get("office:date-value", "")))
     return text

@@ -1,7 +1,7 @@
 """From the sheets of a workbook or a folder to the data of a case."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from gasblend.case.findings import (
     Finding,
     Keys,
     error,
+    has_errors,
     list_some,
     note,
     refuse_errors,
@@ -25,17 +26,21 @@ from gasblend.convert.tables.components import NEEDS_NEWER, TableReader, column_
 from gasblend.convert.tables.headers import closest, is_skipped, plain_name
 from gasblend.convert.tables.numerals import Numerals, Usage, is_all_text, usage
 from gasblend.convert.tables.scenarios import ScenarioReader
+from gasblend.convert.tables.series import SeriesReader, looks_like_series
+from gasblend.convert.tables.series_settings import differences, following, unused
 from gasblend.convert.tables.settings import STATED_EMPTY, SettingsReader, row_names, setting_sheets
 from gasblend.convert.tables.sheet import HEADER_ROWS, Page, Sheet, TablePlaces
 from gasblend.convert.tables.species import analysis_names
 from gasblend.gas.gases import Gases
 
+Interpreter = Callable[[Iterable[Page], ReadOptions], Any]
+"""What makes sense of a workbook's sheets while it is open."""
 _MARKS = blank_case()
 _COMMON_NAMES = {"id", "name", "status", "state", "metadata", "x", "y", "description", "source"}
 
 
 def sheet_names() -> tuple[str, ...]:
-    return (*table_names(), *setting_sheets())
+    return (*table_names(), *setting_sheets(), "series")
 
 
 def read_pages(pages: Iterable[Page], options: ReadOptions) -> Document:
@@ -67,11 +72,12 @@ class _BookReader:
         self._read_settings("version")
         self._read_settings("case")
         self._check_version()
+        self._leave_newer_sheets()
         for name in setting_sheets():
             if name not in ("version", "case"):
                 self._read_settings(name)
-        self._leave_newer_sheets()
         self._read_tables()
+        self._read_series()
         self._restore_empty_parts()
         self.findings += [self._judge(page) for page in self.strangers]
         if "junction" not in self.pages and (
@@ -106,8 +112,9 @@ class _BookReader:
 
     def _leave_newer_sheets(self) -> None:
         """An older workbook may have a sheet of the user's own, named like a later table."""
-        for name in table_names():
-            if name in self.pages and name not in self._tables():
+        known = load_schema("case", self._version)["properties"]
+        for name in (*table_names(), "time", "series"):
+            if name in self.pages and name not in known:
                 message = f"This is left out. {NEEDS_NEWER}"
                 where = self.pages.pop(name).label
                 self.findings.append(warning("ignored-sheet", (), message, where))
@@ -137,6 +144,28 @@ class _BookReader:
             self.data["scenario"] = scenarios
         self.findings += reader.findings
         self.places.settings |= reader.places
+
+    def _read_series(self) -> None:
+        """Paths into tables that could not be read would all seem wrong."""
+        if has_errors(self.findings) or (sheet := self._load("series")) is None:
+            return
+        stated = self.data.get("time", {})
+        reader = SeriesReader(sheet, self.data, gases_in(self.data), self.options.decimal)
+        try:
+            series = reader.read({**stated, **self.options.time}, self.options.timezone)
+        except CaseError as problem:
+            self.findings += problem.findings
+            return
+        if series is None:
+            return
+        for name, message in differences(series.timeline, stated):
+            keys, message = ("time", name), f"{message} Mend or clear it."
+            self.findings.append(error("time-mismatch", keys, message, self.places.locate(keys)))
+        self.findings += series.findings + unused(series.timeline, stated, sheet.label)
+        self.places.settings |= series.places
+        self.data["series"] = series.values
+        if settings := following(series.timeline, stated):
+            self.data["time"] = stated | settings
 
     def _table_reader(self, sheet: Sheet, table: str) -> TableReader:
         if table == "gas_type":
@@ -171,7 +200,7 @@ class _BookReader:
                     sheet = page.load()
                 except CaseError:
                     continue  # It is reported when its turn comes.
-                if sheet.separator == separator and name != "scenario":
+                if sheet.separator == separator and name not in ("scenario", "series"):
                     reader = self._table_reader if name in table_names() else SettingsReader
                     cells = list(reader(sheet, name).number_cells())
                     seen |= usage(cells) if is_all_text(cells) else set()
@@ -224,12 +253,13 @@ class _BookReader:
     def _judge(self, page: Page) -> Finding:
         """An unknown sheet is an error if it seems to hold a part that the case lacks."""
         meant = _resembles(page, self._tables())
-        if meant is None:
+        is_newer = meant in ("time", "series") and "scenario" not in self._tables()
+        if meant is None or is_newer:
             return note(
                 "ignored-sheet", (), "This is no part of a case, and is left out.", page.label
             )
         skip = "To keep it out of the case, start its name with _ or #."
-        if meant in (self.data if meant in table_names() else self.pages):
+        if meant in (self.data if meant in (*table_names(), "series") else self.pages):
             message = f"This looks like {self.pages[meant].label}, and is left out. {skip}"
             return warning("ignored-sheet", (), message, page.label)
         message = f"A case has no table {show(page.name)}. Did you mean {show(meant)}? {skip}"
@@ -264,6 +294,8 @@ def _resembles(page: Page, tables: list[str]) -> str | None:
         sheet = page.load()
     except CaseError:
         return by_name
+    if looks_like_series(sheet):
+        return "series"
     named = {table: find_header(sheet, column_names(table))[1] - _COMMON_NAMES for table in tables}
     cells = [cell for row in sheet.rows[:HEADER_ROWS] for cell in row[:20]]
     if "gas_type" in tables:

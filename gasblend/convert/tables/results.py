@@ -1,31 +1,64 @@
 """The tables that a result is written as, whatever the file format."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from gasblend.case.display import path_keys
+from gasblend.case.findings import CaseError, error
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.case.schema import field_at, fields, flat_fields, table_names
+from gasblend.case.schema import Field, field_at, fields, flat_fields, table_names
 from gasblend.convert.tables.headers import heading
 from gasblend.convert.tables.layout import stated_at, unit_of, version_table
+from gasblend.convert.tables.series_layout import timed_table
 from gasblend.convert.tables.table import Column, Table
 
 _LISTS = ("binding", "violations", "relaxations")
+_WHEN = "start", "duration"
+_REPLAY = "replay"
+_NOT_IN_SUMMARY = (*_LISTS, "format", "version", "replay.violations")
 _ORIGIN = "origin"
 """It has a table of its own, since a column for each of hundreds of suppliers would be unwieldy."""
 
 
 def result_sheet_names() -> tuple[str, ...]:
-    return ("summary", "version", *table_names("result"), _ORIGIN, *_LISTS)
+    return ("summary", "version", *table_names("result"), _ORIGIN, *_LISTS, _REPLAY)
 
 
 def result_tables(result: Result, case: Case) -> list[Table]:
     """The summary, the tables that have rows, and the version."""
-    data = result.to_dict()
-    tables = [_summary(data), *(_state(t, data.get(t, {}), case) for t in table_names("result"))]
-    tables += [_origins(data.get("delivery", {})), *(_limits(name, data) for name in _LISTS)]
+    data = replace(result, series={}, interior={}).to_dict()
+    tables = [_summary(data)]
+    if result.series:
+        groups = _series_fields(result).items()
+        tables += (timed_table(name, result.time, result.series, each) for name, each in groups)
+    else:
+        tables += (_state(table, data.get(table, {}), case) for table in table_names("result"))
+        tables.append(_origins(data.get("delivery", {})))
+    tables += (_limits(name, data) for name in _LISTS)
+    tables.append(_limits(_REPLAY, {_REPLAY: result.replay.get("violations", [])}))
     return [*(table for table in tables if table.rows), version_table(data, "")]
+
+
+def wide_result(result: Result) -> Table:
+    """All values over time as one table."""
+    known = {path: f for each in _series_fields(result).values() for path, f in each.items()}
+    return timed_table("result", result.time, result.series, known)
+
+
+def _series_fields(result: Result) -> dict[str, dict[str, Field | None]]:
+    """By table, the field of each path. An id, and a key such as a gas type, may hold dots."""
+    found: dict[str, dict[str, Field | None]] = {t: {} for t in (*table_names("result"), _ORIGIN)}
+    for path in result.series:
+        table, *parts = path.split(".")
+        if table not in table_names("result"):
+            raise CaseError(error("unknown-path", ("series", path), "A result has no such table."))
+        known, ids = fields(table, "result"), result.state.get(table, {})
+        ends = (k for k in range(len(parts) - 1, 0, -1) if ".".join(parts[:k]) in ids)
+        field = next((known[parts[k]] for k in ends if parts[k] in known), None)
+        found[_ORIGIN if field and field.name == _ORIGIN else table][path] = field
+    return {table: paths for table, paths in found.items() if paths}
 
 
 def long_result(result: Result) -> Table:
@@ -44,6 +77,7 @@ def long_result(result: Result) -> Table:
         for way, limit in _ways(name, data):
             table, unit = ".".join(map(str, [name, *way])), _limit_unit(limit)
             rows += [[table, limit["path"], key, limit[key], unit] for key in ("limit", "value")]
+            rows += [[table, limit["path"], k, limit[k], "s"] for k in _WHEN if k in limit]
             if name == "binding":
                 price = limit.get("shadow_price"), _price_unit(limit, data)
                 rows.append([table, limit["path"], "shadow_price", *price])
@@ -70,7 +104,7 @@ def _summary(data: Mapping[str, Any]) -> Table:
         value = stated_at(data, path)
         unit = _objective_unit(data) if path in ("objective", "bound") else unit_of(field)
         is_shown = value not in (None, []) or field.required
-        if is_shown and path not in (*_LISTS, "format", "version"):
+        if is_shown and path not in _NOT_IN_SUMMARY:
             rows += [[*each, unit, field.description] for each in _spread(path, value).items()]
     known = fields("provenance", "result")
     rows += [
@@ -147,4 +181,9 @@ def _limits(name: str, data: Mapping[str, Any]) -> Table:
         columns.append(Column("shadow_price_unit"))
         for row, limit in zip(rows, data[name], strict=True):
             row += limit.get("shadow_price"), _price_unit(limit, data)
+    limits = [each for _, each in _ways(name, data)]
+    for key in _WHEN if any("start" in each for each in limits) else ():
+        columns.append(Column(heading(known[key]), note=known[key].description))
+        for row, limit in zip(rows, limits, strict=True):
+            row.append(limit.get(key))
     return Table(name, columns, rows)

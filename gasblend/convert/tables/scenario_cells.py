@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from gasblend.case.display import path_keys
+from gasblend.case.edit import SERIES
 from gasblend.case.members import leaf_at
 from gasblend.case.schema import Field
 from gasblend.changes.units import Conversion, UnitError, conversion
@@ -33,6 +34,8 @@ def read_change(cell: Any, path: str, unit: str, numerals: Numerals) -> Any:
     field, text = leaf_at(path_keys(path)), read_text(cell)
     if text.lower() == "null":
         return None
+    if path.startswith(SERIES):
+        return text
     if field is None:
         return text == "TRUE" if text in ("TRUE", "FALSE") else read_anything(cell)
     if field.type == "boolean":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from datetime import date, datetime, time
 from typing import Any
 
 from gasblend.case.findings import CaseError, Finding, Keys, error
@@ -103,16 +104,21 @@ class TablePlaces:
 
 
 def place(label: str, row: int, column: int | None = None, is_turned: bool = False) -> str:
+    start = f"{label}, " if label else ""
     if column is None:
-        return f"{label}, column {column_letters(row)}" if is_turned else f"{label}, row {row + 1}"
+        return f"{start}column {column_letters(row)}" if is_turned else f"{start}row {row + 1}"
     if is_turned:
         row, column = column, row
-    return f"{label}, cell {column_letters(column)}{row + 1}"
+    return f"{start}cell {column_letters(column)}{row + 1}"
 
 
 def column_letters(column: int) -> str:
     rest, last = divmod(column, 26)
     return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)
+
+
+def date_cell(moment: datetime) -> date:
+    return moment.date() if moment.time() == time() else moment
 
 
 def is_blank(cell: Any) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 from gasblend.case.schema import Field
@@ -23,7 +24,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of None, booleans, numbers, text and JSON data."""
+    """Rows of None, booleans, numbers, text, dates and JSON data."""
 
     name: str
     columns: Sequence[Column]
@@ -36,4 +37,6 @@ def cell_text(value: Any) -> str:
     """Of anything but a number, a boolean or None."""
     if isinstance(value, str):
         return value if type(value) is Verbatim else to_cell(value)
+    if isinstance(value, datetime):
+        return value.isoformat(" ")
     return to_json(value)

@@ -61,6 +61,7 @@ class _Writer:
         book.set_properties({"created": datetime.datetime(2000, 1, 1)})
         text = {"num_format": "@", "indent": 1}
         self._text = book.add_format(text)
+        self._date = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
         self._prose = book.add_format(text | {"text_wrap": True})
         colours = {
             False: {"bg_color": "#DDEBF7"},
@@ -121,6 +122,8 @@ class _Writer:
     def _write(self, sheet: Any, table: Table, row: int, column: int, value: Any) -> None:
         if isinstance(value, bool):
             sheet.write_boolean(row, column, value)
+        elif isinstance(value, datetime.datetime) and value.tzinfo is None:
+            sheet.write_datetime(row, column, value, self._date)
         elif isinstance(value, int | float) and abs(value) <= 2**53:
             sheet.write_number(row, column, _Exact(value))
         else:

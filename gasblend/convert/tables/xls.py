@@ -7,13 +7,13 @@ from typing import Any
 import xlrd
 
 from gasblend.case.files import read_bytes
-from gasblend.convert.format import Document, Source
-from gasblend.convert.tables.reading import read_pages
-from gasblend.convert.tables.sheet import Broken, Page, Percent, Sheet
+from gasblend.convert.format import Source
+from gasblend.convert.tables.reading import Interpreter, read_pages
+from gasblend.convert.tables.sheet import Broken, Page, Percent, Sheet, date_cell
 from gasblend.convert.tables.xmlparts import damaged, is_percent_format
 
 
-def read(source: Source) -> Document:
+def read(source: Source, interpret: Interpreter = read_pages) -> Any:
     data = read_bytes(source.path)
     try:
         book = xlrd.open_workbook(
@@ -24,7 +24,7 @@ def read(source: Source) -> Document:
     codes = {key for key, f in book.format_map.items() if is_percent_format(f.format_str or "")}
     percent = {index for index, style in enumerate(book.xf_list) if style.format_key in codes}
     pages = [Page(s.name, f"sheet {s.name}", partial(_load, s, percent)) for s in book.sheets()]
-    return read_pages(pages, source.options)
+    return interpret(pages, source.options)
 
 
 def _load(sheet: Any, percent_styles: set[int]) -> Sheet:
@@ -35,7 +35,7 @@ def _load(sheet: Any, percent_styles: set[int]) -> Sheet:
             return bool(cell.value)
         if cell.ctype == xlrd.XL_CELL_DATE:
             try:
-                return xlrd.xldate_as_datetime(cell.value, sheet.book.datemode).date()
+                return date_cell(xlrd.xldate_as_datetime(cell.value, sheet.book.datemode))
             except (OverflowError, ValueError):
                 return cell.value
         if cell.ctype == xlrd.XL_CELL_NUMBER and cell.xf_index in percent_styles:

@@ -18,9 +18,9 @@ from gasblend.case.findings import CaseError, Finding
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.convert.archives import open_zip, unpacking
-from gasblend.convert.format import Document, Source
+from gasblend.convert.format import Source
 from gasblend.convert.tables.layout import case_tables
-from gasblend.convert.tables.reading import read_pages
+from gasblend.convert.tables.reading import Interpreter, read_pages
 from gasblend.convert.tables.results import result_tables
 from gasblend.convert.tables.sheet import UNCALCULATED, Broken, Page, Percent, Sheet, check_size
 from gasblend.convert.tables.xmlparts import damaged, is_percent_format, walk
@@ -31,14 +31,17 @@ _SIGNS_OF_TROUBLE = (
     rb":f[\s>/]",
     rb'"e"',
     rb"='",
-    # Any cell that is not plainly within columns A to Z and the first million rows.
-    rb'<c(?! r="[A-Z](?:\d{1,6}|10\d{5})")[\s>]',
     rb":c[\s>]",
 )
+_OUTSIDE = (
+    rb'<c(?! r="[A-Z](?:\d{1,6}|10\d{5})")[\s>]',
+    rb'<c(?! r="[A-Z]{1,2}(?:\d{1,4}|[1-6]\d{4})")[\s>]',
+)
+"""A cell beyond a long and narrow sheet, and beyond a wide one. Neither is too large to read."""
 _REFERENCE = re.compile(r"([A-Z]{1,3})([1-9][0-9]*)")
 
 
-def read(source: Source) -> Document:
+def read(source: Source, interpret: Interpreter = read_pages) -> Any:
     import python_calamine
 
     if not zipfile.is_zipfile(source.path):
@@ -52,7 +55,7 @@ def read(source: Source) -> Document:
             Page(name, f"sheet {name}", partial(_load, book, package, name))
             for name in package.sheets
         ]
-        return read_pages(pages, source.options)
+        return interpret(pages, source.options)
 
 
 def write(case: Case, path: Path) -> list[Finding]:
@@ -192,7 +195,8 @@ def _survey(package: _Package, name: str) -> tuple[_Survey, bool]:
     """And whether cells are merged. Walking is slow, so a quick search comes first."""
     survey, xml = _Survey(package), package.part(package.sheets[name])
     signs = [*_SIGNS_OF_TROUBLE, *(f's="{style}"'.encode() for style in package.percent_styles)]
-    if "0" in package.percent_styles or any(re.search(sign, xml) for sign in signs):
+    may_be_large = all(re.search(sign, xml) for sign in _OUTSIDE)
+    if may_be_large or "0" in package.percent_styles or any(re.search(sign, xml) for sign in signs):
         walk(io.BytesIO(xml), survey.start, survey.end, survey.text)
         check_size(f"sheet {name}", survey.height, survey.width)
     return survey, b"mergeCell" in xml
