@@ -118,7 +118,7 @@ def unstorable_values(value: Any, keys: Keys = ()) -> Iterator[Finding]:
             else:
                 yield from unstorable_values(item, (*keys, key))
     elif isinstance(value, list):
-        for index, item in enumerate(value):
+        for index, item in () if all_storable(value, len(keys) + 1) else enumerate(value):
             yield from unstorable_values(item, (*keys, index))
     elif isinstance(value, float):
         if not math.isfinite(value):

@@ -68,7 +68,7 @@ def check_target(output: Path, *sources: StrPath | None) -> None:
     if reason := _why_unwritable(output):
         raise CaseError(error("unwritable-file", (), f"Cannot write {output}: {reason}."))
     context = click.get_current_context(silent=True)
-    for source in filter(None, (*sources, context and context.params.get("series"))):
+    for source in filter(None, (*sources, context.params.get("series") if context else None)):
         if _is_same(output, source):
             raise UsageError(f"{output} is an input, and those are never changed. Name another.")
         if _is_same(output.absolute().parent, source) and _is_read_with_its_folder(output):

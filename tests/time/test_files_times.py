@@ -35,15 +35,35 @@ def table(header, times):
     [
         ("time", ["2030-01-15T06:00Z", "2030-01-15T08:00+01:00"], 3600, "2030-01-15T06:00+00:00"),
         ("Zeit", ["05.01.2030 06:00", "05.01.2030 06:15"], 900, "2030-01-05T06:00"),
-        ("time", ["1/15/2030 11:00 AM", "1/15/2030 12:00 PM", "1/15/2030 1 pm"], 3600, "2030-01-15T11:00"),
+        (
+            "time",
+            ["1/15/2030 11:00 AM", "1/15/2030 12:00 PM", "1/15/2030 1 pm"],
+            3600,
+            "2030-01-15T11:00",
+        ),
         ("time", ["01/02/2030 23:00", "02/02/2030 00:00"], 3600, "2030-02-01T23:00"),
         ("time", ["01/02/30 23:00", "01/03/30 00:00"], 3600, "2030-01-02T23:00"),
-        ("date;time", ["15.01.2030;23:00", "15.01.2030;24:00", "16.01.2030;1:00"], 3600, "2030-01-15T23:00"),
+        (
+            "date;time",
+            ["15.01.2030;23:00", "15.01.2030;24:00", "16.01.2030;1:00"],
+            3600,
+            "2030-01-15T23:00",
+        ),
         ("date;hour", ["2030-01-15;22", "2030-01-16;0"], 7200, "2030-01-15T22:00"),
         ("time", ["2030-01-15 23:30", "2030-01-15 24:00"], 1800, "2030-01-15T23:30"),
         ("day", ["15 Jan 2030", "Wed, January 16, 2030"], 86400, "2030-01-15T00:00"),
-        ("time", ["15.01.2030 06:00 UTC+1", "15.01.2030 07:00 CET"], 3600, "2030-01-15T06:00+01:00"),
-        ("time", ["15.01.2030 06:00 - 15.01.2030 06:30", "15.01.2030 06:30 - 15.01.2030 07:00"], 1800, "2030-01-15T06:00"),
+        (
+            "time",
+            ["15.01.2030 06:00 UTC+1", "15.01.2030 07:00 CET"],
+            3600,
+            "2030-01-15T06:00+01:00",
+        ),
+        (
+            "time",
+            ["15.01.2030 06:00 - 15.01.2030 06:30", "15.01.2030 06:30 - 15.01.2030 07:00"],
+            1800,
+            "2030-01-15T06:00",
+        ),
         ("time", ["47498,25", "47498,2916666667"], 3600, "2030-01-15T06:00"),
         ("time", ["23:00", "23:30", "00:00", "0:30"], 1800, None),
         ("time", ["0:00", "18:00", "36:00"], 64800, None),
@@ -58,9 +78,16 @@ def table(header, times):
         ("time (CET)", AUTUMN, 1800, "2030-10-27T01:30+02:00"),
         ("time", SPRING, 3600, "2030-03-31T00:00"),
         ("time", AUTUMN, 1800, "2030-10-27T01:30"),
-        ("time", [f"11/3/2030 {h}:00 AM" for h in (12, 1, 1, 2)] + [f"11/3/2030 {h}:00" for h in range(3, 24)] + ["11/4/2030 0:00"], 3600, "2030-11-03T00:00"),
+        (
+            "time",
+            [f"11/3/2030 {h}:00 AM" for h in (12, 1, 1, 2)]
+            + [f"11/3/2030 {h}:00" for h in range(3, 24)]
+            + ["11/4/2030 0:00"],
+            3600,
+            "2030-11-03T00:00",
+        ),
     ],
-)  # fmt: skip
+)
 def test_times_give_the_step_and_the_start(read, header, times, step, start):
     case = read(table(header, times)).case
     assert (case.time.step, case.time.start) == (step, start)
@@ -95,10 +122,14 @@ def test_a_change_of_clocks_is_noted_unless_the_zone_is_given(read):
         ("time", [t.replace("03-31", "03-30") for t in SPRING], "A4: .*--timezone"),
         ("time [UTC]", SPRING, "A4: .*missing row"),
         ("time [Europe/Berlin]", ["2030-03-31 01:00", "2030-03-31 02:00"], "A3: Clocks .* skip"),
-        ("time [Europe/Berlin]", ["2030-10-27 0" + h for h in ("1:00", "2:00", "3:00")], "A4: .*missing"),
+        (
+            "time [Europe/Berlin]",
+            ["2030-10-27 0" + h for h in ("1:00", "2:00", "3:00")],
+            "A4: .*missing",
+        ),
         ("time [Europe/Berlim]", SPRING, "Europe/Berlin"),
     ],
-)  # fmt: skip
+)
 def test_a_mistake_in_the_times_names_its_row(read, header, times, told):
     with pytest.raises(gasblend.CaseError, match=told):
         read(table(header, times))
@@ -126,7 +157,8 @@ def test_a_mistake_in_the_values_names_its_cell(read, text, told):
 
 
 def test_headings_have_units(read):
-    text = "Winter\n\nHour;Junction.j2.P_min (barg);junction.*.h2_max;#why\n;;mass %\n0;40,5;5;a\n1;41;10\n"
+    header = "Hour;Junction.j2.P_min (barg);junction.*.h2_max;#why\n;;mass %\n"
+    text = f"Winter\n\n{header}0;40,5;5;a\n1;41;10\n"
     assert read(text).case.series == {
         "junction.J2.p_min": [4151325, 4201325],
         "junction.*.h2_max": [0.05, 0.1],
@@ -144,10 +176,17 @@ def test_a_supply_in_megawatts_weighs_what_its_blend_does_in_that_step(read):
 @pytest.mark.parametrize(
     ("cells", "start"),
     [
-        ([datetime(2030, 1, 15, 22, 59, 59, 997000), datetime(2030, 1, 16), datetime(2030, 1, 16, 1, 0, 0, 4000)], "2030-01-15T23:00"),
+        (
+            [
+                datetime(2030, 1, 15, 22, 59, 59, 997000),
+                datetime(2030, 1, 16),
+                datetime(2030, 1, 16, 1, 0, 0, 4000),
+            ],
+            "2030-01-15T23:00",
+        ),
         ([time(22), time(23), timedelta(days=1), timedelta(hours=25)], None),
     ],
-)  # fmt: skip
+)
 def test_date_cells_of_a_workbook(cells, start, tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Notes"])
@@ -165,10 +204,16 @@ def test_date_cells_of_a_workbook(cells, start, tmp_path):
         (None, {}),
         (pd.Index([1, 2, 3]), {}),
         (pd.to_timedelta([0, 10, 20], unit="min"), {"step": 600}),
-        (pd.period_range("2030-01-15", periods=3, freq="D"), {"step": 86400, "start": "2030-01-15T00:00"}),
-        (pd.date_range("2030-10-27 01:00", periods=3, freq="h", tz="Europe/Berlin"), {"start": "2030-10-27T01:00+02:00"}),
+        (
+            pd.period_range("2030-01-15", periods=3, freq="D"),
+            {"step": 86400, "start": "2030-01-15T00:00"},
+        ),
+        (
+            pd.date_range("2030-10-27 01:00", periods=3, freq="h", tz="Europe/Berlin"),
+            {"start": "2030-10-27T01:00+02:00"},
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_data_frame(index, settings):
     frame = pd.DataFrame({f"{DEMAND} [kW]": [1000, 2000, 3000.0]}, index)
     case = gasblend.load(gasblend.load("eight-node"), series=frame)

@@ -87,7 +87,8 @@ def read(
     start, end = min(map(min, curves.values())), max(map(max, curves.values()))
     step = settings.get("step", fields("time")["step"].default)
     count, findings = step_count((end - start).total_seconds(), step, len(curves))
-    values, places = {}, dict[Keys, str]({("series",): sheet.label})
+    values: dict[str, list[float]] = {}
+    places: dict[Keys, str] = {("series",): sheet.label}
     unread, short = [], []
     for keys, curve in curves.items():
         times = sorted(curve)

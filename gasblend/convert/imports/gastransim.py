@@ -129,7 +129,8 @@ class _Reader(phydras.Reader):
         if "slack_pressure" in self.draft.table("junction")[key]:
             self.draft.depart("A slack's flow is free, so none is imposed at", key)
             return {}
-        found, place = {}, f"{self.names['bc']}, {section}.{key}"
+        found: dict[str, list[float]] = {}
+        place = f"{self.names['bc']}, {section}.{key}"
         for table, sign, names in (
             ("delivery", 1, ("withdrawal_fixed",)),
             ("receipt", -1, ("injection_min", "injection_max", "injection_nominal")),

@@ -34,7 +34,8 @@ class Stamps:
 
     def __init__(self, day_first: bool, zone: tzinfo | None) -> None:
         self._day_first, self._zone = day_first, zone
-        self._day, self._clock = cache(self._read_day), cache(_read_clock)
+        self._days: dict[str, datetime | None] = {}
+        self._clock = cache(_read_clock)
 
     def read(self, cell: Any) -> Stamp:
         refuse_broken(cell)
@@ -70,6 +71,15 @@ class Stamps:
         if match["day"] is None or clock > timedelta(days=1):
             raise ValueError(text)
         return self._in_zone(self._day(match["day"]) + clock, match["zone"].strip())
+
+    def _day(self, text: str) -> datetime:
+        """dateutil is slow, and a day comes in many rows."""
+        if text not in self._days:
+            self._days[text] = None
+            self._days[text] = self._read_day(text)
+        if (day := self._days[text]) is None:
+            raise ValueError(text)
+        return day
 
     def _read_day(self, text: str) -> datetime:
         match = DAY_AND_MONTH.match(text)
