@@ -186,7 +186,7 @@ def with_wildcards(pattern: str, names: Iterable[str]) -> list[str]:
 def _setting_keys(path: str) -> tuple[str, ...]:
     keys = tuple(path.split("."))
     field = field_at(keys)
-    if field is None or field.section or keys[0] in ("format", "version"):
+    if field is None or (field.section and path != "time") or keys[0] in ("format", "version"):
         advice = did_you_mean(path, _setting_paths(None, ""))
         if len(keys) > 2 and keys[0] != "gas":
             advice = did_you_mean(keys[0], table_names())

@@ -3,6 +3,8 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import date, time, timedelta
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -130,9 +132,10 @@ def _from_frame(frame: Any) -> Sheet:
         if column.dtype.kind not in "fiu":
             values = [v.to_pydatetime(warn=False) if type(v) is pd.Timestamp else v for v in values]
             values = [v.to_pytimedelta() if type(v) is pd.Timedelta else v for v in values]
-        for row in pd.Index(column).isna().nonzero()[0]:
-            values[row] = ""
-        return values
+            values = [
+                v if isinstance(v, Real | date | time | timedelta) else str(v) for v in values
+            ]
+        return ["" if gap else v for v, gap in zip(values, pd.isna(column), strict=True)]
 
     rows = [names, *map(list, zip(*map(cells, columns), strict=True))]
     return _Frame("the DataFrame", rows, index=list(frame.index))

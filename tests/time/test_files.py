@@ -101,7 +101,8 @@ def test_a_series_is_set_and_removed_by_its_path():
     }
     case = gasblend.edit(day(), changes | {f"series.{DEMAND}": "[3.6, 36, 360] GJ/h"})
     assert (case.series, case.time.step) == ({PRICE: [1, 2, 3], DEMAND: [1, 10, 100]}, 900)
-    assert not gasblend.edit(case, {"series": None}).series
+    steady = gasblend.edit(case, {"series": None, "time": "null"})
+    assert steady.to_dict() == gasblend.load("eight-node").to_dict()
     for path, value in ((f"series.{PRICE}", None), ("series.pipe.nine.flow_max", [1, 2, 3])):
         with pytest.raises(gasblend.CaseError, match="unknown-path"):
             gasblend.edit(day(), {path: value})

@@ -147,7 +147,7 @@ def test_a_mistake_in_the_times_names_its_row(read, header, times, told):
         ("step,delivery.D9.energy_max\n1,5\n", "B1: .*no delivery"),
         (f"step,{DEMAND} [bar]\n1,5\n", "B1: .*unknown-unit"),
         (f"step,{DEMAND},{DEMAND} [MW]\n1,5,5\n", "C1: .*duplicate-column"),
-        (f"step,{DEMAND},wind\n1,5,5\n", "C1: .*is no path"),
+        ("step,wind\n1,5\n", "B1: .*is no path"),
         (f"step,{DEMAND}\n", "no series"),
     ],
 )
@@ -163,6 +163,12 @@ def test_headings_have_units(read):
         "junction.J2.p_min": [4151325, 4201325],
         "junction.*.h2_max": [0.05, 0.1],
     }
+
+
+def test_a_column_of_remarks_is_named(read):
+    loaded = read(f"step,{DEMAND},Remarks\n1,5,cold\n")
+    assert [(f.severity, f.place) for f in loaded.findings] == [("warning", "cell C1")]
+    assert loaded.case.series == {DEMAND: [5]}
 
 
 def test_a_supply_in_megawatts_weighs_what_its_blend_does_in_that_step(read):

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import islice
 from typing import Any
@@ -119,7 +119,7 @@ class SeriesReader:
         units = rows.pop(0) if rows and _is_of_units(sheet.rows[rows[0]]) else None
         times, columns = self._columns(top, units, rows)
         if not columns or not rows:
-            refuse_errors(self.findings)
+            refuse_errors([replace(each, severity="error") for each in self.findings])
             return None
         self._check_widths(top, rows)
         numerals = numerals_of(sheet, rows, 0, self.decimal)
@@ -154,10 +154,16 @@ class SeriesReader:
                 times.append(index)
             elif index == 0 and not _named(text) and text.count(".") < 2:
                 counters.append(index)
+            elif "." not in split_unit(text)[0]:
+                message = (
+                    f"{show(text)} is no path, so the column is left out. Head it as in "
+                    "delivery.D1.energy_max [MW], or start its name with #."
+                )
+                self.findings.append(warning("ignored-column", (), message, where))
             else:
                 unit = "" if units is None else _text(self.sheet.cell(units, index))
                 try:
-                    columns.append(self._column(index, text, unit.strip("[]()"), where))
+                    columns.append(self._column(index, text, unit.strip("[]()-"), where))
                 except CaseError as problem:
                     self.findings += (error(f.code, (), f.message, where) for f in problem.findings)
         if counters and times:
@@ -178,12 +184,6 @@ class SeriesReader:
             alike = [] if keys[1] in ids else [k for k in ids if k.casefold() == keys[1].casefold()]
             keys = (keys[0], alike[0], keys[2]) if len(alike) == 1 else keys
         path = ".".join(keys)
-        if "." not in path:
-            message = (
-                f"{show(text)} is no path. Head the column as in delivery.D1.energy_max [MW], or "
-                "start its name with # to leave it out."
-            )
-            raise CaseError(error("unknown-path", (), message))
         field = leaf_at(expand_path(self.data, path)[0])
         if field is None or field.type != "number":
             message = f"{path} is not a number, and only numbers can have a series."
