@@ -112,8 +112,8 @@ def with_series(loaded: Loaded, options: ReadOptions) -> Loaded:
             return f"{name}, {cell}" if cell else loaded.origin.locate(keys)
 
         origin = Origin(origin.name, locate)
-    if options.timezone is not None and not case.series:
-        message = "The time zone has no effect, since there are no series to read."
+    if options.timezone is not None and options.series is None and not origin.locate(("series",)):
+        message = "The time zone has no effect, since no table of series is read."
         findings = [*findings, warning("no-effect", (), message)]
     timed = edit(case, {f"time.{name}": value for name, value in options.time.items()})
     doubts = check_series_changes(case, timed, ()) if timed is not case else ()

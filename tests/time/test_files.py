@@ -64,6 +64,13 @@ def test_the_times_of_a_folder_must_agree_with_its_settings(tmp_path):
     assert "unknown-sheet" in [f.code for f in gasblend.validate(tmp_path)]
 
 
+def test_a_time_zone_is_for_tables(tmp_path):
+    gasblend.save(day(), tmp_path)
+    assert gasblend.load(tmp_path, timezone="UTC").series == SERIES
+    with pytest.warns(gasblend.CaseWarning, match="time zone has no effect"):
+        gasblend.load(day(), timezone="UTC")
+
+
 def test_long_series_are_wrapped_in_json(tmp_path):
     case = day({DEMAND: [k / 8 for k in range(1000)]})
     gasblend.save(case, tmp_path / "a.json")

@@ -22,7 +22,7 @@ from gasblend.convert.format import ReadOptions
 from gasblend.convert.imports.sampling import step_count
 from gasblend.convert.tables.cells import FieldReader, read_text
 from gasblend.convert.tables.headers import plain_name
-from gasblend.convert.tables.series import Series, filled_rows, numerals_of
+from gasblend.convert.tables.series import Series, filled_rows, numerals_of, read_value
 from gasblend.convert.tables.sheet import HEADER_ROWS, CellError, Sheet
 from gasblend.convert.tables.timeline import MOST_TOLD, TimeColumns, Timeline, span
 
@@ -66,11 +66,16 @@ def read(
         try:
             *cells, value = (sheet.cell(row, column) for column in columns)
             table, name, parameter = map(read_text, cells)
+            if not (table and name and parameter):
+                raise CellError("blank-cell", "The row lacks its component or its parameter.")
             known = data.get(table.lower(), {})
             if table.lower() in network_tables() and name not in known:
                 message = f"The case has no {table} {show(name)}.{did_you_mean(name, known)}"
                 raise CellError("unknown-component", message)
-            groups[table.lower(), name, parameter.lower()][row] = moment, reader.read(value, {})
+            groups[table.lower(), name, parameter.lower()][row] = (
+                moment,
+                read_value(reader, value, {}),
+            )
         except CellError as problem:
             faults.append(error(problem.code, (), str(problem), sheet.place(row)))
     curves: dict[tuple[str, ...], dict[datetime, float]] = {}

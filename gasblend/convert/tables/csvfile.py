@@ -88,14 +88,17 @@ def _separator(text: str) -> str:
     """The one that splits a line into most known names; counting would trip on decimal commas."""
     lines = text[:50_000].split("\n")[:HEADER_ROWS]
     find = _header_words().find
+    tables = tuple(f"{name}." for name in (*table_names(), "compression"))
 
-    def is_known(cell: str) -> bool:
-        table, dot, _ = cell.lower().partition(".")
-        return bool(find(cell) or (dot and table in (*table_names(), "compression")))
+    def count(cells: list[str]) -> int:
+        """A line that starts with a path does so however it is split."""
+        names = [cell.strip('" ') for cell in cells]
+        paths = sum(name.lower().startswith(tables) for name in names[1:])
+        return paths + sum(bool(find(name)) for name in names)
 
     def score(separator: str) -> int:
         split = (line.split(separator)[:50] for line in lines if separator in line)
-        return max((sum(is_known(c.strip('" ')) for c in cells) for cells in split), default=0)
+        return max(map(count, split), default=0)
 
     return max(_SEPARATORS, key=score)
 

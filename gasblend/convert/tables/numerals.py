@@ -14,6 +14,7 @@ from gasblend.convert.tables.sheet import CellError
 Usage = set[tuple[str, str]]
 """Pairs such as (",", "decimal") and (".", "thousands"): what marks were seen to mean."""
 
+LEAVE_BLANK = "For no limit or the default, leave the cell blank."
 _PLAIN = re.compile(r"-?[0-9]{1,300}(\.[0-9]+)?([eE][+-]?[0-9]+)?")
 _NUMERAL = re.compile(r"([+-]?)([.,]?[0-9](?:[0-9.,']| (?=[0-9]{3}))*)([eE][+-]?[0-9]+)?(.*)", re.S)
 _DOUBTFUL = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -105,7 +106,7 @@ def usage(cells: Iterable[Any]) -> Usage:
 
 
 def not_a_number(text: str) -> CellError:
-    advice = "For no limit or the default, leave the cell blank."
+    advice = LEAVE_BLANK
     if _NOT_FINITE.fullmatch(text.strip()):
         return CellError("not-finite", f"{show(text)} is not a finite number. {advice}")
     if text.lstrip().startswith("="):

@@ -24,7 +24,7 @@ from gasblend.case.schema import Field, fields, flat_fields, table_names
 from gasblend.changes.units import Conversion, UnitError, conversion, is_of_supply
 from gasblend.convert.tables.cells import FieldReader, read_text
 from gasblend.convert.tables.headers import Names, is_skipped, plain_name, split_unit
-from gasblend.convert.tables.numerals import Numerals
+from gasblend.convert.tables.numerals import LEAVE_BLANK, Numerals
 from gasblend.convert.tables.sheet import HEADER_ROWS, Broken, CellError, Sheet, is_blank
 from gasblend.convert.tables.timeline import MOST_TOLD, TimeColumns, Timeline
 from gasblend.gas.gases import Gases
@@ -91,6 +91,16 @@ def numerals_of(sheet: Sheet, rows: Sequence[int], first: int, decimal: str | No
         return (cell for row in rows[:_SAMPLE_ROWS] for cell in sheet.rows[row][first:])
 
     return Numerals(decimal, sheet.separator, cells, set)
+
+
+def read_value(reader: FieldReader, cell: Any, record: dict[str, Any]) -> float:
+    """Unlike a component's cell, that of a step has no default."""
+    if is_blank(cell):
+        raise CellError("blank-cell", "The cell is blank. Give each step a value.")
+    try:
+        return reader.read(cell, record)
+    except CellError as problem:
+        raise CellError(problem.code, str(problem).removesuffix(f" {LEAVE_BLANK}")) from None
 
 
 class SeriesReader:
@@ -268,16 +278,11 @@ class SeriesReader:
             if shares:
                 record["h2_fraction"] = shares[step]
             try:
-                if is_blank(cell):
-                    raise CellError("blank-cell", "The cell is blank. Give each step a value.")
-                values.append(reader.read(cell, record))
+                values.append(read_value(reader, cell, record))
             except CellError as problem:
                 values.append(0.0)
-                message = str(problem).replace(
-                    " For no limit or the default, leave the cell blank.", ""
-                )
                 where = self.sheet.place(row, column.index)
-                faults.append(error(problem.code, ("series", column.path), message, where))
+                faults.append(error(problem.code, ("series", column.path), str(problem), where))
         self.findings += (fault for fault in faults[:MOST_TOLD] if fault not in self.findings)
         return values
 
