@@ -76,7 +76,9 @@ def _cell(value: Any) -> Any:
 
 @cache
 def _header_words() -> Names:
-    known: dict[str, Any] = dict.fromkeys(("id", "field", "key", "value", "path", "scenario"))
+    known: dict[str, Any] = dict.fromkeys(
+        ("id", "field", "key", "value", "path", "scenario", "time")
+    )
     for group in (*map(fields, table_names()), *setting_sheets().values()):
         known |= group
     return AnalysisNames(known)
@@ -86,10 +88,17 @@ def _separator(text: str) -> str:
     """The one that splits a line into most known names; counting would trip on decimal commas."""
     lines = text[:50_000].split("\n")[:HEADER_ROWS]
     find = _header_words().find
+    tables = tuple(f"{name}." for name in (*table_names(), "compression"))
+
+    def count(cells: list[str]) -> int:
+        """A line that starts with a path does so however it is split."""
+        names = [cell.strip('" ') for cell in cells]
+        paths = sum(name.lower().startswith(tables) for name in names[1:])
+        return paths + sum(bool(find(name)) for name in names)
 
     def score(separator: str) -> int:
         split = (line.split(separator)[:50] for line in lines if separator in line)
-        return max((sum(bool(find(c.strip('" '))) for c in cells) for cells in split), default=0)
+        return max(map(count, split), default=0)
 
     return max(_SEPARATORS, key=score)
 
