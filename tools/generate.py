@@ -11,7 +11,7 @@ from gasblend.case.schema import DocumentKind, Field, alternatives, definition, 
 
 ROOT = Path(__file__).resolve().parent.parent
 NOTICE = "Written by tools/generate.py from schemas/. Change the schema, not this file."
-SETTINGS = ("gas", "natural_gas", "hydrogen", "compression")
+SETTINGS = ("gas", "natural_gas", "hydrogen", "compression", "time")
 PYTHON_TYPES = {"number": "float", "string": "str", "boolean": "bool"}
 BASES = (records.Component, records.Edge, records.Station, records.Trader)
 
@@ -95,7 +95,7 @@ def generated_files() -> dict[Path, str]:
         ROOT / "gasblend/case/records.pyi": records_module(),
         ROOT / "docs/case-fields.md": field_page("case", SETTINGS),
         ROOT / "docs/result-fields.md": field_page(
-            "result", ("objective_parts", "limit", "provenance")
+            "result", ("objective_parts", "limit", "provenance", "time", "replay")
         ),
     }
 

@@ -44,6 +44,9 @@ LIMIT_TYPES = {
         LimitType("withdrawal_fixed", "withdrawal", EQUAL, "fixed withdrawal"),
         LimitType("energy_max", "energy", UPPER, "maximum energy"),
         LimitType("energy_fixed", "energy", EQUAL, "fixed energy"),
+        LimitType("ramp_max", "ramp", UPPER, "ramp limit"),
+        LimitType("inventory_min", "inventory", LOWER, "minimum inventory"),
+        LimitType("inventory_max", "inventory", UPPER, "maximum inventory"),
         LimitType("slack_pressure", "held_pressure", EQUAL, "slack pressure"),
         LimitType("inlet_p_min", "inlet_pressure", LOWER, "minimum inlet pressure"),
         LimitType("outlet_p_max", "outlet_pressure", UPPER, "maximum outlet pressure"),
@@ -53,11 +56,16 @@ LIMIT_TYPES = {
 }
 
 
+OVER_TIME = "ramp", "inventory"
+"""The quantities that a steady state does not have."""
+
+
 @cache
-def limits_of(table: str) -> tuple[LimitType, ...]:
+def limits_of(table: str, over_time: bool = False) -> tuple[LimitType, ...]:
     """In the schema's order. A field that is named like a limit must have a record."""
     names = (n for n in fields(table) if n in LIMIT_TYPES or n.endswith(("_min", "_max", "_fixed")))
-    return tuple(LIMIT_TYPES[name] for name in names)
+    limits = (LIMIT_TYPES[name] for name in names)
+    return tuple(each for each in limits if over_time or each.quantity not in OVER_TIME)
 
 
 @cache
@@ -65,7 +73,7 @@ def ranges_of(table: str) -> tuple[tuple[str, str], ...]:
     """Each lower limit, with each limit on its quantity that may not be below it."""
     return tuple(
         (low.field, high.field)
-        for low in limits_of(table)
-        for high in limits_of(table)
+        for low in limits_of(table, over_time=True)
+        for high in limits_of(table, over_time=True)
         if low.quantity == high.quantity and low.side == LOWER != high.side
     )

@@ -36,6 +36,9 @@ class Limit:
     value: float
     shadow_price: float | None = field(default=None, compare=False)
     """Of a binding limit: what the objective gains for each unit by which the limit rises."""
+    start: float | None = None
+    duration: float | None = None
+    """Over time, in seconds: when it is first broken or reached, and for how long."""
 
     def __repr__(self) -> str:
         return f"Limit({', '.join(f'{k}={v!r}' for k, v in self.to_dict().items())})"
@@ -64,6 +67,10 @@ class Result:
     cut_off: tuple[str, ...] = field(default=(), repr=False)
     unserved_energy: float | None = field(default=None, repr=False)
     provenance: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    time: dict[str, Any] = field(default_factory=dict, repr=False)
+    series: dict[str, list[Any]] = field(default_factory=dict, repr=False)
+    interior: dict[str, Any] = field(default_factory=dict, repr=False)
+    replay: dict[str, Any] = field(default_factory=dict, repr=False)
     state: State = field(default_factory=dict, repr=False)
     case: Case | None = field(default=None, repr=False, compare=False)
     """What ``gasblend.solve`` or ``simulate`` was given. It is no part of the JSON document."""
@@ -117,8 +124,9 @@ class Result:
         summary["binding"] = [limit.to_dict() for limit in self.binding]
         summary["violations"] = [limit.to_dict() for limit in self.violations]
         summary["relaxations"] = [[limit.to_dict() for limit in way] for way in self.relaxations]
-        if not self.objective_parts:
-            del summary["objective_parts"]
+        for name in ("objective_parts", "time", "series", "interior", "replay"):
+            if not summary[name]:
+                del summary[name]
         tables = {name: self.state[name] for name in table_names("result") if name in self.state}
         return document | summary | thaw(tables)
 
