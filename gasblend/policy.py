@@ -67,6 +67,9 @@ class Policy(NamedTuple):
     branches: int = 4
     """The local optima that a sweep follows. Each costs a solve at every point."""
 
+    checked_steps: int = 8
+    """Beside the first, the steps that get every steady check. Limits are compared in all."""
+
     def is_provable(self, case: Case) -> bool:
         return sum(len(getattr(case, table)) for table in network_tables()) <= self.provable
 

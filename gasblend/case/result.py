@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import TYPE_CHECKING, Any, Literal
 
+from gasblend.case.edit import with_wildcards
 from gasblend.case.findings import UsageError, did_you_mean
 from gasblend.case.frozen import thaw
 from gasblend.case.schema import CURRENT_VERSION, fields, table_names
@@ -103,6 +105,32 @@ class Result:
             spread = pd.DataFrame([row.get(key) or {} for row in rows.values()], index, dtype=float)
             frame = pd.concat([frame.drop(columns=key), spread.add_prefix(f"{key}.")], axis=1)
         return frame
+
+    def over_time(self, *paths: str) -> pd.DataFrame:
+        """A row for each step, by when it begins, and a column for each path, or for all.
+
+        In a path such as ``junction.*.pressure``, ``*`` stands for any text. The index has dates
+        where the case has a ``time.start``, and otherwise the time since the start.
+        """
+        import pandas as pd
+
+        if not self.series:
+            cause = "its case has no series" if self.solved else f"it is {self.status}"
+            raise UsageError(f"The result has no values over time, as {cause}.")
+        columns: dict[str, list[Any]] = {}
+        for path in paths or ("*",):
+            is_pattern = "*" in path and path not in self.series
+            names = with_wildcards(path, self.series) if is_pattern else [path]
+            if not names or names[0] not in self.series:
+                advice = did_you_mean(path, self.series)
+                raise UsageError(f"The result has no series {path!r}.{advice}")
+            columns |= {name: self.series[name] for name in names}
+        steps = range(len(next(iter(columns.values()))))
+        index: pd.Index = pd.to_timedelta([step * self.time["step"] for step in steps], unit="s")
+        if start := self.time.get("start"):
+            index = index + pd.Timestamp(datetime.fromisoformat(start))
+        frame = pd.DataFrame(columns, index=index.rename("time"))
+        return frame.astype({name: float for name in frame if frame[name].isna().all()})
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         if name in table_names("result"):

@@ -1,14 +1,17 @@
 """A case over time, as a steady case for each step."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Any
 
 from gasblend.case.edit import expand_path
 from gasblend.case.frozen import Record, remembered
 from gasblend.case.records import Case
-from gasblend.case.schema import table_names
+from gasblend.case.schema import alternatives, table_names, trader_tables
+from gasblend.case.tables import live_tables
 
 Keys = tuple[str, ...]
+_LINKS = "ramp_max", "inventory_max"
 
 
 def step_count(case: Case) -> int:
@@ -30,15 +33,34 @@ def steady_cases(case: Case) -> Iterator[Case]:
 
 def case_at(case: Case, step: int) -> Case:
     """The steady case with the values of one step. It shares the tables that do not change."""
+    return case_with(case, {keys: values[step] for keys, values in series_by_field(case).items()})
+
+
+def case_with(case: Case, values: Mapping[Keys, float]) -> Case:
+    """A steady case. As with ``--set``, one of several alternatives replaces the others."""
     changed: dict[str, Any] = {}
-    for (part, *rest), values in series_by_field(case).items():
+    for (part, *rest), value in values.items():
         if part in table_names():
             if part not in changed:
                 changed[part] = dict(getattr(case, part))
-            changed[part][rest[0]] = _with_value(changed[part][rest[0]], rest[1:], values[step])
+            rivals = _rivals(part, rest[1])
+            changed[part][rest[0]] = changed[part][rest[0]].replace(**rivals, **{rest[1]: value})
         else:
-            changed[part] = _with_value(changed.get(part, getattr(case, part)), rest, values[step])
+            changed[part] = _with_value(changed.get(part, getattr(case, part)), rest, value)
     return case.replace(series=None, **changed)
+
+
+def is_linked(case: Case) -> bool:
+    """Whether linepack, a ramp or an inventory ties the steps to each other."""
+    tables = live_tables(case_at(case, 0))
+    links = (tables[t].values(field) for t in trader_tables() for field in _LINKS)
+    return case.time.has_linepack or any(links)
+
+
+@cache
+def _rivals(table: str, field: str) -> dict[str, None]:
+    known = alternatives(table)
+    return dict.fromkeys(each for each in known if field in known and each != field)
 
 
 def _with_value(record: Record, keys: list[str], value: float) -> Record:

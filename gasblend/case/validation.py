@@ -130,7 +130,7 @@ def _translate(problem: ValidationError, data: Any) -> Iterator[Finding]:
         yield from (unknown_component(keys, name) for name in unknown)
     elif in_composition and rule == "maximum":
         whole = in_per_cent(keys[:3], data["gas_type"][keys[1]]["composition"])
-        yield whole or error("out-of-range", keys, _out_of_range("maximum", value, spec))
+        yield whole or error("out-of-range", keys, out_of_range("maximum", value, spec))
     elif rule == "additionalProperties":
         yield from _unknown_fields(keys, value, spec)
     elif rule == "required":
@@ -148,7 +148,7 @@ def _translate(problem: ValidationError, data: Any) -> Iterator[Finding]:
     elif rule == "type":
         yield error("wrong-type", keys, _wrong_type(value, spec))
     elif rule in _BOUND_WORDS:
-        yield error("out-of-range", keys, _out_of_range(str(rule), value, spec))
+        yield error("out-of-range", keys, out_of_range(str(rule), value, spec))
     elif rule == "enum":
         if isinstance(value, str):
             choices = spec["enum"]
@@ -210,7 +210,7 @@ def _wrong_type(value: Any, spec: Any) -> str:
     return message
 
 
-def _out_of_range(rule: str, value: float, spec: Any) -> str:
+def out_of_range(rule: str, value: float, spec: Any) -> str:
     unit = "" if spec.get("unit", "1") in ("1", "kg/kg", "mol/mol") else f" {spec['unit']}"
     message = f"{show(value)} must be {_BOUND_WORDS[rule]} {spec[rule]:g}{unit}."
     if rule == "maximum" and spec[rule] == 1 and value <= 100:

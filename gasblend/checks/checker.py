@@ -12,6 +12,7 @@ from gasblend.checks.bids import check_market
 from gasblend.checks.constants import check_constants
 from gasblend.checks.electrolysers import check_electrolysers
 from gasblend.checks.gas_types import check_definitions, check_uses
+from gasblend.checks.series import check_over_time, check_steady
 from gasblend.checks.setpoints import check_setpoints
 from gasblend.checks.suspect_units import check_units
 from gasblend.checks.values import check_limits
@@ -43,7 +44,11 @@ def check_case(case: Case, foresees_flows: bool = True) -> list[Finding]:
 @remembered
 @paused_gc()
 def _sorted_findings(case: Case, foresees_flows: bool) -> list[Finding]:
-    return sorted(_findings(case, foresees_flows), key=lambda finding: _ORDER[finding.severity])
+    if case.series:
+        found = check_over_time(case, lambda *each: list(_findings(*each)), foresees_flows)
+    else:
+        found = [*_findings(case, foresees_flows), *check_steady(case)]
+    return sorted(found, key=lambda finding: _ORDER[finding.severity])
 
 
 def _findings(case: Case, foresees_flows: bool) -> Iterator[Finding]:
