@@ -24,9 +24,13 @@ class Burners:
         """By node, at its scaled squared pressure."""
         if not len(self.edges):
             return 0.0
+        return np.bincount(*self.by_unit(squares, flow, blends), self.grid.size).astype(float)
+
+    def by_unit(self, squares: Vector, flow: Vector, blends: Vector) -> tuple[Indices, Vector]:
+        """The inlet of each, and its fuel."""
         inlet, outlet = self._ends(flow)
         shares = self._shares(squares[inlet], squares[outlet], blends[:, inlet])
-        return np.bincount(inlet, shares * abs(flow[self.edges]), self.grid.size).astype(float)
+        return inlet, shares * abs(flow[self.edges])
 
     def blocks(self, squares: Vector, flow: Vector, blends: Vector) -> list[Block]:
         """What fuel adds to the derivatives of the balances. That by the blend is slight."""

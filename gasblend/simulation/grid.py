@@ -4,7 +4,7 @@ Junctions are numbered, and one more node stands for the outside. The edges are 
 the other tables, then a feed from the outside to each junction whose pressure is held.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -33,8 +33,9 @@ class Feed(Control[Junction]):
 
 
 class Grid:
-    def __init__(self, case: Case, tables: Tables, plan: Plan) -> None:
-        self.case, self.tables, self.plan = case, tables, plan
+    def __init__(self, case: Case, tables: Tables, plan: Plan, stocked: Sequence[int] = ()) -> None:
+        """The ``stocked`` nodes hold gas from the step before, which determines their pressure."""
+        self.case, self.tables, self.plan, self.stocked = case, tables, plan, list(stocked)
         self.gases = gases_of(case)
         self.ids = tables["junction"].ids
         self.outside = len(self.ids)
@@ -46,12 +47,21 @@ class Grid:
         positions = tables["junction"].positions
         held = {positions[name]: pressure for name, pressure in plan.pressures.items()}
         self._add_feeds(held | self._anchors(held))
-        self.is_floating = ~np.isin(self.part, self.part[self.head[self.feeds]])
+        self.is_floating = ~np.isin(self.part, self.part[[*self.head[self.feeds], *stocked]])
         """The nodes whose pressure no slack determines, and the outside."""
-        self._refuse_floating_flows()
-        taken = self.mass + self.energy / self.gases.calorific_value.natural_gas
-        mean = taken[taken > 0].mean() if (taken > 0).any() else 0.0
-        self.flow_scale = max(float(mean), SMALLEST_FLOW_SCALE)
+        self._book_feeds()
+
+    def follow(self, plan: Plan, supplied: Vector) -> None:
+        """Take another plan, which holds the same junctions and closes the same edges."""
+        self.plan, self.supplied = plan, supplied
+        self.controls.update(enumerate(plan.controls, self.pipes))
+        for edge in self.feeds.tolist():
+            name, dispatch = self.controls[edge].name, plan.dispatch
+            anchor = dispatch["junction"][name]["pressure"] if dispatch else None
+            pressure = plan.pressures.get(name) or anchor or self.controls[edge].aim.value
+            self.controls[edge] = Feed(name, pressure)
+        self._set_amounts()
+        self._book_feeds()
 
     def label(self, edge: int) -> str:
         if edge < self.pipes:
@@ -94,23 +104,26 @@ class Grid:
         ends = np.cumsum([0, *(len(amounts[table]) for table in TRADER_TABLES)]).tolist()
         self.traders = {t: slice(ends[i], ends[i + 1]) for i, t in enumerate(TRADER_TABLES)}
         self.place = self._nodes(TRADER_TABLES, "junction_id")
-        self.mass = np.concatenate([np.array(amounts[t], dtype=float) for t in TRADER_TABLES])
-        self.mass[self.traders["receipt"]] *= -1
-        self.planned = self.mass.copy()
-        """``mass`` will leave out the traders that balance a slack."""
-        self.energy = np.zeros(ends[-1])
-        self.energy[self.traders["delivery"]] = self.plan.energies
+        self._set_amounts()
         suppliers = (row for table in TRADER_TABLES[:-1] for row in self.tables[table].rows)
         taking = [self.gases.default] * (ends[-1] - ends[-2])
         blends = [*map(self.gases.supplied_by, suppliers), *taking]
         self.supplied = np.array(blends).reshape(-1, self.gases.size)
         """The blend that each trader would inject."""
 
+    def _set_amounts(self) -> None:
+        self.mass = np.concatenate([self.plan.amounts[table] for table in TRADER_TABLES])
+        self.mass[self.traders["receipt"]] *= -1
+        self.planned = self.mass.copy()
+        """``mass`` will leave out the traders that balance a slack."""
+        self.energy = np.zeros(len(self.mass))
+        self.energy[self.traders["delivery"]] = self.plan.energies
+
     def _anchors(self, held: dict[int, float]) -> dict[int, float]:
         """In each part without a slack, the dispatch's pressure at the largest supplier."""
         if self.plan.dispatch is None:
             return {}
-        anchors, done = {}, {self.part[node] for node in held}
+        anchors, done = {}, {self.part[node] for node in (*held, *self.stocked)}
         suppliers = self.place[np.argsort(self.mass, kind="stable")].tolist()
         # A part that an outage has left with consumers alone is beyond help.
         is_supplied = np.isin(self.part, self.part[self.place[self.mass < 0]])
@@ -128,17 +141,24 @@ class Grid:
         self.tail = np.append(self.tail, np.full(len(held), self.outside))
         self.head = np.append(self.head, np.array(list(held), dtype=np.intp))
         self.pressure_scale = max(held.values(), default=1e5)
-        self.fed = np.zeros((len(held), self.gases.size))
+        for edge, (node, pressure) in zip(self.feeds.tolist(), held.items(), strict=True):
+            self.controls[edge] = Feed(self.ids[node], pressure)
+
+    def _book_feeds(self) -> None:
+        self.fed = np.zeros((len(self.feeds), self.gases.size))
         self.shares: list[dict[int, float]] = []
         """For each feed, the traders that it is booked to, and the share of each."""
-        for position, (node, pressure) in enumerate(held.items()):
-            self.controls[int(self.feeds[position])] = Feed(self.ids[node], pressure)
+        for position, node in enumerate(self.head[self.feeds].tolist()):
             swing = self._swing(node)
             weights = np.abs(self.mass[swing]) + self.energy[swing]
             weights = weights if weights.any() else np.ones(len(swing))
             self.shares.append(dict(zip(swing, (weights / weights.sum()).tolist(), strict=True)))
             self.mass[swing] = self.energy[swing] = 0.0
             self.fed[position] = self.supplied[swing[0]] if swing else self.gases.default
+        self._refuse_floating_flows()
+        taken = self.mass + self.energy / self.gases.calorific_value.natural_gas
+        mean = taken[taken > 0].mean() if (taken > 0).any() else 0.0
+        self.flow_scale = max(float(mean), SMALLEST_FLOW_SCALE)
 
     def outlet(self, edge: int) -> int | None:
         """The transfer or store that takes the gas flowing into a feed, if one is free to."""

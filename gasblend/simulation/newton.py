@@ -51,12 +51,14 @@ def signed_root(squares: Vector) -> Vector:
 
 
 class Newton:
+    tolerance = TOLERANCE
+
     def __init__(
         self, structure: Structure, friction: PipeLaws, mixing: Mixing, preferred: Vector
     ) -> None:
         """Round a loop without friction, the flows stay as near as they can to ``preferred``."""
         self.grid, self.friction, self.mixing = structure.grid, friction, mixing
-        self.burners = Burners(self.grid)
+        self.structure, self.burners = structure, Burners(self.grid)
         self.loops = structure.loops()
         law = structure.law.copy()
         law[list(self.loops)] = -1
@@ -139,7 +141,7 @@ class Newton:
         best, idle = point, 0
         solve: Solver | None = None
         for count in range(MOST_STEPS):
-            if best.worst <= TOLERANCE or idle > (0 if best.has_converged else PATIENCE):
+            if best.worst <= self.tolerance or idle > (0 if best.has_converged else PATIENCE):
                 break
             # Far from the solution, the blends' response is a poor guide.
             is_coupled = not self.mixing.is_uniform and (is_near or count > 1) and idle % 6 < 4
@@ -170,15 +172,22 @@ class Newton:
         """The flows, with zero for those that count as none."""
         return np.where(np.abs(flow) >= self.band, flow, 0.0)
 
+    def _content(self, streams: Streams, blends: Vector) -> Content:
+        return pipe_content(self.friction, streams, blends, self.memory)
+
+    def _taken(self, squares: Vector, flow: Vector, blends: Vector) -> Vector:
+        """By node, what does not leave through an edge."""
+        traded = np.bincount(self.grid.place, self.grid.withdrawals(blends), self.grid.size)
+        return np.add(traded, self.burners.burnt(squares, flow, blends), dtype=float)
+
     def _evaluate(self, squares: Vector, flow: Vector) -> Point:
         grid, friction, rubbing = self.grid, self.friction, self.friction.edges
         streams = streams_of(flow, self.band * self.passes_gas)
         blends = self.mixing.blends(streams)
-        content = pipe_content(friction, streams, blends, self.memory)
+        content = self._content(streams, blends)
         slopes = friction.linearise(squares, flow[rubbing], content.blend)
         balance = np.bincount(grid.head, flow, grid.size) - np.bincount(grid.tail, flow, grid.size)
-        balance -= np.bincount(grid.place, grid.withdrawals(blends), grid.size)
-        balance = balance - self.burners.burnt(squares, flow, blends)
+        balance = balance - self._taken(squares, flow, blends)
         balance[grid.is_floating] = 0.0
         start, end = squares[grid.tail], squares[grid.head]
         laws, value = np.zeros(len(flow)), self.value
@@ -200,7 +209,7 @@ class Newton:
         return Point(squares, flow, streams, blends, content, slopes, errors, relative, worst)
 
     def _solver(self, point: Point, is_coupled: bool, is_first: bool) -> Solver:
-        blocks = self._balance_blocks() + self._law_blocks(point, is_first)
+        blocks = self._balance_blocks(point) + self._law_blocks(point, is_first)
         blocks += self.burners.blocks(point.squares, point.flow, point.blends)
         if not is_coupled:
             return self.hydraulics.factorise(blocks)
@@ -211,7 +220,7 @@ class Newton:
         )
         return lambda right: solve(np.append(right, np.zeros(more)))
 
-    def _balance_blocks(self) -> list[Block]:
+    def _balance_blocks(self, point: Point) -> list[Block]:
         grid = self.grid
         floating = np.flatnonzero(grid.is_floating)
         blocks: list[Block] = [(floating, floating, 1.0)]

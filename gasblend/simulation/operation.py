@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 
-from gasblend.arrays import Vector
+from gasblend.arrays import Indices, Mask, Vector
 from gasblend.case.findings import list_some
 from gasblend.case.kinds import kind_of
+from gasblend.case.result import State
 from gasblend.policy import POLICY
 from gasblend.simulation.control import CLOSED, Choice, Equation, Setting
 from gasblend.simulation.friction import PipeLaws
@@ -28,6 +30,8 @@ class NoSolution(Exception):
 
 
 class Operation:
+    sought = "steady state"
+
     def __init__(
         self,
         grid: Grid,
@@ -35,23 +39,31 @@ class Operation:
         is_late: Callable[[], bool] = lambda: False,
     ) -> None:
         self.rounds, self.is_late = rounds, is_late
-        self.grid, self.friction, self.mixing = grid, PipeLaws(grid), Mixing(grid)
+        self.grid, self.friction = grid, PipeLaws(grid)
         self.settings = {edge: control.aim for edge, control in grid.controls.items()}
         self.reluctant: frozenset[int] = frozenset()
         self.preferred = np.zeros(len(grid.tail))
         self.steps = 0
         self.dispatched: Vector | None = None
         """Of several steady states, a dispatch means the one nearest to its own pressures."""
-        if (dispatch := grid.plan.dispatch) is not None:
-            stated = [dispatch["junction"][name]["pressure"] for name in grid.ids]
-            self.dispatched = np.array([each or grid.pressure_scale for each in (*stated, None)])
-            pipes = grid.tables["pipe"].ids
-            self.preferred[: grid.pipes] = [dispatch["pipe"][name]["flow"] for name in pipes]
-            for edge, control in enumerate(grid.plan.controls, grid.pipes):
-                self.preferred[edge] = flow = dispatch[control.table][control.name]["flow"]
-                self.settings[edge] = control.as_dispatched(flow)
-            for edge, shares in zip(grid.feeds.tolist(), grid.shares, strict=True):
-                self.preferred[edge] = -grid.planned[list(shares)].sum()
+        if grid.plan.dispatch is not None:
+            self._start_from(grid.plan.dispatch)
+
+    @cached_property
+    def mixing(self) -> Mixing:
+        return Mixing(self.grid)
+
+    def _start_from(self, dispatch: State) -> None:
+        grid = self.grid
+        stated = [dispatch["junction"][name]["pressure"] for name in grid.ids]
+        self.dispatched = np.array([each or grid.pressure_scale for each in (*stated, None)])
+        pipes = grid.tables["pipe"].ids
+        self.preferred[: grid.pipes] = [dispatch["pipe"][name]["flow"] for name in pipes]
+        for edge, control in enumerate(grid.plan.controls, grid.pipes):
+            self.preferred[edge] = flow = dispatch[control.table][control.name]["flow"]
+            self.settings[edge] = control.as_dispatched(flow)
+        for edge, shares in zip(grid.feeds.tolist(), grid.shares, strict=True):
+            self.preferred[edge] = -grid.planned[list(shares)].sum()
 
     def run(self) -> tuple[Vector, Vector, Vector]:
         """The pressures, the flows and the junctions' blends; or NoSolution."""
@@ -69,11 +81,24 @@ class Operation:
 
     def _switch_units(self) -> tuple[Vector, Vector, Vector]:
         self.settings = self._with({})
-        start, seen = None, set()
+        newton, point = self.settle(None)
+        flow = newton.significant(point.flow)
+        flow = self._without_eddies(newton.structure, point, flow, newton.band)
+        pressure = signed_root(point.squares) * self.grid.pressure_scale
+        return pressure, flow, self._without_traces(point, flow)
+
+    def _newton(self) -> Newton:
+        structure = Structure(self.grid, self.settings, self.reluctant)
+        return Newton(structure, self.friction, self.mixing, self.preferred)
+
+    def _unsupported(self, settings: dict[int, Setting]) -> tuple[Mask, Indices]:
+        return Structure(self.grid, settings).unsupported()
+
+    def settle(self, start: Point | None) -> tuple[Newton, Point]:
+        """The solution at which no unit switches, and the equations that it solves."""
+        seen = set()
         for attempt in range(self.rounds):
-            structure = Structure(self.grid, self.settings, self.reluctant)
-            newton = Newton(structure, self.friction, self.mixing, self.preferred)
-            point = None
+            newton, point = self._newton(), None
             if attempt == 0 and self.dispatched is not None:
                 start = newton.point_at(self.dispatched, self.preferred)
                 point = newton.polish(start) if start.worst < AGREEMENT else None
@@ -89,13 +114,12 @@ class Operation:
             reluctant = self.reluctant | self._wrong_way(newton, flow)
             if settings == self.settings and reluctant == self.reluctant:
                 self._refuse_faults(newton, point, list(clashes))
-                flow = self._without_eddies(structure, point, flow, newton.band)
-                return pressure, flow, self._without_traces(point, flow)
+                return newton, point
             restless = [edge for edge in settings if settings[edge] != self.settings[edge]]
             self.settings, self.reluctant = settings, reluctant
             start = point if point.has_converged else None
         raise NoSolution(
-            f"No steady state was found: {list_some(map(self.grid.label, restless), 5)} kept "
+            f"No {self.sought} was found: {list_some(map(self.grid.label, restless), 5)} kept "
             "switching. Check the set points there."
         )
 
@@ -180,7 +204,7 @@ class Operation:
         while spare or sum(s.equation is Equation.OUTLET for s in settings.values()) > len(
             grid.feeds
         ):
-            is_loose, blamed = Structure(grid, settings).unsupported()
+            is_loose, blamed = self._unsupported(settings)
             if not is_loose.any():
                 break
             border = [e for e in spare if is_loose[grid.tail[e]] != is_loose[grid.head[e]]]
@@ -207,8 +231,8 @@ class Operation:
             worst = int(np.nan_to_num(point.relative, nan=np.inf).argmax())
             is_node = worst < grid.size
             where = f"junction {grid.ids[worst]}" if is_node else grid.label(worst - grid.size)
-            message = f"No steady state was found in {self.steps:,} steps; the error is largest at "
-            message += f"{where}."
+            message = f"No {self.sought} was found in {self.steps:,} steps; the error is largest "
+            message += f"at {where}."
             if self.friction.lift.any() and not self.mixing.is_uniform:
                 message += " Gases of different weight may keep turning over in loops on slopes."
             raise NoSolution(message)

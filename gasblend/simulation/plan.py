@@ -1,25 +1,31 @@
 """What a simulation is told: how each unit is run, what is traded, and where pressure is held."""
 
 from collections import defaultdict
+from collections.abc import Callable, Container
 from dataclasses import dataclass, field
+from functools import reduce
 
+import numpy as np
+
+from gasblend.arrays import Vector
 from gasblend.case.directions import flow_range
 from gasblend.case.findings import list_some
 from gasblend.case.kinds import implementation_of, kind_of, two_way_tables
-from gasblend.case.records import Edge
-from gasblend.case.result import State
-from gasblend.case.schema import edge_tables, trader_tables
-from gasblend.case.tables import Table, Tables
+from gasblend.case.records import Delivery, Edge, Receipt, Storage, Transfer
+from gasblend.case.result import Row, State
+from gasblend.case.schema import edge_tables, fields, trader_tables
+from gasblend.case.tables import Tables
 from gasblend.simulation.control import Control, Equation, Setting
+from gasblend.verification.check import filled
 
 
 @dataclass
 class Plan:
     controls: list[Control[Edge]]
     """For every edge but the pipes."""
-    amounts: dict[str, list[float]] = field(default_factory=dict)
+    amounts: dict[str, Vector]
     """By table, the kg/s that each row injects (a receipt) or withdraws (the rest)."""
-    energies: list[float] = field(default_factory=list)
+    energies: Vector
     """The MJ/s of each delivery that is stated by energy, and 0 for the rest."""
     pressures: dict[str, float] = field(default_factory=dict)
     """Of the junctions whose pressure is held and whose balance is free."""
@@ -33,36 +39,53 @@ class Plan:
 
 
 def plan_from_case(tables: Tables) -> Plan:
-    plan = Plan(_controls(tables, None))
+    amounts, energies = set_amounts(lambda table, field: tables[table].numbers(field))
+    plan = Plan(controls_of(tables, None), amounts, energies)
     plan.pressures = {n: j.slack_pressure for n, j in tables["junction"].having("slack_pressure")}
     for control in plan.controls:
         if control.default:
             plan.defaults[control.default].append(control.name)
-    _add_deliveries(plan, tables["delivery"])
-    _add_receipts(plan, tables["receipt"])
-    for table in two_way_tables():
-        plan.amounts[table] = []
-        for name, unit in zip(tables[table].ids, tables[table].rows, strict=True):
-            amount = unit.withdrawal_nominal
-            if amount is None:
-                low = flow_range(unit)[0]
-                amount = min(max(0.0, low), unit.withdrawal_max)
-                if low < unit.withdrawal_max and unit.junction_id not in plan.pressures:
-                    plan.defaults["transfers and stores move the least they may"].append(name)
-            plan.amounts[table].append(amount)
+    for table in ("delivery", "receipt", *two_way_tables()):
+        unset = np.isnan(tables[table].numbers(f"{quantity_of(table)}_nominal"))
+        for at in np.flatnonzero(unset).tolist():
+            if rule := _default_amount(tables[table].rows[at], plan.pressures):
+                plan.defaults[rule].append(tables[table].ids[at])
     return plan
+
+
+def quantity_of(table: str) -> str:
+    """What a result calls the amount of a trader."""
+    return "injection" if table == "receipt" else "withdrawal"
+
+
+def set_amounts(numbers: Callable[[str, str], Vector]) -> tuple[dict[str, Vector], Vector]:
+    """A plan's amounts and energies, from the case's columns by table and field."""
+
+    def first(table: str, *names: str) -> Vector:
+        return reduce(filled, (numbers(table, name) for name in names))
+
+    mass = first("delivery", "withdrawal_nominal", "withdrawal_fixed", "withdrawal_max")
+    energies = np.where(np.isnan(mass), first("delivery", "energy_fixed", "energy_max"), 0.0)
+    amounts = {"delivery": filled(mass, 0.0)}
+    amounts["receipt"] = first("receipt", "injection_nominal", "injection_min")
+    for table in two_way_tables():
+        low = numbers(table, "withdrawal_min") if "withdrawal_min" in fields(table) else 0.0
+        least = np.minimum(np.maximum(low, 0.0), numbers(table, "withdrawal_max"))
+        amounts[table] = filled(numbers(table, "withdrawal_nominal"), least)
+    return amounts, energies
 
 
 def plan_from_dispatch(tables: Tables, dispatch: State) -> Plan:
     """A slack that supplies nothing is not held, as it could not take up the solver's rounding."""
-    plan = Plan(_controls(tables, dispatch), dispatch=dispatch)
-    supplied = set()
+    amounts, supplied = {}, set()
     for table in trader_tables():
-        quantity, sign = ("injection", 1) if table == "receipt" else ("withdrawal", -1)
-        plan.amounts[table] = [dispatch[table][name][quantity] for name in tables[table].ids]
-        places = zip(tables[table].column("junction_id"), plan.amounts[table], strict=True)
+        quantity, sign = quantity_of(table), 1 if table == "receipt" else -1
+        stated = [dispatch[table][name][quantity] for name in tables[table].ids]
+        amounts[table] = np.array(stated, dtype=float)
+        places = zip(tables[table].column("junction_id"), stated, strict=True)
         supplied |= {junction for junction, amount in places if sign * amount > 0}
-    plan.energies = [0.0] * len(plan.amounts["delivery"])
+    energies = np.zeros(len(amounts["delivery"]))
+    plan = Plan(controls_of(tables, dispatch), amounts, energies, dispatch=dispatch)
     slacks = tables["junction"].having("slack_pressure")
     plan.pressures = {name: row.slack_pressure for name, row in slacks if name in supplied}
     return plan
@@ -85,34 +108,28 @@ def plan_from_estimate(tables: Tables, estimate: State) -> Plan:
     return plan
 
 
-def _controls(tables: Tables, dispatch: State | None) -> list[Control[Edge]]:
+def controls_of(tables: Tables, dispatch: State | None) -> list[Control[Edge]]:
     return [
-        implementation_of(table, "simulation", f"{kind_of(table).title}Control")(
-            table, name, record, dispatch and dispatch[table][name]
-        )
+        control_of(table, name, record, dispatch and dispatch[table][name])
         for table in edge_tables()
         if table != "pipe"
         for name, record in zip(tables[table].ids, tables[table].rows, strict=True)
     ]
 
 
-def _add_deliveries(plan: Plan, deliveries: Table) -> None:
-    masses = list(deliveries.column("withdrawal_nominal"))
-    plan.amounts["delivery"], plan.energies = masses, [0.0] * len(masses)
-    for position in [i for i, mass in enumerate(masses) if mass is None]:
-        row = deliveries.rows[position]
-        masses[position] = row.withdrawal_fixed or row.withdrawal_max or 0.0
-        plan.energies[position] = row.energy_fixed or row.energy_max or 0.0
-        if row.withdrawal_max or row.energy_max:
-            plan.defaults["deliveries take their maximum"].append(deliveries.ids[position])
+def control_of(table: str, name: str, record: Edge, dispatched: Row | None) -> Control[Edge]:
+    kind = implementation_of(table, "simulation", f"{kind_of(table).title}Control")
+    return kind(table, name, record, dispatched)
 
 
-def _add_receipts(plan: Plan, receipts: Table) -> None:
-    plan.amounts["receipt"] = []
-    for name, row in zip(receipts.ids, receipts.rows, strict=True):
-        amount = row.injection_nominal
-        if amount is None:
-            amount = row.injection_min
-            if amount != row.injection_max and row.junction_id not in plan.pressures:
-                plan.defaults["receipts away from a slack give their minimum"].append(name)
-        plan.amounts["receipt"].append(amount)
+def _default_amount(row: Delivery | Receipt | Transfer | Storage, held: Container[str]) -> str:
+    """The rule for a trader without a set amount, if that leaves a choice."""
+    if isinstance(row, Delivery):
+        return "deliveries take their maximum" if row.withdrawal_max or row.energy_max else ""
+    if row.junction_id in held:
+        return ""
+    if isinstance(row, Receipt):
+        is_free = row.injection_min != row.injection_max
+        return "receipts away from a slack give their minimum" if is_free else ""
+    is_free = flow_range(row)[0] < row.withdrawal_max
+    return "transfers and stores move the least they may" if is_free else ""

@@ -16,7 +16,7 @@ from gasblend.verification.readings import TOLERANCE
 
 def read_state(operation: Operation, pressure: Vector, flow: Vector, blends: Vector) -> State:
     grid = operation.grid
-    taken = _book_slacks(grid, flow, blends)
+    taken = book_slacks(grid, flow, blends)
     is_moving = flow != 0
     is_moving[grid.feeds] = False
     has_flow = np.zeros(grid.size, dtype=bool)
@@ -53,7 +53,7 @@ def _where(is_defined: Mask, values: Vector) -> list[Any]:
     return listed
 
 
-def _book_slacks(grid: Grid, flow: Vector, blends: Vector) -> Vector:
+def book_slacks(grid: Grid, flow: Vector, blends: Vector) -> Vector:
     """What each trader withdraws, with those that balance the slacks."""
     taken = grid.withdrawals(blends)
     for edge, shares in zip(grid.feeds.tolist(), grid.shares, strict=True):

@@ -79,7 +79,8 @@ class Structure:
         givers = np.append(near[is_free], tail[holders])
         takers = np.append(far[is_free], head[holders])
         links = zip(givers.tolist(), takers.tolist(), strict=True)
-        is_fed = np.array(reach(adjacency_of(grid.size, links), [group[grid.outside]]), dtype=bool)
+        sources = group[[grid.outside, *grid.stocked]].tolist()
+        is_fed = np.array(reach(adjacency_of(grid.size, links), sources), dtype=bool)
         is_beside = is_fed.copy()
         is_beside[far[is_fed[near]]] = True
         blamed = holders[~is_fed[tail[holders]] & is_beside[head[holders]]]

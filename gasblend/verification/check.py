@@ -1,6 +1,7 @@
 """What the verifier asks of each table: its equations, and the quantities that limits hold."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import repeat
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from gasblend.case.frozen import remembered
 from gasblend.case.kinds import kind_of
 from gasblend.case.limits import EQUAL, LOWER, LimitType, limits_of, ranges_of
 from gasblend.case.records import Case
-from gasblend.case.result import Result, State
+from gasblend.case.result import Result, Row, State
 from gasblend.case.schema import fields, trader_tables
 from gasblend.case.tables import Table, live_tables
 from gasblend.gas.gases import gases_of
@@ -76,7 +77,10 @@ class Check:
     def __init__(self, subject: Subject, table: Table) -> None:
         self.subject, self.table, self.ids = subject, table, table.ids
         self.gases, self.given = subject.gases, table.numbers
-        self.rows = list(map(subject.result.state[table.name].__getitem__, table.ids))
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return list(map(self.subject.result.state[self.table.name].__getitem__, self.ids))
 
     @remembered
     def found(self, field: str) -> Vector:
