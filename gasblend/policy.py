@@ -64,6 +64,19 @@ class Policy(NamedTuple):
     """Of switching units in a simulation. After the few, it is no longer near its estimate."""
     settling_work: float = 1e6
     """Steps of time times junctions for a simulation to settle, which is some seconds."""
+    simulated_size: int = 25_000_000
+    simulated_segments: int = 1_000_000
+    """Steps times segments, and segments alone, in a simulation. Either takes some gigabytes."""
+    step_error: float = 5e-4
+    shortest_step: float = 60.0
+    """A simulation halves a step that errs by more in a pressure, relative, down to these seconds.
+    Below them the gas's inertia, which is left out, matters as much."""
+    slices: int = 12
+    """Of a step, in which junctions mix. An hour's slug then keeps its peak through dozens."""
+    batches: int = 32
+    """For each segment. Gas crosses one in a few hours at most, unless it all but stands still."""
+    gas_passes: int = 25
+    """Between pressures and gas in a step. A shorter step converges sooner than more passes."""
     branches: int = 4
     """The local optima that a sweep follows. Each costs a solve at every point."""
 

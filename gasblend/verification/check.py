@@ -148,8 +148,11 @@ class EdgeCheck(Check):
         self.blend = filled(np.vstack([self.found("h2_fraction"), self.source.blend[1:]]), 0.0)
         self.highest = np.maximum(self.start.pressure, self.end.pressure)
         self.is_closed = self.is_in_state("closed")
-        subject.enter(self.start, -self.flow, self.blend)
-        subject.enter(self.end, self.flow, self.blend)
+        self.enter_flows()
+
+    def enter_flows(self) -> None:
+        self.subject.enter(self.start, -self.flow, self.blend)
+        self.subject.enter(self.end, self.flow, self.blend)
 
     def is_in_state(self, state: str) -> Mask:
         if not kind_of(self.table.name).has_state:

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gasblend.arrays import Vector
 from gasblend.case.result import Limit
 from gasblend.case.schema import fields
-from gasblend.verification.check import Check
+from gasblend.verification.check import Check, Comparison
 
 TOLERANCE = 1e-6
 
@@ -32,14 +33,19 @@ def broken_limits(readings: list[Reading]) -> tuple[Limit, ...]:
     return tuple(reading.as_limit() for reading in readings if reading.excess > TOLERANCE)
 
 
+def excess_of(check: Check, comparison: Comparison) -> Vector:
+    field, limit, value, side, _ = comparison
+    floor = check.floors().get(fields(check.table.name)[field].unit or "1", 1.0)
+    difference = (value - limit) / np.maximum(abs(limit), floor)
+    return side * difference if side else abs(difference)
+
+
 def read_limits(check: Check) -> list[Reading]:
     """The limits of one table that bind, or that are broken however slightly."""
-    table, floors = check.table.name, check.floors()
+    table = check.table.name
     found: list[tuple[int, Reading]] = []
-    for field, limit, value, side, is_telling in check.comparisons():
-        floor = floors.get(fields(table)[field].unit or "1", 1.0)
-        difference = (value - limit) / np.maximum(abs(limit), floor)
-        excess = side * difference if side else abs(difference)
+    for comparison in check.comparisons():
+        (field, limit, value, _, is_telling), excess = comparison, excess_of(check, comparison)
         is_binding = (excess > -TOLERANCE) & is_telling
         if len(at := np.flatnonzero(is_binding | (excess > 0))):
             columns = (column[at].tolist() for column in (limit, value, excess, is_binding))

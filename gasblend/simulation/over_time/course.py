@@ -1,0 +1,132 @@
+"""The plan of each step: from the case's set points, or from a dispatch."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gasblend.arrays import Mask, Vector
+from gasblend.case.kinds import kind_of
+from gasblend.case.result import Result, State
+from gasblend.case.schema import edge_tables, fields
+from gasblend.simulation.grid import TRADER_TABLES
+from gasblend.simulation.plan import (
+    Plan,
+    control_of,
+    plan_from_case,
+    plan_from_dispatch,
+    quantity_of,
+    set_amounts,
+)
+from gasblend.verification.over_time_simulation.timeline import Timeline
+
+_SETTING = "_nominal", "_fixed", "_setpoint"
+"""A series on such a field takes the place of what a steady dispatch says."""
+
+
+class Course:
+    def __init__(self, timeline: Timeline, dispatch: Result | None) -> None:
+        self.timeline, tables, every = timeline, timeline.tables, np.arange(timeline.steps)
+        self.dispatch, self.is_replay = dispatch, dispatch is not None and bool(dispatch.series)
+        self.amounts, self.energies = set_amounts(lambda *key: timeline.numbers(*key, every))
+        if dispatch is None:
+            self.first = plan_from_case(tables)
+        else:
+            self.first = plan_from_dispatch(tables, self._dispatched(0) or {})
+            self._take_amounts(dispatch)
+        self.held = self._slacks()
+        self.anchors: dict[str, float] = {}
+        """The junctions that are held in place of a slack."""
+        self._controls = list(self.first.controls)
+        self._varying: dict[int, dict[str, Vector]] = {}
+        """By the position of a control, the series of its record."""
+        places = {(each.table, each.name): at for at, each in enumerate(self._controls)}
+        for (table, field), (positions, series) in timeline.series.items():
+            for position, values in zip(positions, series.T, strict=True):
+                if (at := places.get((table, tables[table].ids[position]))) is not None:
+                    self._varying.setdefault(at, {})[field] = values
+
+    def flow_scale(self) -> float:
+        """The mean withdrawal over the whole horizon."""
+        heating = self.timeline.gases.calorific_value.natural_gas
+        taken = [self.amounts[table] for table in TRADER_TABLES[1:]] + [self.energies / heating]
+        count = sum(np.count_nonzero(each > 0) for each in taken)
+        return float(sum(each[each > 0].sum() for each in taken) / max(count, 1))
+
+    def plan(self, step: int) -> Plan:
+        """Only a unit whose values change gets a new record."""
+        dispatch, junctions = self._dispatched(step), self.timeline.tables["junction"]
+        controls = self._controls = list(self._controls)
+        for at in range(len(controls)) if self.is_replay else self._varying:
+            control, series = controls[at], self._varying.get(at, {})
+            table, name, record = control.table, control.name, control.record
+            if changes := {
+                k: float(v[step]) for k, v in series.items() if v[step] != getattr(record, k)
+            }:
+                record = record.replace(**changes)
+            if changes or self.is_replay or not step:
+                is_own = not self.is_replay and any(key.endswith(_SETTING) for key in series)
+                row = None if is_own or dispatch is None else dispatch[table][name]
+                controls[at] = control_of(table, name, record, row)
+        slacks = self.timeline.numbers("junction", "slack_pressure", np.array([step]))[0]
+        pressures = {junctions.ids[at]: float(slacks[at]) for at in np.flatnonzero(self.held)}
+        return replace(
+            self.first,
+            controls=controls,
+            amounts={table: values[step] for table, values in self.amounts.items()},
+            energies=self.energies[step],
+            pressures=self.anchors | pressures,
+            dispatch=dispatch,
+        )
+
+    def supplied(self, step: int) -> Vector:
+        """The blend that each trader would inject."""
+        blends = [self.timeline.supplied(table, np.array([step]))[:, 0] for table in TRADER_TABLES]
+        return np.hstack(blends).T
+
+    def _dispatched(self, step: int) -> State | None:
+        if self.dispatch is None or not self.is_replay:
+            return self.dispatch.state if self.dispatch else None
+        series, state = self.dispatch.series, {}
+        for name, table in self.timeline.tables.items():
+            rows = state[name] = {each: {} for each in table.ids}
+            for field in read_fields(name):
+                for each, row in rows.items():
+                    values = series.get(f"{name}.{each}.{field}")
+                    row[field] = values[step] if values else None
+        return state
+
+    def _take_amounts(self, dispatch: Result) -> None:
+        for name, amounts in self.amounts.items():
+            is_own = np.zeros(amounts.shape[1], dtype=bool)
+            if self.is_replay:
+                paths = (
+                    f"{name}.{each}.{quantity_of(name)}" for each in self.timeline.tables[name].ids
+                )
+                traded = np.array([dispatch.series[path] for path in paths], dtype=float).T
+            else:
+                traded = self.first.amounts[name]
+                for (table, field), (positions, _) in self.timeline.series.items():
+                    is_own[positions if table == name and field.endswith(_SETTING) else []] = True
+            amounts[:, ~is_own] = traded[..., ~is_own]
+            if name == "delivery":
+                self.energies[:, ~is_own] = 0.0
+
+    def _slacks(self) -> Mask:
+        """As in a steady state, a dispatch holds only those that supply gas at some time."""
+        tables = self.timeline.tables
+        is_slack = ~np.isnan(tables["junction"].numbers("slack_pressure"))
+        supplies = np.full(len(is_slack), self.dispatch is None)
+        for table, amounts in self.amounts.items():
+            gives = (amounts > 0 if table == "receipt" else amounts < 0).any(axis=0)
+            supplies[tables[table].places("junction_id", tables["junction"])[gives]] = True
+        return is_slack & supplies
+
+
+def read_fields(table: str) -> list[str]:
+    """Those of a dispatch that a simulation follows."""
+    if table in TRADER_TABLES:
+        return [quantity_of(table)]
+    if table not in edge_tables():
+        return ["pressure"]
+    wanted = "flow", "state", kind_of(table).ratio
+    return [field for field in fields(table, "result") if field in wanted]

@@ -1,0 +1,1 @@
+"""The equations and limits of a simulation over time, for many moments at once."""
