@@ -8,7 +8,6 @@ from .api import load_result as load_result
 from .api import orient as orient
 from .api import save as save
 from .api import simulate as simulate
-from .api import solve as solve
 from .api import validate as validate
 from .api import verify as verify
 from .case.findings import CaseError as CaseError
@@ -29,6 +28,7 @@ from .report.api import settle as settle
 from .report.api import write_report as write_report
 from .study.batch import solve_many as solve_many
 from .study.benchmarks import bench as bench
+from .study.steps import solve as solve
 from .study.studies import run_study as run_study
 from .study.sweeps import sweep as sweep
 from .study.table import Sweep as Sweep

@@ -37,6 +37,7 @@ from gasblend.options import SolveKeywords, SolveOptions, options_of, takes
 if TYPE_CHECKING:
     from gasblend.model.model import Model
     from gasblend.solving.orient import Orientation
+    from gasblend.solving.over_time.steps import SolveAll
     from gasblend.verification.verify import Verification
 
 CaseLike = Case | StrPath | dict[str, Any]
@@ -109,22 +110,18 @@ def with_checks(loaded: Loaded, checks: Iterable[Finding]) -> list[Finding]:
     return loaded.findings + loaded.origin.mark(f for f in checks if (f.code, f.keys) not in known)
 
 
-@takes(SolveOptions)
-def solve(
-    source: CaseLike | Model, *, progress: Tell | None = None, **options: Unpack[SolveKeywords]
+def solve_with(
+    source: CaseLike | Model, chosen: SolveOptions, solve_all: SolveAll | None
 ) -> Result:
-    """Find the best dispatch and its prices. An invalid case raises CaseError.
-
-    A case without a solution is no error: the result's ``status`` says so.
-    """
+    """``gasblend.solve``, which is in ``study`` beside the processes that it can use."""
     from gasblend.model.model import Model
     from gasblend.solving.solve import solve_case
 
-    chosen = options_of(SolveOptions, {"progress": progress, **options})
     if isinstance(source, Model):
         return dataclasses.replace(solve_case(source, chosen), case=source.case)
     case, findings = _checked(source, chosen)
-    return with_warnings(dataclasses.replace(solve_case(case, chosen), case=case), findings)
+    result = solve_case(case, chosen, solve_all)
+    return with_warnings(dataclasses.replace(result, case=case), findings)
 
 
 def build_model(source: CaseLike, formulation: str = "inflow", problem: str = "market") -> Model:
@@ -150,11 +147,17 @@ def verify(source: CaseLike, result: ResultLike) -> Verification:
 
 
 def simulate(
-    source: CaseLike, dispatch: ResultLike | None = None, *, checks: bool = True
+    source: CaseLike,
+    dispatch: ResultLike | None = None,
+    *,
+    checks: bool = True,
+    step: float | None = None,
+    segment_length: float | None = None,
 ) -> Result:
     """The pressures, flows and blends that the case's set points, or a solved ``dispatch``, give.
 
     ``checks=False`` is for loops: it skips validation, verification and the report of limits.
+    Over time, ``step`` is the longest internal step in s, and ``segment_length`` is in m.
     """
     from gasblend.simulation import simulate as simulation
     from gasblend.simulation.preconditions import check_simulation
@@ -162,12 +165,13 @@ def simulate(
     stated = None if dispatch is None else load_result(dispatch)
     if not checks:
         case = source if isinstance(source, Case) else load(source)
-        return dataclasses.replace(simulation.find_state(case, stated), case=case)
+        result = simulation.find_state(case, stated, step, segment_length)
+        return dataclasses.replace(result, case=case)
     loaded = _read(source, {})
     findings = with_checks(loaded, check_simulation(loaded.case, stated is not None))
     refuse_errors(findings)
     warn(findings)
-    result = simulation.simulate_checked(loaded.case, stated)
+    result = simulation.simulate_checked(loaded.case, stated, step, segment_length)
     return with_warnings(dataclasses.replace(result, case=loaded.case), findings)
 
 

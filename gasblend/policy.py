@@ -80,6 +80,18 @@ class Policy(NamedTuple):
     branches: int = 4
     """The local optima that a sweep follows. Each costs a solve at every point."""
 
+    linked_size: int = 100_000
+    """Steps times segments and junctions in one program. That takes a gigabyte or two."""
+    unlinked_size: int = 2_000_000
+    """Steps times junctions that are solved one by one: beyond, the result alone is that large."""
+    small_horizon: int = 5000
+    """Variables. Up to here a second start costs under a second."""
+    switched_steps: int = 1000
+    """Steps times junctions up to which the modes of every step's steady optimum are tried too."""
+    turning_rounds: int = 5
+    """Of turning the flows that have come to rest. Later ones gain next to nothing."""
+    replay_refinement: int = 4
+    """How many times shorter the steps and segments of a replay are than those of its plan."""
     checked_steps: int = 8
     """Beside the first, the steps that get every steady check. Limits are compared in all."""
 

@@ -52,3 +52,8 @@ def with_segments(case: Case, length: float) -> tuple[Case, dict[str, Segments]]
             pipes[link] = pipe.replace(fr_junction=start, to_junction=end, **sizes)
         chains[name] = Segments(inner, links, math.pi / 4 * pipe.diameter**2 * pipe.length / count)
     return case.replace(junction=junctions, pipe=pipes, series=None), chains
+
+
+def segmented(case: Case) -> tuple[Case, dict[str, Segments]]:
+    """With the segments that a solve uses: its own, or none without linepack."""
+    return with_segments(case, case.time.segment_length) if case.time.has_linepack else (case, {})

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cache
+from statistics import fmean
 from typing import Any
 
 from gasblend.case.edit import expand_path
+from gasblend.case.findings import UsageError
 from gasblend.case.frozen import Record, remembered
 from gasblend.case.records import Case
 from gasblend.case.schema import alternatives, table_names, trader_tables
@@ -50,6 +52,24 @@ def case_with(case: Case, values: Mapping[Keys, float]) -> Case:
     return case.replace(series=None, **changed)
 
 
+def mean_case(case: Case) -> Case:
+    return case_with(case, {keys: fmean(values) for keys, values in series_by_field(case).items()})
+
+
+def time_of(case: Case) -> dict[str, Any]:
+    """A result's ``time``."""
+    return {"step": case.time.step} | ({"start": case.time.start} if case.time.start else {})
+
+
+def require_steady(case: Case) -> None:
+    if case.series:
+        raise UsageError(
+            "This needs a steady case, but the case has series. `solve`, `simulate` and `verify` "
+            "work over time. To use the case's own values, remove them: --set series=null."
+        )
+
+
+@remembered
 def is_linked(case: Case) -> bool:
     """Whether linepack, a ramp or an inventory ties the steps to each other."""
     tables = live_tables(case_at(case, 0))

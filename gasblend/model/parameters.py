@@ -44,3 +44,9 @@ def substitute(value: Any, replacements: dict[Place, Any]) -> Any:
     for position, inner in below.items():
         items[position] = substitute(items[position], inner)
     return type(value)(items) if type(value) in (list, tuple) else type(value)(*items)
+
+
+def number_at(value: Any, place: Place) -> float:
+    for position in place:
+        value = _parts(value)[position]
+    return value

@@ -9,6 +9,7 @@ from gasblend.case.kinds import implementation_of, kind_of
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.schema import edge_tables, trader_tables
+from gasblend.case.series import require_steady
 from gasblend.case.tables import live_tables
 from gasblend.gas.admissible import Limits, as_hydrogen_range, mixes_of, quality_limits
 from gasblend.gas.constants import AIR_GAS_CONSTANT
@@ -32,6 +33,7 @@ def prepare(case: Case, scales: Scales, configuration: Configuration | None = No
 
 def list_components(case: Case, scales: Scales, configuration: Configuration) -> Network:
     """The network before anything is known of where gas can go."""
+    require_steady(case)
     index = {name: position for position, (name, _) in enumerate(in_service(case, "junction"))}
     arcs, closed, traders = [], [], []
     for table in (*edge_tables(), *trader_tables()):

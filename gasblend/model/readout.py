@@ -3,26 +3,40 @@
 import math
 from collections.abc import Callable
 from functools import cache
+from typing import Protocol
 
 import numpy as np
 import pyomo.core as pyo
 
 from gasblend.case.kinds import kind_of
+from gasblend.case.records import Case
 from gasblend.case.result import Row, State, blank_state
 from gasblend.case.schema import fields
 from gasblend.gas.electrolysis import receipt_row
 from gasblend.gas.gases import FixedBlend
 from gasblend.gas.rows import delivery_rows, junction_rows, velocity
+from gasblend.model.algebra import Algebra
 from gasblend.model.components.compressor import CompressorLaw
 from gasblend.model.components.regulator import StationLaw
-from gasblend.model.model import Model
 from gasblend.model.modes import Key, Mode
+from gasblend.model.network import Network
 
 NO_FLOW = 1e-7
 """Scaled flows below this are what an interior-point solver leaves of zero."""
 
 
-def read_state(model: Model) -> State:
+class Solved(Protocol):
+    """A model, or one period of a horizon."""
+
+    @property
+    def case(self) -> Case: ...
+    @property
+    def network(self) -> Network: ...
+    @property
+    def algebra(self) -> Algebra: ...
+
+
+def read_state(model: Solved) -> State:
     network, algebra = model.network, model.algebra
     pressures = [
         network.scales.pressure * math.sqrt(pyo.value(p)) for p in algebra.pressures_squared
@@ -48,7 +62,7 @@ def read_state(model: Model) -> State:
 
 
 def _edge_rows(
-    model: Model, pressures: list[float], blends: list[FixedBlend], amount: Callable[..., float]
+    model: Solved, pressures: list[float], blends: list[FixedBlend], amount: Callable[..., float]
 ) -> dict[Key, Row]:
     rows, gases = {}, model.network.gases
     fuels = {key: fuel for key, _, fuel in model.algebra.fuels}
@@ -96,7 +110,7 @@ def _zero_at_rest(table: str) -> list[str]:
 
 
 def _trader_rows(
-    model: Model, blends: list[FixedBlend], amount: Callable[..., float]
+    model: Solved, blends: list[FixedBlend], amount: Callable[..., float]
 ) -> dict[Key, Row]:
     network, algebra = model.network, model.algebra
     rows: dict[Key, Row] = {}

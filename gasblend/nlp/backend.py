@@ -31,6 +31,9 @@ Style = Literal[
     "smooth fine",
     "smooth moved",
     "smooth exact",
+    "horizon",
+    "horizon coarse",
+    "horizon fine",
 ]
 """How the barrier is lowered. A solver that has no such setting ignores it."""
 LOG = logging.getLogger("gasblend")

@@ -83,14 +83,15 @@ def _smooth(barrier: float, violation: float, start: Settings) -> Settings:
     }
 
 
+_ADAPTIVE: Settings = {
+    "mu_strategy": "adaptive",
+    "adaptive_mu_globalization": "kkt-error",
+    "fast_step_computation": "yes",
+}
 STYLES: dict[Style, Settings] = {
     # Closest to Ipopt's defaults: slower, but it copes with limits that leave no interior.
     "steady": {"bound_relax_factor": 1e-9, "mumps_scaling": 77, "min_refinement_steps": 1},
-    "adaptive": {
-        "mu_strategy": "adaptive",
-        "adaptive_mu_globalization": "kkt-error",
-        "fast_step_computation": "yes",
-    },
+    "adaptive": _ADAPTIVE,
     "patient": {
         "mu_linear_decrease_factor": 0.3,
         "mu_superlinear_decrease_power": 1.05,
@@ -112,7 +113,12 @@ STYLES: dict[Style, Settings] = {
     "smooth fine": _smooth(1e-5, 1e-4, _warm(1e-5, 1e-10) | {"max_iter": 20}),
     "smooth moved": _smooth(1e-5, 1e-4, _warm(1e-3, 1e-4) | {"max_iter": 150}),
     "smooth exact": _smooth(1e-9, 1e-11, _warm(1e-6, 1e-10)) | {"max_iter": 30},
+    "horizon": _ADAPTIVE,
+    "horizon coarse": _smooth(1e-6, 1e-5, {"mu_init": 1e-2, "max_iter": 150}),
+    "horizon fine": _smooth(1e-7, 1e-6, _warm(1e-5, 1e-7) | {"max_iter": 50}),
 }
+BANDED: Settings = {"mumps_pivot_order": 5}
+"""For a horizon, whose network is repeated along time: nested dissection fills in least."""
 LOOSENED = ("centred", "widely centred", "released")
 """Still gas leaves its flows no interior, so these let what is at least 0 fall slightly below.
 
@@ -182,8 +188,13 @@ class IterationCallback(casadi.Callback):
 class Ipopt:
     is_global = False
 
-    def __init__(self, program: Program, substitutions: Iterable[Substitution] = ()) -> None:
-        self.program = program
+    def __init__(
+        self,
+        program: Program,
+        substitutions: Iterable[Substitution] = (),
+        settings: Settings | None = None,
+    ) -> None:
+        self.program, self._settings = program, COMMON_OPTIONS | (settings or {})
         self.reduction = Reduction(program, substitutions)
         self._derivatives = Derivatives(program, self.reduction)
         self._callback = IterationCallback()
@@ -237,7 +248,7 @@ class Ipopt:
             asked = budget.options
             own = dict(asked.solver_options or {}) if asked.solver == DEFAULT_SOLVER else {}
             options = {
-                "ipopt": COMMON_OPTIONS | STYLES[style] | {"print_level": 5 * asked.log} | own,
+                "ipopt": self._settings | STYLES[style] | {"print_level": 5 * asked.log} | own,
                 "iteration_callback": self._callback,
                 "print_time": False,
                 "show_eval_warnings": False,

@@ -31,7 +31,7 @@ def answer(engine: Engine, attempts: Iterable[Attempt], *, prices: bool = True) 
         if not attempt.is_feasible:
             reason = reason or f"No solution was found: {attempt.message}."
             continue
-        for point in (_snapped(engine.program, attempt.point), attempt.point):
+        for point in (snapped(engine.program, attempt.point), attempt.point):
             result = _verified(engine, attempt, point, prices)
             if result.solved:
                 return result
@@ -51,7 +51,7 @@ def provenance(engine: Engine, budget: Budget) -> dict[str, Any]:
     }
 
 
-def _snapped(program: Program, point: Vector) -> Vector:
+def snapped(program: Program, point: Vector) -> Vector:
     for bound in (program.low, program.high):
         reach = SNAP * np.where(bound == 0, 1.0, np.abs(bound))
         point = np.where(np.isfinite(bound) & (np.abs(point - bound) <= reach), bound, point)

@@ -1,5 +1,6 @@
 """Solving a checked case, or a model that the user has added to."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from gasblend.case.directions import with_free_directions
@@ -17,6 +18,8 @@ from gasblend.search.local import find_local
 from gasblend.search.multistart import Found
 from gasblend.search.tie_break import at_setpoints
 from gasblend.solving.certify import certify, is_plainly_infeasible, with_notice
+from gasblend.solving.over_time.solve import solve_over_time
+from gasblend.solving.over_time.steps import SolveAll
 from gasblend.verification.remarks import remarks_on_dispatch
 
 UNPROVED = ("locally_optimal", "feasible")
@@ -24,9 +27,13 @@ RELAXED_FORMULATION = "polyhedral"
 """It gives the bound and further starts. The dispatch is still that of the exact equations."""
 
 
-def solve_case(source: Case | Model, options: SolveOptions) -> Result:
+def solve_case(
+    source: Case | Model, options: SolveOptions, solve_all: SolveAll | None = None
+) -> Result:
     """Solve a case that has passed ``check_case``, or a model."""
     case = source.case if isinstance(source, Model) else source
+    if case.series:
+        return solve_over_time(case, options, solve_all or _one_by_one)
     if options.free_direction:
         if isinstance(source, Model):
             raise UsageError("A model has fixed directions. To free them, solve the case.")
@@ -64,6 +71,10 @@ def solve_case(source: Case | Model, options: SolveOptions) -> Result:
         "total": budget.elapsed,
     }
     return replace(result, provenance=details)
+
+
+def _one_by_one(cases: Sequence[Case], options: SolveOptions) -> Iterator[Result]:
+    return (solve_case(case, options) for case in cases)
 
 
 def _search(source: Case | Model, as_drawn: Case, options: SolveOptions, budget: Budget) -> Found:

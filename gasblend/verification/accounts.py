@@ -1,12 +1,17 @@
 """What a state is worth, and which way its gas runs."""
 
+from collections.abc import Iterator
+
 from gasblend.case.kinds import station_tables, two_way_tables
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
-from gasblend.case.result import State
+from gasblend.case.result import Result, State
 from gasblend.case.schema import edge_tables
 from gasblend.gas.electrolysis import supply_price
 from gasblend.gas.gases import gases_of
+
+Residual = tuple[float, tuple[str, ...], str]
+"""A relative error, where it is, and the name of the equation."""
 
 
 def market_parts(case: Case, state: State) -> dict[str, float]:
@@ -61,3 +66,19 @@ def reversed_edges(state: State) -> tuple[str, ...]:
         for name, row in state.get(table, {}).items()
         if row["flow"] < 0
     )
+
+
+def objective_residuals(
+    result: Result, parts: dict[str, float], served: float
+) -> Iterator[Residual]:
+    """Against the market's parts and the weighted withdrawal, which over time are means."""
+    size, objective = max(*map(abs, parts.values()), 1e-3), surplus(parts)
+    for name, value in result.objective_parts.items():
+        yield abs(value - parts[name]) / size, ("objective_parts", name), "sum"
+    if result.problem == "load-shedding":
+        objective, size = served, max(served, 1e-3)
+    elif result.problem == "feasibility":
+        objective = 0.0
+    elif result.problem == "custom":  # The objective is the user's own, and not in the case.
+        return
+    yield abs((result.objective or 0.0) - objective) / size, ("objective",), "objective"

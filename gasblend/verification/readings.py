@@ -19,9 +19,12 @@ class Reading(NamedTuple):
     excess: float
     """By how much the limit is broken, relative; negative where there is room."""
     is_binding: bool
+    start: float | None = None
+    duration: float | None = None
+    """Over time, as for a ``Limit``."""
 
     def as_limit(self) -> Limit:
-        return Limit(".".join(self.keys), self.limit, self.value)
+        return Limit(".".join(self.keys), self.limit, self.value, None, self.start, self.duration)
 
 
 def binding_limits(readings: list[Reading]) -> tuple[Limit, ...]:

@@ -11,12 +11,16 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result, State
 from gasblend.case.tables import Tables, live_tables
 from gasblend.digest import case_digest
-from gasblend.verification.accounts import market_parts, surplus, weighted_withdrawal
+from gasblend.verification.accounts import (
+    Residual,
+    market_parts,
+    objective_residuals,
+    weighted_withdrawal,
+)
 from gasblend.verification.check import Check, Subject
+from gasblend.verification.over_time_simulation.verify import verify_simulation
+from gasblend.verification.plan.verify import verify_plan
 from gasblend.verification.readings import TOLERANCE, Reading, read_limits
-
-Residual = tuple[float, tuple[str, ...], str]
-"""A relative error, where it is, and the name of the equation."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,10 @@ def verify(case: Case, result: Result, tolerance: float = TOLERANCE) -> Verifica
     if not result.solved:
         message = f"The result is {result.status}, so it has no state to check."
         return Verification([error("no-state", ("status",), message)], None)
+    if result.problem == "simulation" and (case.series or result.series):
+        return Verification(*verify_simulation(case, result, tolerance))
+    if case.series or result.series:
+        return Verification(*verify_plan(case, result, tolerance, _verify_state))
     if findings := list(_mismatches(live_tables(case), result.state)):
         return Verification(findings, None)
     try:
@@ -78,7 +86,9 @@ def _verify_state(subject: Subject, tolerance: float) -> Verification:
     residuals = [each for check in checks for each in _worst(check, tolerance)]
     is_dispatch = subject.result.problem != "simulation"
     if is_dispatch:
-        residuals += _objective_residuals(subject.case, subject.result)
+        case, result = subject.case, subject.result
+        parts, served = market_parts(case, result.state), weighted_withdrawal(case, result.state)
+        residuals += objective_residuals(result, parts, served)
     largest = max([0.0, *(float(size) for size, _, _ in residuals)])
     for size, keys, equation in residuals:
         if not size <= tolerance:
@@ -118,18 +128,3 @@ def _mismatches(tables: Tables, state: State) -> Iterator[Finding]:
         if extra := [name for name in rows if name not in table.positions]:
             message = f"The result has {list_some(extra)}, not in service in the case."
             yield error("result-mismatch", keys, message)
-
-
-def _objective_residuals(case: Case, result: Result) -> Iterator[Residual]:
-    parts = market_parts(case, result.state)
-    size, objective = max(*map(abs, parts.values()), 1e-3), surplus(parts)
-    for name, value in result.objective_parts.items():
-        yield abs(value - parts[name]) / size, ("objective_parts", name), "sum"
-    if result.problem == "load-shedding":
-        objective = weighted_withdrawal(case, result.state)
-        size = max(objective, 1e-3)
-    elif result.problem == "feasibility":
-        objective = 0.0
-    elif result.problem == "custom":  # The objective is the user's own, and not in the case.
-        return
-    yield abs((result.objective or 0.0) - objective) / size, ("objective",), "objective"

@@ -1,0 +1,1 @@
+"""A step in time as a steady network, whose segments hold gas."""
