@@ -23,7 +23,8 @@ class Segments(NamedTuple):
 
 
 def segment_count(pipe: Pipe, length: float) -> int:
-    return max(math.ceil(pipe.length / length - 1e-9), 1)
+    """The fewest that are shorter than ``length``, which is how GasModels counts too."""
+    return math.floor(pipe.length / length + 1e-9) + 1
 
 
 def with_segments(case: Case, length: float) -> tuple[Case, dict[str, Segments]]:
