@@ -11,6 +11,8 @@ from gasblend.case.findings import UsageError, did_you_mean
 from gasblend.case.records import Case
 
 DEFAULT_FORMULATION, DEFAULT_SOLVER, DEFAULT_GAP = "inflow", "ipopt", 1e-4
+RELAXED_FORMULATION = "polyhedral"
+"""It gives the bound and further starts. The dispatch is still that of the exact equations."""
 Options = TypeVar("Options")
 Function = TypeVar("Function", bound=Callable[..., object])
 

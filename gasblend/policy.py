@@ -71,6 +71,9 @@ class Policy(NamedTuple):
     shortest_step: float = 60.0
     """A simulation halves a step that errs by more in a pressure, relative, down to these seconds.
     Below them the gas's inertia, which is left out, matters as much."""
+    halving_work: int = 2500
+    """The most internal steps to a step, times junctions and segments; but two are always allowed.
+    So a step of a large network costs no more than a steady state, unless shorter are asked for."""
     slices: int = 12
     """Of a step, in which junctions mix. An hour's slug then keeps its peak through dozens."""
     batches: int = 32

@@ -84,12 +84,16 @@ def result_options(command: Command) -> Command:
     return _output_options(with_outlet)
 
 
-def solved(name: str, reader: CaseReader, options: dict[str, Any]) -> tuple[Loaded, Result]:
+def solved(
+    name: str, reader: CaseReader, options: dict[str, Any], jobs: int = 1
+) -> tuple[Loaded, Result]:
     loaded = reader.read_valid(name, SolveOptions(**options))
     from gasblend.solving.solve import solve_case
+    from gasblend.study.steps import in_processes
 
     with status_line() as progress:
-        return loaded, solve_case(loaded.case, SolveOptions(progress=progress, **options))
+        chosen = SolveOptions(progress=progress, **options)
+        return loaded, solve_case(loaded.case, chosen, in_processes(jobs))
 
 
 def with_inputs(result: Result, loaded: Loaded, overrides: dict[str, Any]) -> Result:

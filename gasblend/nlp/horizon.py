@@ -8,6 +8,7 @@ from pyomo.core.base.var import VarData
 from scipy import sparse
 
 from gasblend.arrays import Indices, Mask, Vector
+from gasblend.model.formulation import Formulation
 from gasblend.model.over_time.blend_limits import without_implied_limits
 from gasblend.model.over_time.period import Period
 from gasblend.model.over_time.step import Step
@@ -44,12 +45,16 @@ class Horizon(Program):
     Unless it is periodic, the state before the first step has columns of its own, to be held.
     """
 
-    def __init__(self, steps: Sequence[Step], problem: Problem, is_periodic: bool) -> None:
+    def __init__(
+        self, steps: Sequence[Step], formulation: Formulation, problem: Problem, is_periodic: bool
+    ) -> None:
         self.stated = steps
         """With all their limits."""
         scale = problem.worth(steps[0].network) * steps[0].network.scales.flow
         self.sign, self.objective_factor = 1, -1 / scale
-        self.tiles, height, width = _tiles(without_implied_limits(steps), problem, scale)
+        self.tiles, height, width = _tiles(
+            without_implied_limits(steps), formulation, problem, scale
+        )
         first = self.tiles[0]
         for tile, earlier in zip(self.tiles, [self.tiles[-1], *self.tiles], strict=False):
             links, olds = tile.period.links, earlier.period.links
@@ -104,11 +109,13 @@ class Horizon(Program):
         self.constants = np.concatenate(constants)
 
 
-def _tiles(steps: Sequence[Step], problem: Problem, scale: float) -> tuple[list[Tile], int, int]:
+def _tiles(
+    steps: Sequence[Step], formulation: Formulation, problem: Problem, scale: float
+) -> tuple[list[Tile], int, int]:
     """With the counts of rows and columns. The state before each step has no columns yet."""
     kinds: list[tuple[Step, dict[Place, float]]] = []
     numbers = [_kind(step, kinds) for step in steps]
-    periods = [Period(step, list(varying), problem) for step, varying in kinds]
+    periods = [Period(step, list(varying), formulation, problem) for step, varying in kinds]
     programs = [Program(period.pyomo, scale) for period in periods]
     tiles, height, width = [], 0, 0
     for step, kind in zip(steps, numbers, strict=True):

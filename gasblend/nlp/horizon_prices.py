@@ -10,6 +10,7 @@ from scipy.sparse.linalg import splu
 from gasblend.arrays import Indices, Vector
 from gasblend.case.result import State
 from gasblend.gas.admissible import QualityLimit
+from gasblend.model.formulation import Stream
 from gasblend.model.over_time.blend_limits import limits_at
 from gasblend.nlp.backend import Attempt
 from gasblend.nlp.horizon import Horizon
@@ -31,6 +32,15 @@ def add_prices(horizon: Horizon, attempt: Attempt, states: Sequence[State]) -> N
     if not is_priced.any():
         return
     duals, blends = attempt.multipliers["lam_g0"].full().ravel()[rows].T, point[columns].T
+    formulation = horizon.tiles[0].period.formulation
+    lean, rich = (
+        (
+            duals[:2] * np.broadcast_arrays(*formulation.balances(blends[0], [Stream(1.0, g)], []))
+        ).sum(0)
+        for g in (0 * blends[0], 1 + 0 * blends[0])
+    )
+    # As in the default formulation: those of the mass balance, and of each part's mixing rule.
+    duals[:2] = lean + blends[0] * (rich - lean), lean - rich
     kinks = _kinks(horizon, places, blends, np.flatnonzero(is_priced))
     shifts = _shifts(horizon, attempt, places[:, 1], rows[:, 1], columns[:, 0], kinks)
     unit = 1 / (horizon.objective_factor * network.scales.flow)
@@ -106,8 +116,8 @@ def _shifts(
     shifts, sides = np.zeros((2, len(nodes)))
     for limit, at in kinks.items():
         sides[at] += limit.side * (limit.quantity == "h2_fraction")
-    if not sides.any():
-        return shifts
+    if not (sides.any() and horizon.tiles[0].period.formulation.shares_fractions):
+        return shifts + np.nan
     assert attempt.multipliers is not None
     values, pushes = attempt.point[columns], attempt.multipliers["lam_x0"].full().ravel()[columns]
     is_held = np.minimum(horizon.high[columns] - values, values - horizon.low[columns]) < ACTIVE

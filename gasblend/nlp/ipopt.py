@@ -117,8 +117,9 @@ STYLES: dict[Style, Settings] = {
     "horizon coarse": _smooth(1e-6, 1e-5, {"mu_init": 1e-2, "max_iter": 150}),
     "horizon fine": _smooth(1e-7, 1e-6, _warm(1e-5, 1e-7) | {"max_iter": 50}),
 }
-BANDED: Settings = {"mumps_pivot_order": 5}
-"""For a horizon, whose network is repeated along time: nested dissection fills in least."""
+BANDED: Settings = {"mumps_pivot_order": 5, "mumps_pivtol": 1e-12, "perturb_always_cd": "yes"}
+"""For a horizon, whose network is repeated along time. Nested dissection fills in least, and with
+the rows regularised no pivot need be delayed, which would double the work."""
 LOOSENED = ("centred", "widely centred", "released")
 """Still gas leaves its flows no interior, so these let what is at least 0 fall slightly below.
 

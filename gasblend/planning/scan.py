@@ -13,6 +13,7 @@ from gasblend._version import __version__
 from gasblend.case.files import StrPath
 from gasblend.case.findings import CaseError, Finding
 from gasblend.case.records import Case
+from gasblend.case.series import require_steady
 from gasblend.changes.scenarios import in_scenario, scenario_cases
 from gasblend.digest import case_digest
 from gasblend.study.journal import Keeper, Progress, work_through
@@ -135,6 +136,7 @@ def run_scan(
     progress: Callable[[Progress], None] | None = None,
 ) -> Answers:
     """With ``output``, the table is written there, and an interrupted scan resumes."""
+    require_steady(case)
     keeper = None
     if output is not None:
         check_table_path(output)

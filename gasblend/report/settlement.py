@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ import pandas as pd
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import Result
+from gasblend.case.series import steady_cases
+from gasblend.case.states import states_of
 from gasblend.gas.electrolysis import most_injection, supply_price
 from gasblend.gas.gases import Gases, gases_of
 from gasblend.gas.quality import blend_at
@@ -52,6 +55,8 @@ class Settlement:
     consumers: pd.DataFrame
     suppliers: pd.DataFrame
     totals: dict[str, float]
+    duration: float | None = None
+    """Over time, the horizon in seconds. The rates are then means, and prices are by mass."""
 
 
 def why_unsettled(result: Result) -> str | None:
@@ -68,10 +73,15 @@ def why_unsettled(result: Result) -> str | None:
 
 
 def settlement_of(case: Case, result: Result) -> Settlement:
-    consumers = _frame(dict(_consumers(case, result)), CONSUMER_COLUMNS)
-    suppliers = _frame(dict(_suppliers(case, result)), SUPPLIER_COLUMNS)
+    """Over time, each step is settled at its own prices."""
+    steps = [(case, result)]
+    if result.series:
+        states = zip(steady_cases(case), states_of(result.series, result.state), strict=True)
+        steps = [(each, replace(result, state=state)) for each, state in states]
+    consumers = _means([dict(_consumers(*each)) for each in steps], CONSUMER_COLUMNS)
+    suppliers = _means([dict(_suppliers(*each)) for each in steps], SUPPLIER_COLUMNS)
     payments, earnings = consumers["payment"].sum(), suppliers["earnings"].sum()
-    compression = market_parts(case, result.state)["compression_cost"]
+    compression = fmean(market_parts(each, own.state)["compression_cost"] for each, own in steps)
     totals = {
         "payments": payments,
         "carbon_payments": consumers["carbon_payment"].sum(),
@@ -81,9 +91,28 @@ def settlement_of(case: Case, result: Result) -> Settlement:
         "consumer_surplus": consumers["surplus"].sum(),
         "supplier_surplus": suppliers["surplus"].sum(),
         "co2_avoided": consumers["co2_avoided"].sum(),
-        "fuel_cost": _fuel_cost(case, result),
+        "fuel_cost": fmean(_fuel_cost(*each) for each in steps),
     }
-    return Settlement(consumers, suppliers, {name: float(total) for name, total in totals.items()})
+    duration = len(steps) * case.time.step if result.series else None
+    return Settlement(consumers, suppliers, {k: float(v) for k, v in totals.items()}, duration)
+
+
+def _means(steps: list[dict[tuple[str, str], Row]], columns: dict[str, str | None]) -> pd.DataFrame:
+    """A store that both takes and gives is among the consumers and among the suppliers."""
+    amount, rows = "injection" if "injection" in columns else "withdrawal", {}
+    for key in dict.fromkeys(key for step in steps for key in step):
+        own = [step[key] for step in steps if key in step]
+        trading = [row for row in own if row[amount]] or own
+        rows[key] = dict(next((r for r in trading if r["basis"] != "locational"), trading[0]))
+        for name, unit in columns.items() if len(steps) > 1 else ():
+            if unit in ("$/kg", "kg/kg"):
+                known = [
+                    (row[name], row[amount] or 1.0) for row in trading if row[name] is not None
+                ]
+                rows[key][name] = fmean(*zip(*known, strict=True)) if known else None
+            elif unit:
+                rows[key][name] = sum(row[name] for row in own) / len(steps)
+    return _frame(rows, columns)
 
 
 def _frame(rows: dict[tuple[str, str], Row], columns: dict[str, str | None]) -> pd.DataFrame:

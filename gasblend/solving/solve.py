@@ -12,7 +12,7 @@ from gasblend.digest import case_digest
 from gasblend.model.model import Model
 from gasblend.nlp.backend import Budget
 from gasblend.nlp.engine import Engine
-from gasblend.options import DEFAULT_FORMULATION, SolveOptions
+from gasblend.options import DEFAULT_FORMULATION, RELAXED_FORMULATION, SolveOptions
 from gasblend.search.answer import answer, provenance
 from gasblend.search.local import find_local
 from gasblend.search.multistart import Found
@@ -23,8 +23,6 @@ from gasblend.solving.over_time.steps import SolveAll
 from gasblend.verification.remarks import remarks_on_dispatch
 
 UNPROVED = ("locally_optimal", "feasible")
-RELAXED_FORMULATION = "polyhedral"
-"""It gives the bound and further starts. The dispatch is still that of the exact equations."""
 
 
 def solve_case(

@@ -14,6 +14,7 @@ from gasblend.api import CaseLike, load, warn
 from gasblend.case.files import StrPath
 from gasblend.case.findings import CaseError, Finding, UsageError, has_errors
 from gasblend.case.records import Case
+from gasblend.case.series import require_steady
 from gasblend.checks.checker import check_case
 from gasblend.checks.constants import check_changes
 from gasblend.convert.tables.workbook import MAX_SHEET_COLUMNS
@@ -63,6 +64,7 @@ def plan_for(
     case: Case, grid: Grid, columns: Iterable[str] | None, options: Mapping[str, object]
 ) -> Plan:
     """Refuses a case with errors that the varied fields do not mend."""
+    require_steady(case)
     keys = result_columns(case, columns)
     if len(keys) * grid.size > MOST_CELLS:
         raise UsageError(

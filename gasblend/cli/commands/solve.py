@@ -19,9 +19,17 @@ from gasblend.cli.solve_options import proof_options, solve_options
     default=None,
     help="Work on a bound for the objective, or skip it. By default small cases get a quick one.",
 )
+@click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(min=1),
+    default=1,
+    metavar="N",
+    help="Use N processes for steps in time that nothing links.",
+)
 @case_options
-def command(name: str, reader: CaseReader, outlet: Outlet, **options: Any) -> None:
+def command(name: str, reader: CaseReader, outlet: Outlet, jobs: int, **options: Any) -> None:
     """Find the best dispatch of a case, and its prices."""
     outlet.check(name)
-    loaded, result = solved(name, reader, options)
+    loaded, result = solved(name, reader, options, jobs)
     outlet.deliver(result, loaded, reader.changes)

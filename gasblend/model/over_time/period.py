@@ -15,8 +15,7 @@ from gasblend.model.algebra import Algebra
 from gasblend.model.components.pipe import Weymouth
 from gasblend.model.components.short_pipe import Lossless
 from gasblend.model.exact_form import ExactForm
-from gasblend.model.formulation import Stream
-from gasblend.model.formulations.inflow import Inflow
+from gasblend.model.formulation import Formulation, Stream
 from gasblend.model.modes import Key
 from gasblend.model.network import Arc, tracer_ranges
 from gasblend.model.over_time.step import Cell, Step, ways
@@ -37,8 +36,10 @@ class Link(NamedTuple):
 class Period:
     """``varying`` has the places of the numbers that ``take`` may change."""
 
-    def __init__(self, step: Step, varying: Sequence[Place], problem: Problem) -> None:
-        self.pyomo = pyo.ConcreteModel()
+    def __init__(
+        self, step: Step, varying: Sequence[Place], formulation: Formulation, problem: Problem
+    ) -> None:
+        self.pyomo, self.formulation = pyo.ConcreteModel(), formulation
         values = {at: number_at(step, place) for at, place in enumerate(varying)}
         self.pyomo.parameter = pyo.Param(list(values), initialize=values, mutable=True)
         self._parameters = {place: self.pyomo.parameter[at] for at, place in enumerate(varying)}
@@ -53,7 +54,7 @@ class Period:
         self.width = self.space.variable("width", 0)
         """To be held at the flow over which an open sign is rounded off."""
         self._inflows: list[list[Stream]] = [[] for _ in step.network.nodes]
-        self._net_inflows: list[list[Expression]] = [[] for _ in step.network.nodes]
+        self._outflows: list[list[Stream]] = [[] for _ in step.network.nodes]
         self._add_blends(step)
         self._add_edges()
         self._add_traders()
@@ -110,33 +111,38 @@ class Period:
         algebra = self.algebra
         flow = self.space.variable("flow", arc.key, arc.flow_min, arc.flow_max)
         algebra.flows[arc.key] = flow
-        self._net_inflows[arc.tail].append(-flow)
-        self._net_inflows[arc.head].append(flow)
         if arc.key not in self._step.two_way:
-            self._inflows[arc.head].append(algebra.stream_from(arc.tail, flow))
-            return self._inflows[arc.head][-1], flow
+            along, known = algebra.stream_from(arc.tail, flow), len(self.space.definitions)
+            stream = self.formulation.edge_stream(self.space, arc, flow, along.fraction)
+            for variable, _ in self.space.definitions[known:]:
+                variable.bounds = None, None  # They would take a share of the prices.
+            return self._pass(*arc.ends, stream._replace(tracers=along.tracers)), flow
         side = self.sides[arc.key] = self.space.variable("side", arc.key)
         # A few widths from rest this is the flow's own size, so no hydrogen seeps upstream.
         square = flow**2
         rounded = pyo.sqrt(square + self.width**2 * pyo.exp(-square / self.width**2))
         is_open = 1 - side**2
         magnitude = side * flow + is_open * rounded
-        self._inflows[arc.head].append(algebra.stream_from(arc.tail, (magnitude + flow) / 2))
-        self._inflows[arc.tail].append(algebra.stream_from(arc.head, (magnitude - flow) / 2))
+        self._pass(arc.tail, arc.head, algebra.stream_from(arc.tail, (magnitude + flow) / 2))
+        self._pass(arc.head, arc.tail, algebra.stream_from(arc.head, (magnitude - flow) / 2))
         sign = side + is_open * flow / rounded
         ends = zip(algebra.blend(arc.tail), algebra.blend(arc.head), strict=True)
         fraction, *tracers = (a if a is b else (a + b + (a - b) * sign) / 2 for a, b in ends)
         return Stream(flow, fraction, None, tuple(tracers)), magnitude
 
+    def _pass(self, tail: int, head: int, stream: Stream) -> Stream:
+        self._outflows[tail].append(stream)
+        self._inflows[head].append(stream)
+        return stream
+
     def _add_traders(self) -> None:
         algebra, space = self.algebra, self.space
         for node, stream in algebra.add_supplies():
             self._inflows[node].append(stream)
-            self._net_inflows[node].append(stream.mass)
-        for node, stream in algebra.add_consumers(Inflow()):
-            self._net_inflows[node].append(-stream.mass)
+        for node, stream in algebra.add_consumers(self.formulation):
+            self._outflows[node].append(stream)
         for _, node, fuel in algebra.fuels:
-            self._net_inflows[node].append(-fuel)
+            self._outflows[node].append(algebra.stream_from(node, fuel))
 
         def withdrawal(key: Key) -> Expression:
             taken = algebra.offtakes[key].stream.mass if key in algebra.offtakes else 0.0
@@ -159,7 +165,7 @@ class Period:
         old = [self._link(("blend", node, place), part) for place, part in enumerate(blend)]
         held, released = self._content(cell, square, blend), self._content(cell, old_square, old)
         self._inflows[node].append(Stream(released, old[0], None, tuple(old[1:])))
-        self._net_inflows[node] += [released, -held]
+        self._outflows[node].append(algebra.stream_from(node, held))
         return held * self.space.network.relative.calorific_value.at(blend)
 
     def _content(self, cell: Cell, square: VarData, blend: Blend) -> Expression:
@@ -172,10 +178,12 @@ class Period:
         space, nodes = self.space, self.space.network.nodes
         for node in (node for node, place in self.parts if not place):
             name, entering = nodes[node].id, self._inflows[node]
-            rows = [space.equate("balance", name, sum(self._net_inflows[node]))]
-            for place, part in enumerate(self.algebra.blend(node)):
+            blend = self.algebra.blend(node)
+            first, second = self.formulation.balances(blend[0], entering, self._outflows[node])
+            rows = [space.equate("balance", name, first), space.equate("h2_balance", name, second)]
+            for place, part in enumerate(blend[1:], 1):
                 mixed = sum(each.mass * (part - each.blend[place]) for each in entering)
-                rows.append(space.equate("mixing", (name, place), mixed))
+                rows.append(space.equate("tracer_balance", (name, place), mixed))
             self.algebra.balances[node] = tuple(rows)
             for limit in nodes[node].quality:
                 self.algebra.limit_quality(node, limit)

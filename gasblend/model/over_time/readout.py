@@ -54,7 +54,7 @@ def read_step(case: Case, step: Step, period: Period) -> State:
 
 
 def start_period(step: Step, period: Period, state: State, length: float) -> None:
-    """From a steady state with the same segments. Still gas is taken from the nearest that flows."""
+    """From a steady state with the same segments. Still gas is the nearest that flows."""
     network, algebra, (pressure, flow) = step.network, period.algebra, step.network.scales
     rows = [state["junction"][node.id] for node in network.nodes]
     blends = [blend_at(network.gases, row) for row in rows]

@@ -11,6 +11,7 @@ from gasblend.case.result import State
 from gasblend.case.segments import segmented
 from gasblend.case.series import case_at, mean_case, steady_cases, step_count
 from gasblend.gas.gases import gases_of
+from gasblend.model.formulation import get_formulation
 from gasblend.model.guess import choose_scales
 from gasblend.model.modes import Configuration
 from gasblend.model.over_time.readout import read_step, start_period
@@ -69,7 +70,9 @@ def _plan(
         heating = steps[0].network.relative.calorific_value
         stored = tuple(heating.at(gases.supplied_by(row)) for row in stores)
         steps[-1] = steps[-1]._replace(stored_energy=stored)
-    horizon = Horizon(steps, get_problem(budget.options.problem), is_periodic)
+    options = budget.options
+    posed = get_formulation(options.formulation), get_problem(options.problem)
+    horizon = Horizon(steps, *posed, is_periodic)
     point, initial = _started(horizon, first, start.state)
     budget.begin("solving over time")
     attempts = _attempts(HorizonSolver(horizon, budget), point)

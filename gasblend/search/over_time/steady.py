@@ -20,7 +20,7 @@ class Steady(NamedTuple):
 
 
 def steady_optimum(case: Case, budget: Budget) -> Steady:
-    """A store with an inventory cannot trade for ever, so it rests if the network can do without."""
+    """A store with an inventory cannot trade for ever, so it rests unless it is needed."""
     stores = {n: row for n, row in in_service(case, "storage") if row.inventory_max is not None}
     resting = {n: row.replace(injection_max=0.0, withdrawal_max=0.0) for n, row in stores.items()}
     found = _optimum(case.replace(storage={**case.storage, **resting}), budget)

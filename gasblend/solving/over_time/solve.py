@@ -17,7 +17,7 @@ from gasblend.case.series import is_linked, step_count
 from gasblend.digest import case_digest
 from gasblend.model.problems import get_problem
 from gasblend.nlp.backend import Budget
-from gasblend.options import DEFAULT_FORMULATION, DEFAULT_SOLVER, SolveOptions
+from gasblend.options import DEFAULT_FORMULATION, DEFAULT_SOLVER, RELAXED_FORMULATION, SolveOptions
 from gasblend.policy import POLICY
 from gasblend.simulation.over_time.run import replay
 from gasblend.solving.certify import with_notice
@@ -32,9 +32,12 @@ def solve_over_time(case: Case, options: SolveOptions, solve_all: SolveAll) -> R
     _refuse_size(case)
     budget = Budget(options)
     if is_linked(case):
+        is_relaxed = options.formulation == RELAXED_FORMULATION
+        if is_relaxed:
+            budget.options = replace(options, formulation=DEFAULT_FORMULATION)
         with paused_gc():
             result = solve_linked(case, budget)
-        if options.bound and result.solved:
+        if (options.bound or options.globally or is_relaxed) and result.solved:
             result = with_notice(result, "There is no bound for steps that are linked.")
         if budget.is_spent:
             result = with_notice(
@@ -70,16 +73,11 @@ def _refuse_options(case: Case, options: SolveOptions) -> None:
     if options.problem == EXPANSION:
         raise UsageError("An expansion needs a steady case. Remove the series, and use the peak.")
     get_problem(options.problem)
-    for is_asked, what in (
-        (options.formulation != DEFAULT_FORMULATION, f"The formulation {options.formulation}"),
-        (options.solver != DEFAULT_SOLVER, f"The solver {options.solver}"),
-        (options.globally, "A global solve"),
-    ):
-        if is_asked and is_linked(case):
-            raise UsageError(
-                f"{what} cannot take steps that linepack, a ramp or an inventory links. "
-                "Leave the option out, or set time.has_linepack to false and remove those."
-            )
+    if options.solver != DEFAULT_SOLVER and is_linked(case):
+        raise UsageError(
+            f"Only {DEFAULT_SOLVER} solves steps that linepack, a ramp or an inventory links. "
+            "Leave the solver out, or set time.has_linepack to false and remove those."
+        )
 
 
 def _refuse_size(case: Case) -> None:
@@ -120,7 +118,7 @@ def _replayed(case: Case, plan: Result) -> Result:
         notice = f"A finer simulation could not follow the plan. {run.message}"
     elif broken:
         paths = list_some(dict.fromkeys(limit.path for limit in run.violations), 3)
-        notice = f"In a finer simulation, the plan breaks limits by up to {excess:.2g}, relative: {paths}."
+        notice = f"In a finer simulation, the plan breaks {paths} by up to {100 * excess:.2g} %."
     else:
         notice = "In a finer simulation, the plan keeps every limit."
     found = {"step": step, "segment_length": length, "excess": excess, "violations": broken}

@@ -64,7 +64,7 @@ def stored_energy(case: Case, state: State) -> float:
 
 
 def traded(case: Case, state: State) -> tuple[Vector, float]:
-    """The mass, and each part of the blend, that enters the network, net; and all that is traded."""
+    """The net mass, and each part of the blend, that enters the network; and all trade."""
     gases, junctions, streams = gases_of(case), state["junction"], []
     for table in trader_tables():
         for name, row in in_service(case, table):
