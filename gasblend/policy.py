@@ -67,7 +67,7 @@ class Policy(NamedTuple):
     simulated_size: int = 25_000_000
     simulated_segments: int = 1_000_000
     """Steps times segments, and segments alone, in a simulation. Either takes some gigabytes."""
-    step_error: float = 5e-4
+    step_error: float = 1e-4
     shortest_step: float = 60.0
     """A simulation halves a step that errs by more in a pressure, relative, down to these seconds.
     Below them the gas's inertia, which is left out, matters as much."""
@@ -88,9 +88,9 @@ class Policy(NamedTuple):
     unlinked_size: int = 2_000_000
     """Steps times junctions that are solved one by one: beyond, the result alone is that large."""
     small_horizon: int = 5000
-    """Variables. Up to here a second start costs under a second."""
-    switched_steps: int = 1000
-    """Steps times junctions up to which the modes of every step's steady optimum are tried too."""
+    """Variables. Up to here a second start, and one-sided prices, each cost about a second."""
+    switched_steps: int = 24
+    """The most steps whose own steady optima are searched for modes, at a steady solve each."""
     turning_rounds: int = 5
     """Of turning the flows that have come to rest. Later ones gain next to nothing."""
     replay_refinement: int = 4

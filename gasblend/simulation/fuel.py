@@ -20,14 +20,14 @@ class Burners:
         self.efficiency = np.array([each.efficiency for each in units.values()])
         self.driver_efficiency = np.array([each.driver_efficiency for each in units.values()])
 
-    def burnt(self, squares: Vector, flow: Vector, blends: Vector) -> Vector | float:
+    def burnt(self, squares: Vector, flow: Vector, blends: Vector) -> Vector:
         """By node, at its scaled squared pressure."""
-        if not len(self.edges):
-            return 0.0
         return np.bincount(*self.by_unit(squares, flow, blends), self.grid.size).astype(float)
 
     def by_unit(self, squares: Vector, flow: Vector, blends: Vector) -> tuple[Indices, Vector]:
         """The inlet of each, and its fuel."""
+        if not len(self.edges):
+            return self.edges, np.zeros(0)
         inlet, outlet = self._ends(flow)
         shares = self._shares(squares[inlet], squares[outlet], blends[:, inlet])
         return inlet, shares * abs(flow[self.edges])

@@ -156,6 +156,8 @@ class Grid:
             self.mass[swing] = self.energy[swing] = 0.0
             self.fed[position] = self.supplied[swing[0]] if swing else self.gases.default
         self._refuse_floating_flows()
+        switches = (edge for edge, control in self.controls.items() if control.can_switch)
+        self.switches = [edge for edge in switches if not self.is_floating[self.head[edge]]]
         taken = self.mass + self.energy / self.gases.calorific_value.natural_gas
         mean = taken[taken > 0].mean() if (taken > 0).any() else 0.0
         self.flow_scale = max(float(mean), SMALLEST_FLOW_SCALE)

@@ -24,7 +24,7 @@ class LinearSystem:
         """Raises RuntimeError if the matrix is singular."""
         rows = np.concatenate([block[0] for block in blocks])
         columns = np.concatenate([block[1] for block in blocks])
-        values = np.concatenate([np.broadcast_to(block[2], block[0].shape) for block in blocks])
+        values = np.concatenate([np.full(len(block[0]), block[2]) for block in blocks])
         used, order = values != 0, self.order
         columns = columns[used] if order is None else order[columns[used]]
         matrix = csc_array((values[used], (rows[used], columns)), shape=(self.size, self.size))

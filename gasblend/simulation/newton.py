@@ -208,9 +208,12 @@ class Newton:
         errors, worst = np.append(balance, laws), float(np.nan_to_num(relative.max(), nan=np.inf))
         return Point(squares, flow, streams, blends, content, slopes, errors, relative, worst)
 
-    def _solver(self, point: Point, is_coupled: bool, is_first: bool) -> Solver:
+    def _blocks(self, point: Point, is_first: bool) -> list[Block]:
         blocks = self._balance_blocks(point) + self._law_blocks(point, is_first)
-        blocks += self.burners.blocks(point.squares, point.flow, point.blends)
+        return blocks + self.burners.blocks(point.squares, point.flow, point.blends)
+
+    def _solver(self, point: Point, is_coupled: bool, is_first: bool) -> Solver:
+        blocks = self._blocks(point, is_first)
         if not is_coupled:
             return self.hydraulics.factorise(blocks)
         # The blends' pattern changes whenever a flow turns.

@@ -23,6 +23,7 @@ from gasblend.verification.readings import TOLERANCE
 
 AGREEMENT = TOLERANCE / 2
 """Relative. Pressures that are fixed twice over must agree this well."""
+Settings = frozenset[tuple[int, Setting]]
 
 
 class NoSolution(Exception):
@@ -96,7 +97,7 @@ class Operation:
 
     def settle(self, start: Point | None) -> tuple[Newton, Point]:
         """The solution at which no unit switches, and the equations that it solves."""
-        seen = set()
+        seen: set[Settings] = set()
         for attempt in range(self.rounds):
             newton, point = self._newton(), None
             if attempt == 0 and self.dispatched is not None:
@@ -104,24 +105,32 @@ class Operation:
                 point = newton.polish(start) if start.worst < AGREEMENT else None
             point = point or newton.solve(start, self.is_late)
             self.steps += newton.steps
-            pressure = signed_root(point.squares) * self.grid.pressure_scale
-            flow = newton.significant(point.flow)
-            excess = {edge: self._excess(edge, pressure) for edge in newton.loops}
-            clashes = {e: x for e, x in excess.items() if abs(x) > AGREEMENT}
-            choices = self._reactions(pressure, flow, newton, clashes)
-            seen.add(frozenset(self.settings.items()))
-            settings = self._next_settings(choices, seen, attempt)
-            reluctant = self.reluctant | self._wrong_way(newton, flow)
-            if settings == self.settings and reluctant == self.reluctant:
-                self._refuse_faults(newton, point, list(clashes))
+            before = self.settings
+            if not self.switch(newton, point, seen, attempt):
                 return newton, point
-            restless = [edge for edge in settings if settings[edge] != self.settings[edge]]
-            self.settings, self.reluctant = settings, reluctant
+            restless = [edge for edge in before if before[edge] != self.settings[edge]]
             start = point if point.has_converged else None
         raise NoSolution(
             f"No {self.sought} was found: {list_some(map(self.grid.label, restless), 5)} kept "
             "switching. Check the set points there."
         )
+
+    def switch(self, newton: Newton, point: Point, seen: set[Settings], attempt: int) -> bool:
+        """Whether the point makes any unit switch. If none does, it is sound or NoSolution."""
+        pressure = signed_root(point.squares) * self.grid.pressure_scale
+        flow = newton.significant(point.flow)
+        excess = {edge: self._excess(edge, pressure) for edge in newton.loops}
+        clashes = {e: x for e, x in excess.items() if abs(x) > AGREEMENT}
+        choices = self._reactions(pressure, flow, newton, clashes)
+        settings, reluctant = self.settings, self.reluctant | self._wrong_way(newton, flow)
+        if reluctant != self.reluctant or any(c.setting != settings[e] for e, c in choices.items()):
+            seen.add(frozenset(settings.items()))
+            settings = self._next_settings(choices, seen, attempt)
+        if settings == self.settings and reluctant == self.reluctant:
+            self._refuse_faults(newton, point, list(clashes))
+            return False
+        self.settings, self.reluctant = settings, reluctant
+        return True
 
     def _excess(self, edge: int, pressure: Vector) -> float:
         """By how much an edge would raise the pressure at its head, relative, had it its way."""
@@ -139,10 +148,9 @@ class Operation:
     ) -> dict[int, Choice]:
         """A loop whose pressures clash would carry a boundless flow, until one unit yields."""
         grid, choices = self.grid, {}
-        for edge, control in grid.controls.items():
-            if control.can_switch and not grid.is_floating[grid.head[edge]]:
-                ends = pressure[grid.tail[edge]], pressure[grid.head[edge]]
-                choices[edge] = control.react(self.settings[edge], flow[edge], *ends)
+        for edge in grid.switches:
+            ends = pressure[grid.tail[edge]], pressure[grid.head[edge]]
+            choices[edge] = grid.controls[edge].react(self.settings[edge], flow[edge], *ends)
         for closing, excess in clashes.items():
             loop = {e: sign * excess for e, sign in newton.loops[closing].items() if e in choices}
             reactions = {e: grid.controls[e].give_way(self.settings[e], loop[e]) for e in loop}
@@ -184,7 +192,7 @@ class Operation:
         return {e for e, d in controls if isinstance(d, Feed) or not d.record.is_bidirectional}
 
     def _next_settings(
-        self, choices: dict[int, Choice], seen: set[frozenset[tuple[int, Setting]]], attempt: int
+        self, choices: dict[int, Choice], seen: set[Settings], attempt: int
     ) -> dict[int, Setting]:
         """Switch all units at once, or just one if that would lead round in a circle."""
         together = self._with(choices)

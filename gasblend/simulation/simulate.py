@@ -4,12 +4,9 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from time import perf_counter
-from typing import Any
 
 import numpy as np
-import scipy
 
-from gasblend._version import __version__
 from gasblend.case.findings import CaseError
 from gasblend.case.memory import paused_gc
 from gasblend.case.records import Case
@@ -19,8 +16,10 @@ from gasblend.digest import case_digest
 from gasblend.policy import POLICY
 from gasblend.simulation.grid import Grid
 from gasblend.simulation.operation import NoSolution, Operation
+from gasblend.simulation.over_time import simulate_over_time
+from gasblend.simulation.over_time.preconditions import check_plan, resolution
 from gasblend.simulation.plan import plan_from_case, plan_from_dispatch, plan_from_estimate
-from gasblend.simulation.preconditions import check_dispatch
+from gasblend.simulation.provenance import provenance
 from gasblend.simulation.state import read_state
 from gasblend.verification.accounts import reversed_edges
 from gasblend.verification.origins import add_origins
@@ -29,10 +28,15 @@ from gasblend.verification.remarks import near_sonic
 from gasblend.verification.verify import verify
 
 
-def simulate_checked(case: Case, dispatch: Result | None = None) -> Result:
+def simulate_checked(
+    case: Case,
+    dispatch: Result | None = None,
+    step: float | None = None,
+    segment_length: float | None = None,
+) -> Result:
     """Simulate a case that has passed ``check_simulation``, and verify the state."""
     started = perf_counter()
-    result = find_state(case, dispatch)
+    result = find_state(case, dispatch, step, segment_length)
     found = perf_counter()
     if result.solved:
         result = _verified(case, result)
@@ -52,10 +56,18 @@ def state_near(case: Case, estimate: State, is_late: Callable[[], bool]) -> Stat
 
 
 @paused_gc()
-def find_state(case: Case, dispatch: Result | None) -> Result:
-    """With no check of the case, no verification and no search for broken limits."""
+def find_state(
+    case: Case,
+    dispatch: Result | None,
+    step: float | None = None,
+    segment_length: float | None = None,
+) -> Result:
+    """With no check of the case, no verification and if it is steady no search for limits."""
+    if case.series:
+        return simulate_over_time(case, dispatch, step, segment_length)
+    resolution(case, step, segment_length)
     tables = live_tables(case)
-    if dispatch is not None and (findings := list(check_dispatch(tables, dispatch))):
+    if dispatch is not None and (findings := list(check_plan(case, dispatch))):
         raise CaseError(findings)
     plan = plan_from_dispatch(tables, dispatch.state) if dispatch else plan_from_case(tables)
     grid = Grid(case, tables, plan)
@@ -66,18 +78,13 @@ def find_state(case: Case, dispatch: Result | None) -> Result:
             add_origins(case, state)
         except NoSolution as problem:
             state, failure = {}, str(problem)
-    versions = {"gasblend": __version__, "numpy": np.__version__, "scipy": scipy.__version__}
-    details: dict[str, Any] = {"case_name": case.name, "solver": "newton", "versions": versions}
-    details["iterations"] = operation.steps
-    if dispatch is not None and dispatch.has_free_directions:
-        details["free_direction"] = True
     return Result(
         status="no_solution" if failure else "feasible",
         problem="simulation",
         message=" ".join(filter(None, (failure, plan.describe_defaults()))) or None,
         violations=() if failure else tuple(_missed_setpoints(grid, state)),
         reversed=reversed_edges(state),
-        provenance=details,
+        provenance=provenance(case, dispatch) | {"iterations": operation.steps},
         state=state,
     )
 
@@ -86,8 +93,9 @@ def _verified(case: Case, result: Result) -> Result:
     check = verify(case, result)
     if not check.ok:
         message = f"The state found failed verification: {check.findings[0]}"
-        return replace(
-            result, status="no_solution", message=message, violations=(), reversed=(), state={}
+        details = result.provenance
+        return Result(
+            status="no_solution", problem=result.problem, message=message, provenance=details
         )
     violations = broken_limits(check.readings) + result.violations
     remarks = " ".join(filter(None, [result.message, *near_sonic(case, result.state)])) or None

@@ -16,7 +16,7 @@ from gasblend.verification.readings import TOLERANCE
 
 def read_state(operation: Operation, pressure: Vector, flow: Vector, blends: Vector) -> State:
     grid = operation.grid
-    taken = book_slacks(grid, flow, blends)
+    taken = book_slacks(grid, flow, grid.withdrawals(blends))
     is_moving = flow != 0
     is_moving[grid.feeds] = False
     has_flow = np.zeros(grid.size, dtype=bool)
@@ -53,9 +53,9 @@ def _where(is_defined: Mask, values: Vector) -> list[Any]:
     return listed
 
 
-def book_slacks(grid: Grid, flow: Vector, blends: Vector) -> Vector:
+def book_slacks(grid: Grid, flow: Vector, planned: Vector) -> Vector:
     """What each trader withdraws, with those that balance the slacks."""
-    taken = grid.withdrawals(blends)
+    taken = planned.copy()
     for edge, shares in zip(grid.feeds.tolist(), grid.shares, strict=True):
         supply = flow[edge]
         if supply < 0 and (outlet := grid.outlet(edge)) is not None:

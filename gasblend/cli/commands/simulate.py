@@ -6,12 +6,11 @@ import click
 
 from gasblend.api import with_checks
 from gasblend.case.findings import refuse_errors
-from gasblend.case.tables import live_tables
 from gasblend.cli.inputs import CaseReader, case_options, read_result
 from gasblend.cli.output import print_findings
 from gasblend.cli.results import Outlet, result_options
 from gasblend.convert.loading import Origin
-from gasblend.simulation.preconditions import check_dispatch, check_simulation
+from gasblend.simulation.preconditions import check_simulation
 
 
 @click.command("simulate", short_help="Find the pressures, flows and blends at given set points.")
@@ -22,21 +21,40 @@ from gasblend.simulation.preconditions import check_dispatch, check_simulation
     metavar="RESULT",
     help="Take the set points, states and flows traded from a JSON result of this case.",
 )
+@click.option("--step", type=float, metavar="SECONDS", help="Over time, the longest internal step.")
+@click.option(
+    "--segment-length",
+    type=float,
+    metavar="METRES",
+    help="Over time, the longest segment of a pipe, in place of time.segment_length.",
+)
 @result_options
 @case_options
-def command(name: str, dispatch_path: str | None, reader: CaseReader, outlet: Outlet) -> None:
-    """Find the pressures, flows and blends at given set points, and the limits they break."""
+def command(
+    name: str,
+    dispatch_path: str | None,
+    step: float | None,
+    segment_length: float | None,
+    reader: CaseReader,
+    outlet: Outlet,
+) -> None:
+    """Find the pressures, flows and blends at given set points, and the limits they break.
+
+    A case with series is simulated over time.
+    """
     outlet.check(name, dispatch_path)
     loaded = reader.read(name)
     findings = with_checks(loaded, check_simulation(loaded.case, dispatch_path is not None))
     dispatch = None
     if dispatch_path is not None:
+        from gasblend.simulation.over_time.preconditions import check_plan
+
         dispatch = read_result(dispatch_path)
-        findings += Origin(dispatch_path).mark(check_dispatch(live_tables(loaded.case), dispatch))
+        findings += Origin(dispatch_path).mark(check_plan(loaded.case, dispatch))
     refuse_errors(findings)
     print_findings(findings, most=3)
     from gasblend.simulation.simulate import simulate_checked
 
     with loaded.origin.marking():
-        result = simulate_checked(loaded.case, dispatch)
+        result = simulate_checked(loaded.case, dispatch, step, segment_length)
     outlet.deliver(result, replace(loaded, findings=findings), reader.changes)

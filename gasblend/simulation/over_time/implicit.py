@@ -3,7 +3,8 @@
 A step is a steady network in which each cell also takes what it gains, by backward Euler.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from gasblend.case.result import State
 from gasblend.simulation.content import Content
 from gasblend.simulation.control import Setting
 from gasblend.simulation.grid import Grid
-from gasblend.simulation.linear import Block, Solver
+from gasblend.simulation.linear import Block, LinearSystem, Solver
 from gasblend.simulation.mixing import Mixing, Streams
 from gasblend.simulation.newton import Newton, Point, signed_root
 from gasblend.simulation.operation import Operation
@@ -38,18 +39,9 @@ class Assumed(Mixing):
     def begin(self, old: Moved, span: float) -> None:
         self.held, self.span = old.mass, span
         self.gas, self.served = old.blends, old.blends
-        self.swelling, self.flow = np.zeros((2, len(old.mass))), np.zeros(len(self.grid.tail))
 
-    def correct(self, moved: Moved, flow: Vector) -> None:
-        """Take the gas that ``flow`` has led to."""
-        cells, volume = self.cells, self.grid.gases.sound_speed_squared
-        self.gas, self.served, self.flow = moved.blends, moved.slices.mean(axis=1), flow
-        links = np.array([cells.before, cells.before + 1])
-        ratio = volume.at(moved.crossing[:, links]) / volume.at(moved.blends[:, cells.nodes])
-        # More flow also brings more of a gas that is lighter or heavier than the cell's. Without
-        # this, a front of hydrogen would make the passes swing ever wider.
-        reach = moved.mass / np.maximum(self.span * abs(flow[links]), moved.mass)
-        self.swelling = (ratio - 1) * reach * np.array([[1.0], [-1.0]])
+    def correct(self, moved: Moved) -> None:
+        self.gas, self.served = moved.blends, moved.slices.mean(axis=1)
 
     def blends(self, streams: Streams) -> Vector:
         return self.gas
@@ -61,7 +53,7 @@ class Assumed(Mixing):
 
 
 class StepNewton(Newton):
-    tolerance = 1e-11
+    tolerance = 1e-10
     mixing: Assumed
     factors: Solver | None = None
     """Of the last matrix."""
@@ -69,6 +61,53 @@ class StepNewton(Newton):
     def at(self, squares: Vector, flow: Vector) -> Point:
         """With the gas that is assumed now."""
         return self._evaluate(squares, flow)
+
+    def unknowns(self, squares: Vector, flow: Vector) -> Vector:
+        """These, the traders' withdrawals and the burners' fuel."""
+        taken = self.grid.withdrawals(self.mixing.served)
+        return np.concatenate(
+            [squares, flow, taken, self.burners.by_unit(squares, flow, self.mixing.gas)[1]]
+        )
+
+    def improved(self, point: Point, moved: Moved) -> Vector:
+        """The unknowns after one step of the method, which foresees how the gas will change."""
+        blocks = self._blocks(point, False) + list(self._swelling(point.flow, moved))
+        size, count = self.grid.size, len(point.errors)
+        change = self.swelling.factorise(blocks)(np.append(-point.errors, np.zeros(size)))
+        return self.unknowns(point.squares + change[:size], point.flow + change[size:count])
+
+    @cached_property
+    def swelling(self) -> LinearSystem:
+        return LinearSystem(self.hydraulics.size + self.grid.size)
+
+    def _swelling(self, flow: Vector, moved: Moved) -> Iterator[Block]:
+        """More flow also brings more of a gas that is lighter or heavier than that which is there.
+
+        Without this, a front of hydrogen makes the passes swing ever wider. Each node gets one
+        more unknown: the change in the volume of a kilogram of the gas that it passes on.
+        """
+        grid, cells, volume = self.grid, self.mixing.cells, self.grid.gases.sound_speed_squared
+        first, nodes, edges = self.hydraulics.size, np.arange(grid.size), np.arange(len(flow))
+        giver, taker = np.where(flow >= 0, (grid.tail, grid.head), (grid.head, grid.tail))
+        own = volume.at(moved.blends) / volume.natural_gas + np.zeros(grid.size)
+        brought = own[giver]
+        brought[: grid.pipes] = volume.at(moved.crossing) / volume.natural_gas
+        brought[grid.feeds] = volume.at(grid.fed.T) / volume.natural_gas
+        inflow = np.bincount(taker, abs(flow), grid.size) + self.band
+        inflow += np.bincount(grid.place, np.maximum(-grid.mass, 0.0), grid.size)
+        # A cell keeps the share of a change that fits into it, and a junction none.
+        kept = np.zeros(grid.size)
+        kept[cells.nodes] = np.minimum(moved.mass / (self.mixing.span * inflow[cells.nodes]), 1.0)
+        kept[grid.is_floating] = 0.0
+        passed = (1 - kept[taker]) / inflow[taker] * ~grid.is_floating[taker]
+        yield first + nodes, first + nodes, 1 + 1e-9
+        yield first + taker, first + giver, -passed * abs(flow)
+        mixes = (taker < cells.drawn) * np.where(flow >= 0, passed, -passed)
+        yield first + taker, grid.size + edges, mixes * (own[taker] - brought)
+        yield taker, first + giver, kept[taker] * abs(flow) / own[taker]
+        for links, sign in ((cells.before, 1.0), (cells.before + 1, -1.0)):
+            contrast = brought[links] / own[cells.nodes] - 1
+            yield cells.nodes, grid.size + links, sign * kept[cells.nodes] * contrast
 
     def solve(self, start: Point | None, is_late: Callable[[], bool]) -> Point:
         return self._iterate(start)
@@ -84,20 +123,16 @@ class StepNewton(Newton):
         grid, gas, cells = self.grid, self.mixing, self.mixing.cells
         traded = np.bincount(grid.place, grid.withdrawals(gas.served), grid.size)
         taken = np.add(traded, self.burners.burnt(squares, flow, blends), dtype=float)
-        more = flow - gas.flow
-        swollen = gas.swelling[0] * more[cells.before] + gas.swelling[1] * more[cells.before + 1]
-        taken[cells.nodes] = (gas.mass(squares) - gas.held) / gas.span - swollen
+        taken[cells.nodes] = (gas.mass(squares) - gas.held) / gas.span
         return taken
 
     def _balance_blocks(self, point: Point) -> list[Block]:
         gas, cells, squares = self.mixing, self.mixing.cells, point.squares
         gain = (gas.mass(squares * (1 + _STEP)) - gas.mass(squares)) / squares[cells.nodes]
-        is_live, links = ~self.grid.is_floating[cells.nodes], self.grid.size + cells.before
+        is_live = ~self.grid.is_floating[cells.nodes]
         return [
             *super()._balance_blocks(point),
             (cells.nodes, cells.nodes, is_live * -gain / (_STEP * gas.span)),
-            (cells.nodes, links, is_live * gas.swelling[0]),
-            (cells.nodes, links + 1, is_live * gas.swelling[1]),
         ]
 
     def _solver(self, point: Point, is_coupled: bool, is_first: bool) -> Solver:
@@ -130,11 +165,14 @@ class StepOperation(Operation):
         self.controls = dict(grid.controls)
         self.settings = self._with({})
 
-    def advance(self, squares: Vector, flow: Vector) -> tuple[StepNewton, Point]:
-        """From these pressures and flows to those of the gas that is assumed."""
-        newton, point = self.settle(self._newton().at(squares, flow))
+    def advance(self, start: Point) -> tuple[StepNewton, Point]:
+        """To the pressures and flows of the gas that is assumed."""
+        newton, point = self.settle(start)
         assert isinstance(newton, StepNewton)
         return newton, point
+
+    def point_at(self, squares: Vector, flow: Vector) -> Point:
+        return self._newton().at(squares, flow)
 
     def _start_from(self, dispatch: State) -> None:
         for edge, control in enumerate(self.grid.plan.controls, self.grid.pipes):

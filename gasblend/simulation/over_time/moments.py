@@ -12,13 +12,15 @@ from gasblend.case.schema import edge_tables
 from gasblend.gas.rows import velocity
 from gasblend.simulation.control import Control
 from gasblend.simulation.grid import TRADER_TABLES
-from gasblend.simulation.newton import NO_FLOW
 from gasblend.simulation.operation import Operation
 from gasblend.simulation.over_time.transport import Moved
 from gasblend.simulation.state import book_slacks
 from gasblend.verification.over_time_simulation.cells import Cells
 from gasblend.verification.over_time_simulation.stack import Found
 from gasblend.verification.over_time_simulation.timeline import Timeline
+
+ROUNDING = 1e-10
+"""Flows below this share of the mean withdrawal count as none."""
 
 
 class Moment(NamedTuple):
@@ -32,8 +34,7 @@ class Moment(NamedTuple):
     """The junctions' blends, by part, slice of time and junction."""
     has_flow: Vector
     flow: Vector
-    """By edge, without the feeds. The rounding is left in, since the balances need it."""
-    is_moving: Vector
+    """By edge, without the feeds."""
     carried: Vector
     taken: Vector
     """By trader."""
@@ -56,15 +57,15 @@ def moment_of(
     blends: Vector,
     held: tuple[Moved, Vector, dict[int, float]] | None = None,
 ) -> Moment:
-    """With linepack, ``held`` has the gas, the blends that energies go by, and the fuel by edge."""
+    """With linepack, ``held`` has the gas, what the traders take, and the fuel by edge."""
     grid, edges = operation.grid, slice(len(flow) - len(operation.grid.feeds))
-    band = NO_FLOW * grid.flow_scale if held else 0.0
-    moved, served, fuel = held or (None, blends, {})
-    taken = book_slacks(grid, flow, served)
+    flow = np.where(abs(flow) > ROUNDING * grid.flow_scale, flow, 0.0)
+    moved, taken, fuel = held or (None, grid.withdrawals(blends), {})
+    taken = book_slacks(grid, flow, taken)
     flow, tail, head = flow[edges], grid.tail[edges], grid.head[edges]
-    is_moving, has_flow = abs(flow) > band, np.zeros(grid.size, dtype=bool)
+    is_moving, has_flow = flow != 0, np.zeros(grid.size, dtype=bool)
     has_flow[tail[is_moving]] = has_flow[head[is_moving]] = True
-    has_flow[grid.place[abs(taken) > band]] = True
+    has_flow[grid.place[taken != 0]] = True
     sources = np.where(flow >= 0, tail, head)
     carried, slices = blends[:, sources], moved.slices if moved else blends[:, None, :-1]
     if moved:
@@ -74,18 +75,18 @@ def moment_of(
     for edge, control in enumerate(grid.plan.controls, grid.pipes):
         if type(control).operation is Control.operation:
             continue
-        row = {"flow": float(flow[edge] * is_moving[edge])}
+        row = {"flow": float(flow[edge])}
         sides = float(known[tail[edge]]), float(known[head[edge]])
         row |= control.operation(row, operation.settings[edge], sides)
         row |= control.consumption(grid.case, row, sides, carried[:, edge])
         missed += control.missed(row, sides, grid.plan.dispatch is not None)
-        if burning := fuel.get(edge, row.get("fuel")):
+        if burning := row["flow"] and fuel.get(edge, row.get("fuel")):
             row["fuel"] = burning
             burnt += burning * slices[:, :, sources[edge]].mean(axis=1)
         del row["flow"]
         units[control.table].append(row)
     pressure, mass = np.where(known > 0, known, np.nan), moved.mass if moved else np.zeros(0)
-    gas = pressure, blends, slices, has_flow, flow, is_moving, carried, taken, mass
+    gas = pressure, blends, slices, has_flow, flow, carried, taken, mass
     return Moment(step, start, span, *gas, units, burnt, missed)
 
 
@@ -102,10 +103,9 @@ def found_in(timeline: Timeline, cells: Cells | None, moments: Sequence[Moment])
     pressure, blends = stacked(moments, "pressure"), stacked(moments, "blends")
     blend = np.where(stacked(moments, "has_flow"), blends, np.nan)[..., :size]
     found: Found = {"junction": {"pressure": pressure[:, :size], "blend": blend}}
-    is_moving, carried = stacked(moments, "is_moving"), stacked(moments, "carried")
-    flow = np.where(is_moving, stacked(moments, "flow"), 0.0)
-    for table, edges in edge_columns(timeline, cells).items():
-        hydrogen = np.where(is_moving[:, edges], carried[0][:, edges], np.nan)
+    flow, carried = stacked(moments, "flow"), stacked(moments, "carried")
+    for table, edges in _edges(timeline, cells).items():
+        hydrogen = np.where(flow[:, edges] != 0, carried[0][:, edges], np.nan)
         found[table] = {"flow": flow[:, edges], "h2_fraction": hydrogen}
         for field, sample in next(iter(moments[0].units.get(table, ())), {}).items():
             rows = [[row[field] for row in each.units[table]] for each in moments]
@@ -129,14 +129,14 @@ def found_in(timeline: Timeline, cells: Cells | None, moments: Sequence[Moment])
         found[table] = {"withdrawal": taken[:, traders], "served": local}
     receipts, deliveries = found["receipt"], found["delivery"]
     receipts["injection"] = 0.0 - receipts["withdrawal"]
-    hydrogen = 1e6 * gases.calorific_value.at(gases.with_hydrogen(1.0))
-    efficiency = timeline.numbers("receipt", "efficiency", steps)
-    receipts["power"] = receipts["injection"] * hydrogen / efficiency
+    if not np.isnan(efficiency := timeline.numbers("receipt", "efficiency", steps)).all():
+        heating = 1e6 * gases.calorific_value.at(gases.with_hydrogen(1.0))
+        receipts["power"] = receipts["injection"] * heating / efficiency
     deliveries["energy"] = deliveries["withdrawal"] * gases.calorific_value.at(deliveries["served"])
     return found
 
 
-def edge_columns(timeline: Timeline, cells: Cells | None) -> dict[str, Any]:
+def _edges(timeline: Timeline, cells: Cells | None) -> dict[str, Any]:
     """By table, its edges. Those of pipes with linepack are their first links."""
     tables = sorted(edge_tables(), key=lambda table: table != "pipe")
     ranges = _ranges(timeline, tables)

@@ -11,7 +11,7 @@ from gasblend.arrays import Vector
 from gasblend.case.result import State, blank_state
 from gasblend.case.schema import fields, trader_tables
 from gasblend.gas.quality import describe, quality_of
-from gasblend.simulation.over_time.moments import Moment, edge_columns, found_in, stacked
+from gasblend.simulation.over_time.moments import Moment, found_in, stacked
 from gasblend.simulation.over_time.watch import Watch
 from gasblend.verification.over_time_simulation.cells import Cells
 from gasblend.verification.over_time_simulation.stack import Found
@@ -81,16 +81,9 @@ class Record:
             table: {k: mean(v) if k in RATES else v[..., last, :] for k, v in columns.items()}
             for table, columns in found.items()
         }
-        # The balances hold for the flows as they were found, however small.
-        flow = mean(stacked(moments, "flow"))
-        for table, edges in edge_columns(timeline, cells).items():
-            kept[table]["flow"] = flow[:, edges]
         served = mean(found["delivery"]["withdrawal"] * found["delivery"]["served"])
         self._describe(kept, served, steps)
         if cells is not None:
-            pipes = kept["pipe"]
-            pipes["inflow"], pipes["outflow"] = flow[:, cells.inlet], flow[:, cells.outlet]
-            pipes["flow"] = (pipes["inflow"] + pipes["outflow"]) / 2
             inside = self._inside([moments[at] for at in last], cells, kept)
             inside |= {"moments": counts, "burnt": mean(stacked(moments, "burnt"))}
             for table in (each for each in trader_tables() if timeline.tables[each].ids):
@@ -102,6 +95,9 @@ class Record:
                 inside |= {
                     f"{table}.{k}": found[table][k][last] for k in rates if k in found[table]
                 }
+                if "fuel" in found[table]:  # It leaves at whichever end is the inlet.
+                    back = found[table]["fuel"] * (found[table]["flow"] < 0)
+                    inside[f"{table}.backward_fuel"] = mean(back)
             inside.pop("delivery.energy", None)
             for name, values in inside.items():
                 self._interior[name].append(values)
@@ -135,7 +131,7 @@ class Record:
         }
         return {name: values.swapaxes(0, 1) for name, values in blends.items()} | {
             "segment.pressure": stacked(ends, "pressure")[:, cells.nodes],
-            "segment.flow": (stacked(ends, "flow") * stacked(ends, "is_moving"))[:, :links] + 0.0,
+            "segment.flow": stacked(ends, "flow")[:, :links],
         }
 
 

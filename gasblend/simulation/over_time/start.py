@@ -41,7 +41,7 @@ def steady_start(course: Course, cells: Cells) -> Start:
         plan = replace(plan, dispatch=_on_segments(course, cells, plan.dispatch))
     grid = Grid(cells.case, cells.tables, plan)
     pressure, flow, blends = Operation(grid).run()
-    book_slacks(grid, flow, blends)
+    book_slacks(grid, flow, grid.withdrawals(blends))
     feeds = (grid.controls[edge] for edge in grid.feeds.tolist())
     course.anchors = {feed.name: feed.aim.value for feed in feeds}
     return Start(np.where(grid.is_floating, np.nan, pressure), blends, flow[: -len(grid.feeds)])

@@ -13,6 +13,7 @@ from gasblend.simulation.control import Equation
 from gasblend.simulation.grid import Grid
 from gasblend.simulation.newton import Point, signed_root
 from gasblend.simulation.operation import NoSolution, Operation
+from gasblend.simulation.over_time.acceleration import Anderson
 from gasblend.simulation.over_time.course import Course
 from gasblend.simulation.over_time.implicit import StepNewton, StepOperation
 from gasblend.simulation.over_time.moments import Moment, moment_of
@@ -25,8 +26,11 @@ from gasblend.verification.readings import TOLERANCE
 
 AGREEMENT = TOLERANCE / 2
 """Relative. The equations must hold this well with the gas that their flows lead to."""
-_RESCUES = 5
-"""How often the shortest step is halved again before there is no solution."""
+ROUGH = 1e-3
+"""Enough within a step, where a flow turns beside hydrogen and the passes go round in circles.
+No gas is lost by it, and the next moment makes up the pressure."""
+_RESCUES, _CLOSING = 5, 14
+"""How often the shortest internal step may be halved again: within a step, and at its end."""
 
 
 class Steady:
@@ -49,12 +53,10 @@ class Steady:
 
 
 class _Trial(NamedTuple):
-    newton: StepNewton
     point: Point
     moved: Moved
-    served: Vector
-    burnt: Vector
-    """The blends by which energy was reckoned, and each burner's fuel."""
+    taken: Vector
+    fuel: dict[int, float]
 
 
 class Stepper:
@@ -63,6 +65,8 @@ class Stepper:
         step, pressure = course.timeline.step, start.pressure[cells.nodes]
         self.parts = math.ceil(step / longest - 1e-9)
         self.finest = max(math.floor(math.log2(step / self.parts / POLICY.shortest_step)), 0)
+        affordable = max(POLICY.halving_work / len(start.pressure), 2)
+        self.finest = min(self.finest, math.floor(math.log2(affordable)))
         self.level = 0
         """How often a part of the step is halved."""
         self.slice = min(max(step / POLICY.slices, POLICY.shortest_step), longest)
@@ -73,10 +77,10 @@ class Stepper:
         )
         mass = np.nan_to_num(cells.mass(pressure, start.blends[:, cells.nodes]), nan=1.0)
         self.moved = at_rest(cells, mass, start.blends)
-        self.squares = np.nan_to_num((start.pressure / self.scales[1]) ** 2, nan=1.0)
-        self.flow, self.rise = start.flow, np.zeros(len(mass))
-        """The last flows, and how fast the cells' pressures rose, relative."""
-        self.operation = self._operation(course.plan(0))
+        self.rise = np.zeros(len(mass))
+        """How fast the cells' pressures rose in the last step, relative."""
+        squares = np.nan_to_num((start.pressure / self.scales[1]) ** 2, nan=1.0)
+        self._set_up(course.plan(0), squares, start.flow)
 
     @property
     def iterations(self) -> int:
@@ -84,16 +88,17 @@ class Stepper:
 
     def moments(self, step: int) -> Iterator[Moment]:
         self._follow(step)
-        length, deepest = self.course.timeline.step, self.finest + _RESCUES
-        done, whole = 0, self.parts << deepest
+        length, deepest = self.course.timeline.step, self.finest + _CLOSING
+        done, whole, self.level = 0, self.parts << deepest, min(self.level, self.finest)
         while done < whole:
             ticks = 1 << (deepest - self.level)
             self.time, span = length * (step + done / whole), length * ticks / whole
-            settings = self.operation.settings
+            settings, is_last = self.operation.settings, done + ticks == whole
+            enough = ROUGH if self.level >= self.finest and not is_last else AGREEMENT
             try:
-                trial, error = self._attempt(span)
+                trial, error = self._attempt(span, enough)
             except NoSolution:
-                if self.level == deepest:
+                if self.level >= (deepest if is_last else self.finest + _RESCUES):
                     raise
                 trial, error = None, 0.0
             if trial is None:
@@ -103,15 +108,13 @@ class Stepper:
                 continue
             yield self._accept(trial, step, span)
             done += ticks
+            error = 0.1 if self.level > self.finest else error
             # The error goes with the square of the step.
-            while (
-                self.level
-                and done % (2 * ticks) == 0
-                and (error < 0.25 or self.level > self.finest)
-            ):
+            while self.level and done % (2 * ticks) == 0 and error < 0.25:
                 self.level, ticks, error = self.level - 1, 2 * ticks, 4 * error
 
-    def _operation(self, plan: Plan) -> StepOperation:
+    def _set_up(self, plan: Plan, squares: Vector, flow: Vector) -> None:
+        """For a plan that cuts the network into other parts than the last."""
         cells = self.cells
         if plan.dispatch is not None:  # A pipe without gas cannot be held.
             empty = dict.fromkeys(cells.tables["junction"].ids, {"pressure": None})  # noqa: RUF024
@@ -120,8 +123,10 @@ class Stepper:
         grid = Grid(cells.case, cells.tables, plan, self.stocked)
         grid.pressure_scale = self.scales[1]
         edges = len(grid.tail) - len(grid.feeds)
-        self.flow = np.append(self.flow[:edges], np.zeros(len(grid.feeds)))
-        return StepOperation(grid, cells)
+        self.operation = StepOperation(grid, cells)
+        self.operation.assumed.begin(self.moved, self.course.timeline.step)
+        flow = np.append(flow[:edges], np.zeros(len(grid.feeds)))
+        self.point = self.operation.point_at(squares, flow)
 
     def _follow(self, step: int) -> None:
         plan, grid = self.course.plan(step), self.operation.grid
@@ -129,35 +134,55 @@ class Stepper:
         if any(
             (a.aim.equation is Equation.FLOW) != (b.aim.equation is Equation.FLOW) for a, b in pairs
         ):
-            self._spent, self.operation = self.iterations, self._operation(plan)
+            self._spent = self.iterations
+            self._set_up(plan, self.point.squares, self.point.flow)
         self.operation.grid.follow(plan, self.course.supplied(step))
         self.operation.grid.flow_scale = self.scales[0]
         self.operation.follow()
 
-    def _attempt(self, span: float) -> tuple[_Trial | None, float]:
+    def _attempt(self, span: float, allowed: float) -> tuple[_Trial | None, float]:
         """None if the step is too long; and its error, as a share of what is allowed."""
+        self.operation.assumed.begin(self.moved, span)
+        newton, point = self.operation.advance(self.point)
+        error = self._error(newton, point, span) / POLICY.step_error
+        if error > 1 and self.level < self.finest:
+            return None, error
+        return self._with_its_gas(newton, point, span, allowed), error
+
+    def _with_its_gas(
+        self, newton: StepNewton, point: Point, span: float, allowed: float
+    ) -> _Trial:
+        """Move the gas and solve again, until the flows are those of the gas that they bring."""
         operation, cells, grid = self.operation, self.cells, self.operation.grid
         gas, count = operation.assumed, math.ceil(span / self.slice - 1e-9)
-        gas.begin(self.moved, span)
-        newton, point = operation.advance(self.squares, self.flow)
+        borders = np.cumsum([grid.size, len(grid.tail), len(grid.place)])
+        anderson, trial = Anderson(slice(*borders[:2])), newton.unknowns(*point[:2])
+        best, enough = None, allowed
         for number in range(POLICY.gas_passes):
-            if not number:
-                error = self._error(newton, point, span) / POLICY.step_error
-                if error > 1 and self.level < self.finest:
-                    return None, error
-            amounts = span * np.where(grid.is_floating[grid.head], 0.0, point.flow)
-            if (gas.held + amounts[cells.before] - amounts[cells.before + 1] <= 0).any():
+            squares, flow, taken, fuel = np.split(trial, borders)
+            amounts = span * np.where(grid.is_floating[grid.head], 0.0, flow)
+            if not (gas.held + amounts[cells.before] - amounts[cells.before + 1] > 0).all():
                 break
-            burnt = newton.burners.by_unit(point.squares, point.flow, gas.gas)[1]
             moved = move(grid, cells, self.moved, amounts, span, count)
-            trial = _Trial(newton, point, moved, gas.served, burnt)
-            gas.correct(moved, point.flow)
-            if self._mismatch(newton.at(point.squares, point.flow), moved, span) < AGREEMENT:
-                return trial, error
-            newton, point = operation.advance(point.squares, point.flow)
-        worst = grid.names(
-            [int(abs(newton.at(point.squares, point.flow).errors[: grid.outside]).argmax())]
-        )
+            gas.correct(moved)
+            point = newton.at(squares, flow)
+            if (mismatch := self._mismatch(point, moved, span)) < enough:
+                burnt = dict(zip(newton.burners.edges.tolist(), fuel.tolist(), strict=True))
+                best, enough = _Trial(point, moved, taken, burnt), max(mismatch, AGREEMENT)
+            if not mismatch < AGREEMENT:
+                try:
+                    trial = anderson.next(trial, newton.improved(point, moved))
+                except (RuntimeError, np.linalg.LinAlgError):  # A matrix is singular.
+                    break
+            elif number and operation.switch(newton, point._replace(worst=0.0), set(), 0):
+                newton, point = operation.advance(point)
+                anderson, trial = Anderson(anderson.judged), newton.unknowns(*point[:2])
+                best, enough = None, allowed
+            else:
+                break
+        if best is not None:
+            return best
+        worst = grid.names([int(abs(point.errors[: grid.outside]).argmax())])
         raise NoSolution(f"No state was found: the gas and the flows at {worst} do not agree.")
 
     def _mismatch(self, point: Point, moved: Moved, span: float) -> float:
@@ -165,11 +190,14 @@ class Stepper:
         sizes = np.full(grid.size, grid.flow_scale)
         sizes[self.cells.nodes] += moved.mass / span
         balances = abs(point.errors[: grid.size]) / sizes
-        return float(max(balances.max(), point.relative[grid.size :].max(initial=0.0)))
+        edges = self.operation.friction.edges
+        highest = np.maximum(point.squares[grid.tail[edges]], point.squares[grid.head[edges]])
+        laws = abs(point.errors[grid.size + edges]) / highest
+        return float(np.concatenate([balances, laws, point.relative[grid.size :]]).max())
 
     def _rise(self, point: Point, span: float) -> Vector:
         nodes = self.cells.nodes
-        return np.log(point.squares[nodes] / self.squares[nodes]) / (2 * span)
+        return np.log(point.squares[nodes] / self.point.squares[nodes]) / (2 * span)
 
     def _error(self, newton: StepNewton, point: Point, span: float) -> float:
         """Of backward Euler, in any pressure: half of what the change of slope makes in a step.
@@ -185,9 +213,8 @@ class Stepper:
 
     def _accept(self, trial: _Trial, step: int, span: float) -> Moment:
         operation, point, moved = self.operation, trial.point, trial.moved
-        self.rise, self.squares, self.flow = self._rise(point, span), point.squares, point.flow
+        self.rise, self.point = self._rise(point, span), point
         self.moved = moved._replace(batches=compacted(moved.batches, self.cells))
         pressure = signed_root(point.squares) * operation.grid.pressure_scale
-        fuel = dict(zip(trial.newton.burners.edges.tolist(), trial.burnt.tolist(), strict=True))
         state = pressure, point.flow, moved.blends
-        return moment_of(operation, step, self.time, span, *state, (moved, trial.served, fuel))
+        return moment_of(operation, step, self.time, span, *state, trial[1:])

@@ -65,7 +65,7 @@ class Watch:
             )
 
     def read_inventories(self, moments: Sequence[Moment], before: Vector, after: Vector) -> None:
-        """An inventory is linear within a moment, so the time at which it passes a limit is known."""
+        """An inventory is linear within a moment, so it is known when it passes a limit."""
         steps, starts, spans = map(np.array, zip(*(each[:3] for each in moments), strict=True))
         high = self.timeline.numbers("storage", "inventory_max", steps)
         low = np.nan_to_num(self.timeline.numbers("storage", "inventory_min", steps))

@@ -104,7 +104,7 @@ def _stacked(kind: type[Check]) -> type[Check]:
 
 
 class HoldingPipeCheck(PipeCheck):
-    """A pipe with linepack, which has a flow and a gas at each end. Its law is that of its links."""
+    """A pipe with linepack has a flow and a gas at each end. Its law is that of its links."""
 
     def enter_flows(self) -> None:
         self.blend = filled(self.found("blend"), 0.0)
