@@ -39,6 +39,16 @@ class Tile(NamedTuple):
         self.program.write_point(point[self.columns])
 
 
+class Signed(NamedTuple):
+    """The columns, over all steps, of what can go either way."""
+
+    widths: Indices
+    sides: Indices
+    flows: Indices
+    taken: Indices
+    given: Indices
+
+
 class Horizon(Program):
     """Its objective is the sum over the steps. Pyomo sees each kind of step only once.
 
@@ -67,6 +77,20 @@ class Horizon(Program):
         self.shape = height + 1, width
         self._buffers = {}
         self._collect()
+        self.signed = Signed(
+            self.columns_of(lambda period: [period.width]),
+            self.columns_of(lambda period: period.sides.values()),
+            self.columns_of(lambda period: (period.algebra.flows[key] for key in period.sides)),
+            self.columns_of(lambda period: (taken for taken, _ in period.two_way_trades)),
+            self.columns_of(lambda period: (given for _, given in period.two_way_trades)),
+        )
+
+    def hold_signs(self, is_back: Mask) -> None:
+        """Make the equations of the two-way arcs exact, each for one direction."""
+        widths, sides, flows, *_ = self.signed
+        self.hold(widths, 1.0)
+        self.hold(sides, np.where(is_back, -1.0, 1.0))
+        self.low[flows[~is_back]] = self.high[flows[is_back]] = 0.0
 
     def columns_of(self, choose: Callable[[Period], Iterable[VarData]]) -> Indices:
         """Over all steps."""

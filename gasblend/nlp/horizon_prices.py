@@ -10,12 +10,14 @@ from scipy.sparse.linalg import splu
 from gasblend.arrays import Indices, Vector
 from gasblend.case.result import State
 from gasblend.gas.admissible import QualityLimit
+from gasblend.gas.gases import FixedBlend
 from gasblend.model.formulation import Stream
 from gasblend.model.over_time.blend_limits import limits_at
 from gasblend.nlp.backend import Attempt
 from gasblend.nlp.horizon import Horizon
-from gasblend.nlp.multipliers import ACTIVE
+from gasblend.nlp.multipliers import ACTIVE, Amendments, Functionals, Multipliers
 from gasblend.nlp.prices import PRICE_FIELDS
+from gasblend.policy import POLICY
 
 
 def add_prices(horizon: Horizon, attempt: Attempt, states: Sequence[State]) -> None:
@@ -31,23 +33,27 @@ def add_prices(horizon: Horizon, attempt: Attempt, states: Sequence[State]) -> N
         row["gas_price"] = dict.fromkeys(gases.types)
     if not is_priced.any():
         return
-    duals, blends = attempt.multipliers["lam_g0"].full().ravel()[rows].T, point[columns].T
-    formulation = horizon.tiles[0].period.formulation
-    lean, rich = (
-        (
-            duals[:2] * np.broadcast_arrays(*formulation.balances(blends[0], [Stream(1.0, g)], []))
-        ).sum(0)
-        for g in (0 * blends[0], 1 + 0 * blends[0])
+    blends, priced = point[columns].T, np.flatnonzero(is_priced)
+    duals, multipliers = (
+        attempt.multipliers["lam_g0"].full().ravel(),
+        _multipliers(horizon, attempt),
     )
-    # As in the default formulation: those of the mass balance, and of each part's mixing rule.
-    duals[:2] = lean + blends[0] * (rich - lean), lean - rich
-    kinks = _kinks(horizon, places, blends, np.flatnonzero(is_priced))
+    balances, ones = horizon.tiles[0].period.formulation.balances, np.ones(len(places))
+    lean, rich = (np.array(balances(blends[0], [Stream(ones, g * ones)], [])) for g in (0.0, 1.0))
+    kinks = _kinks(horizon, places, blends, priced)
     shifts = _shifts(horizon, attempt, places[:, 1], rows[:, 1], columns[:, 0], kinks)
     unit = 1 / (horizon.objective_factor * network.scales.flow)
 
-    def worth(gas: tuple[float, ...]) -> Vector:
-        contrast = blends - np.array(gas)[:, None]
-        value = duals[0] + (duals[1:] * contrast).sum(axis=0)
+    def worth(gas: FixedBlend | Vector) -> Vector:
+        added = np.reshape(gas, (len(blends), -1))
+        contrast = blends - added
+        effect = Functionals(rows, np.vstack([lean + added[0] * (rich - lean), contrast[1:]]).T)
+        value = effect.times(duals[:, None])[:, 0]
+        if multipliers is not None:
+            one_sided = multipliers.highest(effect, is_priced & ~multipliers.is_unique(effect))
+            # A gas of which no more can be taken has no price. The blend always has one.
+            is_open = ~np.isfinite(one_sided) if gas is blends else np.isnan(one_sided)
+            value = np.where(is_open, value, one_sided)
         for limit, at in kinks.items():
             nearby = blends[:, at] - ACTIVE * contrast[:, at]
             at = at[limit.margin(gases, nearby) < limit.margin(gases, blends[:, at]) - 1e-13]
@@ -55,16 +61,30 @@ def add_prices(horizon: Horizon, attempt: Attempt, states: Sequence[State]) -> N
         return unit * value
 
     with np.errstate(all="ignore"):
-        blend, pure = unit * duals[0], (gases.with_hydrogen(0.0), gases.with_hydrogen(1.0))
+        blend, ng, h2 = map(worth, (blends, gases.with_hydrogen(0.0), gases.with_hydrogen(1.0)))
+        if gases.size == 1:
+            # Where only some prices are one-sided, the parts must not be worth more than the whole.
+            blend = np.fmax(blend, blends[0] * h2 + (1 - blends[0]) * ng)
         by_energy = blend / gases.calorific_value.at(blends)
-        prices = [*map(worth, pure), blend, by_energy, *map(worth, gases.types.values())]
+        prices = [ng, h2, blend, by_energy, *map(worth, gases.types.values())]
     table = np.column_stack(prices)[is_priced].tolist()
-    for at, values in zip(np.flatnonzero(is_priced).tolist(), table, strict=True):
+    for at, values in zip(priced.tolist(), table, strict=True):
         defined = [value + 0.0 if math.isfinite(value) else None for value in values]
         junctions[at].update(zip(PRICE_FIELDS, defined, strict=False))
         if gases.types:
             named = zip(gases.types, defined[len(PRICE_FIELDS) :], strict=True)
             junctions[at]["gas_price"].update(named)
+
+
+def _multipliers(horizon: Horizon, attempt: Attempt) -> Multipliers | None:
+    """For the worth of adding gas where that of taking some differs. The solver's lies between."""
+    if horizon.shape[1] > POLICY.small_horizon or not attempt.is_optimal:
+        return None
+    point, (widths, sides, flows, taken, given) = attempt.point, horizon.signed
+    with horizon.bounds_restored():
+        horizon.hold_signs(point[sides] < 0)
+        unused = [*taken[point[given] > ACTIVE], *given[point[taken] > ACTIVE]]
+        return Multipliers(horizon, point, Amendments([], [], [*widths, *unused], []))
 
 
 def _numbering(horizon: Horizon) -> tuple[Indices, Indices, Indices]:

@@ -114,7 +114,9 @@ STYLES: dict[Style, Settings] = {
     "smooth moved": _smooth(1e-5, 1e-4, _warm(1e-3, 1e-4) | {"max_iter": 150}),
     "smooth exact": _smooth(1e-9, 1e-11, _warm(1e-6, 1e-10)) | {"max_iter": 30},
     "horizon": _ADAPTIVE,
-    "horizon coarse": _smooth(1e-6, 1e-5, {"mu_init": 1e-2, "max_iter": 150}),
+    "horizon coarse": _smooth(
+        1e-6, 1e-5, {"mu_init": 1e-2, "constr_mult_init_max": 1e12, "max_iter": 150}
+    ),
     "horizon fine": _smooth(1e-7, 1e-6, _warm(1e-5, 1e-7) | {"max_iter": 50}),
 }
 BANDED: Settings = {"mumps_pivot_order": 5, "mumps_pivtol": 1e-12, "perturb_always_cd": "yes"}

@@ -20,12 +20,7 @@ WORTH_TURNING = 1e-5
 class HorizonSolver:
     def __init__(self, horizon: Horizon, budget: Budget) -> None:
         self.horizon, self.budget, self.ipopt = horizon, budget, Ipopt(horizon, settings=BANDED)
-        columns = horizon.columns_of
-        self._widths = columns(lambda period: [period.width])
-        self._sides = columns(lambda period: period.sides.values())
-        self._flows = columns(lambda period: map(period.algebra.flows.__getitem__, period.sides))
-        self._taken = columns(lambda period: (taken for taken, _ in period.two_way_trades))
-        self._given = columns(lambda period: (given for _, given in period.two_way_trades))
+        self._widths, self._sides, self._flows, self._taken, self._given = horizon.signed
 
     @property
     def has_open_signs(self) -> bool:
@@ -70,9 +65,7 @@ class HorizonSolver:
     def _solve(self, start: Start, style: Style, is_back: Mask, is_giving: Mask) -> Attempt:
         horizon = self.horizon
         with horizon.bounds_restored():
-            horizon.hold(self._widths, 1.0)
-            horizon.hold(self._sides, np.where(is_back, -1.0, 1.0))
-            horizon.low[self._flows[~is_back]] = horizon.high[self._flows[is_back]] = 0.0
+            horizon.hold_signs(is_back)
             horizon.hold(np.where(is_giving, self._taken, self._given), 0.0)
             return self._run(start, style)
 

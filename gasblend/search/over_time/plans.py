@@ -1,6 +1,8 @@
 """The best plan that local solves find from a steady optimum."""
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -40,18 +42,21 @@ class Plan(NamedTuple):
 def steady_start(case: Case, budget: Budget) -> Steady:
     budget.begin("finding a steady state to start from")
     steady = mean_case(case) if case.time.is_periodic else case_at(case, 0)
-    return steady_optimum(segmented(steady)[0], budget)
+    own = replace(budget, options=replace(budget.options, starts=None))
+    return steady_optimum(steady, own, case.time.has_linepack)
 
 
 def find_plan(case: Case, start: Steady, budget: Budget) -> Plan:
     steps, units = step_count(case), switched_units(case_at(case, 0))
     best = _plan(case, start, [start.modes] * steps, budget, follows_steps=False)
-    is_cheap = steps * len(case.junction) <= POLICY.switched_steps
-    if not units or budget.is_spent or (best.attempts[0].is_feasible and not is_cheap):
+    is_small = len(case.junction) <= POLICY.small and budget.options.starts != 1
+    if not units or budget.is_spent or (best.attempts[0].is_feasible and not is_small):
         return best
     budget.begin("finding the modes of each step")
-    optima = (steady_optimum(each, budget) for each in steady_cases(case))
-    modes = [start.modes if each.failure else each.modes for each in optima]
+    quick, modes = replace(budget, options=replace(budget.options, starts=1)), []
+    for first in range(0, steps, span := math.ceil(steps / POLICY.switched_steps)):
+        own = steady_optimum(case_at(case, min(first + span // 2, steps - 1)), quick)
+        modes += [start.modes if own.failure else own.modes] * min(span, steps - first)
     if any(each.get(key) != start.modes.get(key) for each in modes for key in units):
         other = _plan(case, start, modes, budget, follows_steps=True)
         return other if beats(other.attempts[0], best.attempts[0]) else best
