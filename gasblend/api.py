@@ -157,7 +157,7 @@ def simulate(
     """The pressures, flows and blends that the case's set points, or a solved ``dispatch``, give.
 
     ``checks=False`` is for loops: it skips validation, verification and the report of limits.
-    Over time, ``step`` is the longest internal step in s, and ``segment_length`` is in m.
+    Over time, ``step`` sets the internal step in s, and ``segment_length`` the segments in m.
     """
     from gasblend.simulation import simulate as simulation
     from gasblend.simulation.preconditions import check_simulation

@@ -17,7 +17,7 @@ from gasblend.policy import POLICY
 from gasblend.simulation.grid import Grid
 from gasblend.simulation.operation import NoSolution, Operation
 from gasblend.simulation.over_time import simulate_over_time
-from gasblend.simulation.over_time.preconditions import check_plan, resolution
+from gasblend.simulation.over_time.preconditions import check_plan, checked_length
 from gasblend.simulation.plan import plan_from_case, plan_from_dispatch, plan_from_estimate
 from gasblend.simulation.provenance import provenance
 from gasblend.simulation.state import read_state
@@ -65,7 +65,7 @@ def find_state(
     """With no check of the case, no verification and if it is steady no search for limits."""
     if case.series:
         return simulate_over_time(case, dispatch, step, segment_length)
-    resolution(case, step, segment_length)
+    checked_length(case, step, segment_length)
     tables = live_tables(case)
     if dispatch is not None and (findings := list(check_plan(case, dispatch))):
         raise CaseError(findings)

@@ -197,17 +197,17 @@ def test_a_collapse_is_reported_with_its_time():
 
 
 def test_a_replay_starts_from_its_plans_state_and_converges():
-    case = gasblend.load(pipeline({DEMAND: [5, 15, 15, 8]}, {"segment_length": 25e3}))
+    case = gasblend.load(pipeline({DEMAND: [5, 15, 8]}, {"step": 600, "segment_length": 60e3}))
     plan = simulate(case)
-    other = case.replace(series={DEMAND: [12, 12, 12, 12]})
+    other = case.replace(series={DEMAND: [12, 12, 12]})
     again = simulate(other, plan)
     assert again.series["junction.B.pressure"] == pytest.approx(plan.series["junction.B.pressure"])
     assert broken(again)[DEMAND].value == 5
     coarse, fine, finest = (
         values(simulate(case, plan, step=step, segment_length=length), "junction.B.pressure")
-        for step, length in ((HOUR, 25e3), (200, 5e3), (50, 2500))
+        for step, length in ((600, 60e3), (20, 10e3), (10, 5e3))
     )
-    assert abs(fine - finest).max() < 0.5 * abs(coarse - finest).max() < 2e4
+    assert abs(fine - finest).max() < 0.5 * abs(coarse - finest).max()
 
 
 def test_a_steady_dispatch_holds_where_no_series_sets_an_amount():

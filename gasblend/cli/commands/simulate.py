@@ -21,7 +21,12 @@ from gasblend.simulation.preconditions import check_simulation
     metavar="RESULT",
     help="Take the set points, states and flows traded from a JSON result of this case.",
 )
-@click.option("--step", type=float, metavar="SECONDS", help="Over time, the longest internal step.")
+@click.option(
+    "--step",
+    type=float,
+    metavar="SECONDS",
+    help="Over time, the internal step. Default: by the error.",
+)
 @click.option(
     "--segment-length",
     type=float,

@@ -1,6 +1,7 @@
 """The plan of each step: from the case's set points, or from a dispatch."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -27,7 +28,7 @@ class Course:
     def __init__(self, timeline: Timeline, dispatch: Result | None) -> None:
         self.timeline, tables, every = timeline, timeline.tables, np.arange(timeline.steps)
         self.dispatch, self.is_replay = dispatch, dispatch is not None and bool(dispatch.series)
-        self.amounts, self.energies = set_amounts(lambda *key: timeline.numbers(*key, every))
+        self.amounts, self.energies = set_amounts(partial(timeline.numbers, steps=every))
         if dispatch is None:
             self.first = plan_from_case(tables)
         else:
@@ -86,7 +87,8 @@ class Course:
     def _dispatched(self, step: int) -> State | None:
         if self.dispatch is None or not self.is_replay:
             return self.dispatch.state if self.dispatch else None
-        series, state = self.dispatch.series, {}
+        series = self.dispatch.series
+        state: State = {}
         for name, table in self.timeline.tables.items():
             rows = state[name] = {each: {} for each in table.ids}
             for field in read_fields(name):

@@ -71,7 +71,8 @@ def moment_of(
     if moved:
         carried[:, : grid.pipes] = moved.crossing
     known = np.where(grid.is_floating, 0.0, pressure)
-    units, missed, burnt = defaultdict(list), [], np.zeros(len(blends))
+    units, burnt = defaultdict(list), np.zeros(len(blends))
+    missed: list[Limit] = []
     for edge, control in enumerate(grid.plan.controls, grid.pipes):
         if type(control).operation is Control.operation:
             continue

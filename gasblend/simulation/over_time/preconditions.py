@@ -17,8 +17,8 @@ from gasblend.simulation.over_time.course import read_fields
 from gasblend.simulation.preconditions import check_dispatch
 
 
-def resolution(case: Case, step: float | None, length: float | None) -> tuple[float, float]:
-    """The longest internal step and segment: those asked for, or else the case's."""
+def checked_length(case: Case, step: float | None, length: float | None) -> float:
+    """The length of the segments, if what was asked for makes sense."""
     for name, value, least in (("step", step, 1e-3), ("segment_length", length, 1.0)):
         if value is None:
             continue
@@ -26,12 +26,12 @@ def resolution(case: Case, step: float | None, length: float | None) -> tuple[fl
             raise UsageError(f"{name} is only for a case with series and linepack. Leave it out.")
         if isinstance(value, bool) or not isinstance(value, Real) or not least <= value < math.inf:
             raise UsageError(f"{name} must be a number of at least {least:g}, not {value!r}.")
-    return float(min(step or math.inf, case.time.step)), float(length or case.time.segment_length)
+    return float(length or case.time.segment_length)
 
 
-def check_size(case: Case, step: float, length: float) -> Iterator[Finding]:
+def check_size(case: Case, step: float | None, length: float) -> Iterator[Finding]:
     """Junctions count as segments, since they take as much room in the result."""
-    steps = step_count(case) * math.ceil(case.time.step / step - 1e-9)
+    steps = step_count(case) * max(math.ceil(case.time.step / (step or math.inf) - 1e-9), 1)
     pipes = (pipe for _, pipe in in_service(case, "pipe"))
     counts = (segment_count(pipe, length) if case.time.has_linepack else 1 for pipe in pipes)
     segments = sum(counts) + len(case.junction)
@@ -91,8 +91,8 @@ def _is_positive(value: object) -> bool:
 def _check_start(case: Case, plan: Result) -> Iterator[Finding]:
     initial = plan.interior.get("initial")
     length = plan.interior.get("segment_length", case.time.segment_length)
-    is_sound = isinstance(initial, dict) and _is_positive(length)
-    if is_sound and not any(check_size(case, case.time.step, length)):
+    is_sound = _is_positive(length) and not any(check_size(case, None, max(length, 1)))
+    if isinstance(initial, dict) and is_sound and length >= 1:
         names = live_tables(with_segments(case, length)[0])["junction"].ids
         pressures = (initial.get(f"junction.{name}.pressure", 0) for name in names)
         is_numbers = all(each is None or isinstance(each, int | float) for each in initial.values())

@@ -48,7 +48,8 @@ class Record:
             for table, columns in self._series.items()
         }
         self.watch.read_ramps(means)
-        series, state = {}, blank_state()
+        series: dict[str, list[Any]] = {}
+        state = blank_state()
         for table, columns in means.items():
             names = self.timeline.tables[table].ids
             lists = {k: _lists(columns.pop(k).T) for k in fields(table, "result") if k in columns}
@@ -135,8 +136,8 @@ class Record:
         }
 
 
-_OPTIONAL = "power", "inventory"
-"""Only some receipts and stores have these."""
+_OPTIONAL = "power", "inventory", "linepack"
+"""Only some receipts and stores have these, and only the pipes that have a pressure."""
 
 
 def _lists(values: NDArray[Any]) -> list[Any]:

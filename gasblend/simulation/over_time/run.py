@@ -13,9 +13,11 @@ from gasblend.case.memory import paused_gc
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import edge_tables
+from gasblend.simulation.newton import NO_FLOW
 from gasblend.simulation.operation import NoSolution
 from gasblend.simulation.over_time.course import Course
-from gasblend.simulation.over_time.preconditions import check_plan, check_size, resolution
+from gasblend.simulation.over_time.moments import Moment
+from gasblend.simulation.over_time.preconditions import check_plan, check_size, checked_length
 from gasblend.simulation.over_time.record import Record
 from gasblend.simulation.over_time.start import planned_start, steady_start
 from gasblend.simulation.over_time.stepping import Steady, Stepper
@@ -43,8 +45,8 @@ def simulate_over_time(
     step: float | None = None,
     segment_length: float | None = None,
 ) -> Result:
-    """``step`` is the longest internal one. The case must have passed its checks."""
-    step, length = resolution(case, step, segment_length)
+    """``step`` sets the internal one. The case must have passed its checks."""
+    length = checked_length(case, step, segment_length)
     refuse_errors(list(check_size(case, step, length)))
     if dispatch is not None:
         refuse_errors(list(check_plan(case, dispatch)))
@@ -56,7 +58,8 @@ def simulate_over_time(
     inventory, defaults = _first_inventory(course), course.first.describe_defaults()
     stores = zip(timeline.tables["storage"].ids, inventory.tolist(), strict=True)
     initial = {f"storage.{name}.inventory": x for name, x in stores if not math.isnan(x)}
-    record, interior = Record(timeline, cells, watch, inventory), {"initial": initial}
+    record = Record(timeline, cells, watch, inventory)
+    interior: dict[str, Any] = {"initial": initial}
     stepper: Steady | Stepper | None = None
     with np.errstate(all="ignore"):  # What overflows fails to converge, and is reported then.
         try:
@@ -82,7 +85,7 @@ def simulate_over_time(
         f"{table}.{name}"
         for table in edge_tables()
         for name in timeline.tables[table].ids
-        if min(series[f"{table}.{name}.flow"]) < -1e-8 * watch.flow_scale
+        if min(series[f"{table}.{name}.flow"]) < -NO_FLOW * watch.flow_scale
     )
     return replace(
         result,
@@ -97,7 +100,7 @@ def simulate_over_time(
     )
 
 
-def _moments(stepper: Steady | Stepper, step: int) -> Iterator[Any]:
+def _moments(stepper: Steady | Stepper, step: int) -> Iterator[Moment]:
     try:
         yield from stepper.moments(step)
     except CaseError as problem:

@@ -1,5 +1,6 @@
 """The state in which a simulation begins."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -26,12 +27,14 @@ class Start(NamedTuple):
     """By edge, without the feeds. It is only a first guess."""
 
     def by_path(self, cells: Cells) -> dict[str, Any]:
-        names, values = cells.tables["junction"].ids, {}
         columns = {"pressure": self.pressure, **describe(cells.gases, self.blends)}
-        for field, column in columns.items():
-            listed = np.where(np.isnan(self.pressure), None, column).tolist()  # type: ignore[call-overload]
-            values |= {f"junction.{n}.{field}": v for n, v in zip(names, listed, strict=False)}
-        return values
+        return {
+            f"junction.{name}.{field}": None if math.isnan(pressure) else value
+            for field, column in columns.items()
+            for name, pressure, value in zip(
+                cells.tables["junction"].ids, self.pressure.tolist(), column.tolist(), strict=False
+            )
+        }
 
 
 def steady_start(course: Course, cells: Cells) -> Start:

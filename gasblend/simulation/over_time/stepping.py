@@ -60,16 +60,15 @@ class _Trial(NamedTuple):
 
 
 class Stepper:
-    def __init__(self, course: Course, cells: Cells, start: Start, longest: float) -> None:
+    def __init__(self, course: Course, cells: Cells, start: Start, span: float | None) -> None:
+        """Without a ``span`` for the internal steps, they are chosen by their error."""
         self.course, self.cells, self.time, self._spent = course, cells, 0.0, 0
         step, pressure = course.timeline.step, start.pressure[cells.nodes]
-        self.parts = math.ceil(step / longest - 1e-9)
-        self.finest = max(math.floor(math.log2(step / self.parts / POLICY.shortest_step)), 0)
-        affordable = max(POLICY.halving_work / len(start.pressure), 2)
-        self.finest = min(self.finest, math.floor(math.log2(affordable)))
-        self.level = 0
-        """How often a part of the step is halved."""
-        self.slice = min(max(step / POLICY.slices, POLICY.shortest_step), longest)
+        self.parts = math.ceil(step / min(span or step, step) - 1e-9)
+        most = min(step / POLICY.shortest_step, max(POLICY.halving_work / len(start.pressure), 2))
+        self.level, self.finest = 0, 0 if span else max(math.floor(math.log2(most)), 0)
+        """How often a part of the step is halved, and how often its error may have it so."""
+        self.slice = max(step / POLICY.slices, POLICY.shortest_step)
         self.stocked = cells.nodes[~np.isnan(pressure)].tolist()
         self.scales = (
             max(course.flow_scale(), SMALLEST_FLOW_SCALE),
@@ -121,7 +120,7 @@ class Stepper:
             rows = empty | plan.dispatch["junction"]
             plan = replace(plan, dispatch=plan.dispatch | {"junction": rows})
         grid = Grid(cells.case, cells.tables, plan, self.stocked)
-        grid.pressure_scale = self.scales[1]
+        grid.flow_scale, grid.pressure_scale = self.scales
         edges = len(grid.tail) - len(grid.feeds)
         self.operation = StepOperation(grid, cells)
         self.operation.assumed.begin(self.moved, self.course.timeline.step)
@@ -204,7 +203,7 @@ class Stepper:
 
         It is passed through the step's matrix, since a cell that settles at once does not err.
         """
-        if newton.factors is None:
+        if newton.factors is None or not self.finest:
             return 0.0
         right = np.zeros(len(point.errors))
         right[self.cells.nodes] = self.moved.mass * (self._rise(point, span) - self.rise) / 2

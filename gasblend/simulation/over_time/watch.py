@@ -54,15 +54,13 @@ class Watch:
     def read_ramps(self, means: Found) -> None:
         """Between the means of one step and the next. A broken ramp counts for the later."""
         step, steps = self.timeline.step, np.arange(1, self.timeline.steps)
-        for table in (
-            each for each in trader_tables() if "ramp_max" in self.timeline.tables[each].stated
-        ):
-            limit = self.timeline.numbers(table, "ramp_max", steps)
-            ramp = abs(np.diff(means[table][quantity_of(table)], axis=0)) / step
-            excess = (ramp - limit) / np.maximum(limit, self.flow_scale / step)
-            self._add(
-                table, "ramp_max", (limit, ramp, excess), step * steps, np.full_like(ramp, step)
-            )
+        starts = step * steps.astype(float)
+        for table in trader_tables():
+            if self.timeline.tables[table].values("ramp_max"):
+                limit = self.timeline.numbers(table, "ramp_max", steps)
+                ramp = abs(np.diff(means[table][quantity_of(table)], axis=0)) / step
+                values = limit, ramp, (ramp - limit) / np.maximum(limit, self.flow_scale / step)
+                self._add(table, "ramp_max", values, starts, np.full_like(starts, step))
 
     def read_inventories(self, moments: Sequence[Moment], before: Vector, after: Vector) -> None:
         """An inventory is linear within a moment, so it is known when it passes a limit."""

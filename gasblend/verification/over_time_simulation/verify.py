@@ -83,7 +83,7 @@ def _flow_scale(timeline: Timeline, result: Result) -> float:
 
 def _mismatches(timeline: Timeline, result: Result) -> Iterator[Finding]:
     """The state must have the case's components, and be the last step of the series."""
-    last = {}
+    last: dict[str, object] = {}
     for table in timeline.tables.values():
         rows = result.state.get(table.name, {})
         if odd := sorted(rows.keys() ^ table.ids):
