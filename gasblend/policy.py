@@ -93,8 +93,9 @@ class Policy(NamedTuple):
     """The most steps whose own steady optima are searched for modes, at a steady solve each."""
     turning_rounds: int = 5
     """Of turning the flows that have come to rest. Later ones gain next to nothing."""
-    replay_refinement: int = 4
-    """How many times shorter the steps and segments of a replay are than those of its plan."""
+    replay_refinement: int = 2
+    """How many times shorter the steps and segments of a replay are than those of its plan.
+    It also tracks the gas in batches, and shortens its steps where the pressures need that."""
     checked_steps: int = 8
     """Beside the first, the steps that get every steady check. Limits are compared in all."""
 

@@ -9,7 +9,7 @@ from gasblend.case.schema import fields
 
 def by_path(state: State) -> dict[str, Any]:
     """A field that is an object gives a path for each member, as ``junction.J3.gas_price.lng``."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for table, rows in state.items():
         for name, row in rows.items():
             for field, value in row.items():

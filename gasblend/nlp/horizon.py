@@ -99,7 +99,8 @@ class Horizon(Program):
     def gradient(self, point: Vector, multipliers: Vector) -> Vector:
         """Of the Lagrangian, without the bounds."""
         rows, columns, entries = self.jacobian_entries(point)
-        return np.bincount(columns, entries * np.append(multipliers, 1.0)[rows], self.shape[1])
+        jacobian = sparse.coo_array((entries, (rows, columns)), shape=self.shape)
+        return jacobian.T @ np.append(multipliers, 1.0)
 
     def _collect(self) -> None:
         height, width = self.shape

@@ -61,7 +61,7 @@ def add_prices(horizon: Horizon, attempt: Attempt, states: Sequence[State]) -> N
         return unit * value
 
     with np.errstate(all="ignore"):
-        blend, ng, h2 = map(worth, (blends, gases.with_hydrogen(0.0), gases.with_hydrogen(1.0)))
+        blend, (ng, h2) = worth(blends), (worth(gases.with_hydrogen(g)) for g in (0.0, 1.0))
         if gases.size == 1:
             # Where only some prices are one-sided, the parts must not be worth more than the whole.
             blend = np.fmax(blend, blends[0] * h2 + (1 - blends[0]) * ng)
@@ -80,7 +80,7 @@ def _multipliers(horizon: Horizon, attempt: Attempt) -> Multipliers | None:
     """For the worth of adding gas where that of taking some differs. The solver's lies between."""
     if horizon.shape[1] > POLICY.small_horizon or not attempt.is_optimal:
         return None
-    point, (widths, sides, flows, taken, given) = attempt.point, horizon.signed
+    point, (widths, sides, _, taken, given) = attempt.point, horizon.signed
     with horizon.bounds_restored():
         horizon.hold_signs(point[sides] < 0)
         unused = [*taken[point[given] > ACTIVE], *given[point[taken] > ACTIVE]]
@@ -98,10 +98,10 @@ def _numbering(horizon: Horizon) -> tuple[Indices, Indices, Indices]:
                 [tile.program.row(row) for node in nodes for row in period.algebra.balances[node]],
                 tile.program.columns(period.parts.values()),
             )
-        numbers, rows, columns = own[period]
+        numbers, lines, parts = own[period]
         places = np.column_stack([0 * numbers + step, numbers])
-        rows = tile.first_row + np.array(rows, dtype=np.int64).reshape(-1, 1 + size)
-        found.append((places, rows, tile.columns[columns].reshape(-1, size)))
+        rows = tile.first_row + np.array(lines, dtype=np.int64).reshape(-1, 1 + size)
+        found.append((places, rows, tile.columns[parts].reshape(-1, size)))
     places, rows, columns = map(np.concatenate, zip(*found, strict=True))
     return places, rows, columns
 
@@ -141,8 +141,10 @@ def _shifts(
     assert attempt.multipliers is not None
     values, pushes = attempt.point[columns], attempt.multipliers["lam_x0"].full().ravel()[columns]
     is_held = np.minimum(horizon.high[columns] - values, values - horizon.low[columns]) < ACTIVE
-    *at, entries = horizon.jacobian_entries(attempt.point)
-    mixing = sparse.csr_array((entries, tuple(at)), shape=horizon.shape)[rows[~is_held]][:, columns]
+    lines, places, entries = horizon.jacobian_entries(attempt.point)
+    mixing = sparse.csr_array((entries, (lines, places)), shape=horizon.shape)[rows[~is_held]][
+        :, columns
+    ]
     # The excess keeps the system regular where gas only stands.
     factors = splu((mixing[:, ~is_held] + 1e-12 * sparse.eye_array(mixing.shape[0])).T.tocsc())
     to_held = mixing[:, is_held].T

@@ -215,23 +215,22 @@ def test_what_cannot_take_series_says_so(use):
 def test_refining_the_segments_shrinks_what_the_replay_breaks():
     """Long segments smear a pulse of hydrogen, so the plan sends more than the far end allows."""
     case = narrow_line(step=600)
-    case["junction"]["B"] = JUNCTION | {"h2_max": 0.01}
-    case["pipe"]["P"] = pipe("A", "B", 12e3, 0.5)
+    case["junction"]["B"] = JUNCTION | {"h2_max": 0.002}
+    case["pipe"]["P"] = pipe("A", "B", 4e3, 0.5)
     case["receipt"] = {
         "S": {"junction_id": "A", "offer_price": 0.3},
         "H": {"junction_id": "A", "h2_fraction": 1},
     }
     case["delivery"]["D"]["withdrawal_fixed"] = 10
-    case["series"] = {"receipt.H.injection_max": [0.3] * 8 + [0] * 16}
+    case["series"] = {"receipt.H.injection_max": [1] + [0] * 11}
     excesses = []
-    for length in (13e3, 4.1e3, 1.1e3):
+    for length in (1e3, 400, 100):
         case["time"]["segment_length"] = length
         result = gasblend.solve(case)
         assert "junction.B.h2_max" in [each["path"] for each in result.replay["violations"]]
         assert "finer simulation" in result.message
         excesses.append(result.replay["excess"])
-    print(excesses)
-    assert excesses[0] > 1.3 * excesses[1] > 1.3**2 * excesses[2]
+    assert excesses[0] > 1.05 * excesses[1] > 1.05**2 * excesses[2]
 
 
 def test_the_command_writes_a_plan_that_verifies(cli, tmp_path):

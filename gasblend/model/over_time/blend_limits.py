@@ -69,7 +69,8 @@ def _feeders(steps: Sequence[Step]) -> dict[int, set[int]]:
     links = {way for step in steps for way in ways(step.network.arcs)}
     cells = {cell.node for cell in steps[0].cells}
     pipe = label_parts(len(steps[0].network.nodes), [w for w in links if cells.issuperset(w)])
-    inlets, feeders = defaultdict(set), defaultdict(set)
+    inlets: dict[int, set[int]] = defaultdict(set)
+    feeders: dict[int, set[int]] = defaultdict(set)
     for tail, head in links:
         if head in cells and tail not in cells:
             inlets[pipe[head]].add(tail)

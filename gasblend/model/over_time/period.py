@@ -84,9 +84,10 @@ class Period:
         """A part that no supply brings is a variable too, since its price needs a balance."""
         network = self.space.network
         ranges = [each[:2] for each in tracer_ranges(network.gases.pure)]
-        traders = (each for each in (*network.supplies, *network.consumers) if not each.is_idle)
         passed = {end for way in ways(step.network.arcs) for end in way}
-        passed |= {each.node for each in traders} | {cell.node for cell in step.cells}
+        passed |= {each.node for each in network.supplies if not each.is_idle}
+        passed |= {each.node for each in network.consumers if not each.is_idle}
+        passed |= {cell.node for cell in step.cells}
         for at, node in enumerate(network.nodes):
             blend: list[Expression] = list(map(float, network.gases.default))
             for place, ends in enumerate([(node.h2_min, node.h2_max), *ranges] * (at in passed)):

@@ -56,7 +56,7 @@ def _optimum(case: Case, budget: Budget) -> Steady:
 def _on_segments(case: Case, whole: Steady, budget: Budget) -> Steady:
     """The search is quicker and surer on whole pipes, so its optimum is only polished."""
     (fine, chains), state = segmented(case), whole.state
-    junctions, pipes, modes = dict(state["junction"]), {}, dict(whole.modes)
+    junctions, pipes, modes = dict(state["junction"]), dict(state["pipe"]), dict(whole.modes)
     for name, chain in chains.items():
         row, pipe = state["pipe"][name], case.pipe[name]
         start, end = junctions[pipe.fr_junction], junctions[pipe.to_junction]

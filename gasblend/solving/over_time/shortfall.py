@@ -23,7 +23,7 @@ _SHORT = 1e-4
 def explain_failure(case: Case, plan: Plan, budget: Budget) -> str:
     texts = [f"No solution was found: {plan.attempts[0].message}."]
     if budget.options.explain and not budget.is_spent:
-        texts.append(_shortfalls(case, budget) or _worst_rows(case, plan))
+        texts.append(_shortfalls(case, budget) or _worst_rows(case, plan) or "")
         texts += _suspects(case, plan)
     return " ".join(filter(None, texts))
 

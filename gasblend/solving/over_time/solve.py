@@ -54,7 +54,11 @@ def solve_over_time(case: Case, options: SolveOptions, solve_all: SolveAll) -> R
         "pyomo": pyomo.version.version,
         "casadi": casadi.__version__,
     }
-    details = {"formulation": options.formulation, "solver": options.solver, "versions": versions}
+    details: dict[str, object] = {
+        "formulation": options.formulation,
+        "solver": options.solver,
+        "versions": versions,
+    }
     details = (
         details
         | result.provenance
@@ -118,7 +122,7 @@ def _replayed(case: Case, plan: Result) -> Result:
         notice = f"A finer simulation could not follow the plan. {run.message}"
     elif broken:
         paths = list_some(dict.fromkeys(limit.path for limit in run.violations), 3)
-        notice = f"In a finer simulation, the plan breaks {paths} by up to {100 * excess:.2g} %."
+        notice = f"In a finer simulation, the plan breaks {paths} by up to {100 * excess:.3g} %."
     else:
         notice = "In a finer simulation, the plan keeps every limit."
     found = {"step": step, "segment_length": length, "excess": excess, "violations": broken}

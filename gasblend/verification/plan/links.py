@@ -44,7 +44,9 @@ class Change(NamedTuple):
             yield _reading(
                 ("storage", name, "inventory_min"), row.inventory_min or 0, held, -1, floor
             )
-            yield _reading(("storage", name, "inventory_max"), row.inventory_max, held, 1, floor)
+            yield _reading(
+                ("storage", name, "inventory_max"), row.inventory_max or 0, held, 1, floor
+            )
 
 
 def stores(case: Case) -> list[tuple[str, Storage]]:

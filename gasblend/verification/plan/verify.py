@@ -95,7 +95,8 @@ class _Audit:
     def run(self) -> Outcome:
         start = before = self._start() if is_linked(self.case) else self.drawn[0]
         held = opening = pipes.holding(self.gases, self.chains, start["junction"])
-        gained, turnover, sums = np.zeros(1 + self.gases.size), 0.0, defaultdict(float)
+        gained, turnover = np.zeros(1 + self.gases.size), 0.0
+        sums: dict[str, float] = defaultdict(float)
         for step, steady in enumerate(steady_cases(self.case)):
             case, drawn, when = segmented(steady)[0], self.drawn[step], f"In step {step + 1}"
             state = self._state(case, step)
@@ -155,7 +156,7 @@ class _Audit:
             case, replace(self.result, problem="custom", objective_parts={}, state=state)
         )
         subject.flow_scale = self.flow_scale
-        at = list(map(subject.tables["junction"].positions.get, pipes.inner_junctions(self.chains)))
+        at = [subject.tables["junction"].positions[j] for j in pipes.inner_junctions(self.chains)]
         for sign, (mass, blend) in zip((1, -1), held if at else (), strict=False):
             # Beside the flows, and not among them: a large content must not excuse an error.
             subject.mass[at] += sign * mass / self.length
