@@ -210,6 +210,26 @@ def test_a_replay_starts_from_its_plans_state_and_converges():
     assert abs(fine - finest).max() < 0.5 * abs(coarse - finest).max()
 
 
+def test_a_replay_gives_a_customer_of_energy_its_energy():
+    series = {"receipt.S.h2_fraction": [0] + [0.1] * 5}
+    plan = simulate(pipeline(series, delivery={"energy_max": 700}))
+    lean = simulate(
+        pipeline({"receipt.S.h2_fraction": [0] * 6}, delivery={"energy_max": 800}), plan
+    )
+    assert plan.series["delivery.D.withdrawal"][-1] < 0.9 * 700 / 44.2
+    assert lean.series["delivery.D.withdrawal"] == pytest.approx([700 / 44.2] * 6)
+
+
+def test_pipes_that_nothing_fills_have_no_linepack():
+    case = pipeline({DEMAND: [1, 2]})
+    case["junction"] |= {"X": LIMITS, "Y": LIMITS}
+    case["pipe"]["Q"], case["valve"] = pipe("X", "Y"), {"V": ends("B", "X", state="closed")}
+    result = simulate(case)
+    assert result.series["junction.Y.pressure"] == [None, None]
+    assert "pipe.Q.linepack" not in result.series
+    assert gasblend.verify(case, result.to_dict())
+
+
 def test_a_steady_dispatch_holds_where_no_series_sets_an_amount():
     case = gasblend.load("eight-node")
     dispatch = gasblend.solve(case)

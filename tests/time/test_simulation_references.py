@@ -85,9 +85,9 @@ def trr_errors(shared, parts):
 def test_the_pipe_of_trr_154_is_matched_as_its_coarse_steps_allow(shared):
     """Its hydrogen changes by 0.01 in a step, and its scheme rounds each bend off over several."""
     pressure, flow, hydrogen = trr_errors(shared, 6)
-    assert pressure < 1e-3
-    assert flow < 0.03
-    assert hydrogen < 0.01
+    assert pressure < 3e-4
+    assert flow < 0.025
+    assert hydrogen < 0.008
 
 
 def slug_figures(step, pieces, fraction=0.02):

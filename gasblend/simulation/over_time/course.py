@@ -33,7 +33,10 @@ class Course:
             self.first = plan_from_case(tables)
         else:
             self.first = plan_from_dispatch(tables, self._dispatched(0) or {})
-            self._take_amounts(dispatch)
+            if self.is_replay:
+                self._take_planned_amounts(dispatch)
+            else:
+                self._take_steady_amounts()
         self.held = self._slacks()
         self.anchors: dict[str, float] = {}
         """The junctions that are held in place of a slack."""
@@ -97,21 +100,29 @@ class Course:
                     row[field] = values[step] if values else None
         return state
 
-    def _take_amounts(self, dispatch: Result) -> None:
+    def _take_steady_amounts(self) -> None:
         for name, amounts in self.amounts.items():
-            is_own = np.zeros(amounts.shape[1], dtype=bool)
-            if self.is_replay:
-                paths = (
-                    f"{name}.{each}.{quantity_of(name)}" for each in self.timeline.tables[name].ids
-                )
-                traded = np.array([dispatch.series[path] for path in paths], dtype=float).T
-            else:
-                traded = self.first.amounts[name]
-                for (table, field), (positions, _) in self.timeline.series.items():
-                    is_own[positions if table == name and field.endswith(_SETTING) else []] = True
-            amounts[:, ~is_own] = traded[..., ~is_own]
+            is_dispatched = np.ones(amounts.shape[1], dtype=bool)
+            for (table, field), (positions, _) in self.timeline.series.items():
+                if table == name and field.endswith(_SETTING):
+                    is_dispatched[positions] = False
+            amounts[:, is_dispatched] = self.first.amounts[name][is_dispatched]
             if name == "delivery":
-                self.energies[:, ~is_own] = 0.0
+                self.energies[:, is_dispatched] = 0.0
+
+    def _take_planned_amounts(self, plan: Result) -> None:
+        """A delivery that trades in energy takes the plan's, whichever gas arrives."""
+        tables = self.timeline.tables
+
+        def planned(table: str, field: str) -> Vector:
+            lists = [plan.series[f"{table}.{name}.{field}"] for name in tables[table].ids]
+            return np.array(lists, dtype=float).reshape(-1, self.timeline.steps).T
+
+        self.amounts = {table: planned(table, quantity_of(table)) for table in self.amounts}
+        limits = map(tables["delivery"].numbers, ("energy_max", "energy_fixed"))
+        by_energy = ~np.isnan(np.fmax(*limits))
+        self.energies = by_energy * planned("delivery", "energy")
+        self.amounts["delivery"][:, by_energy] = 0.0
 
     def _slacks(self) -> Mask:
         """As in a steady state, a dispatch holds only those that supply gas at some time."""
@@ -127,7 +138,7 @@ class Course:
 def read_fields(table: str) -> list[str]:
     """Those of a dispatch that a simulation follows."""
     if table in TRADER_TABLES:
-        return [quantity_of(table)]
+        return [quantity_of(table), *["energy"] * (table == "delivery")]
     if table not in edge_tables():
         return ["pressure"]
     wanted = "flow", "state", kind_of(table).ratio
