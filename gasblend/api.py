@@ -29,6 +29,7 @@ from gasblend.case.result import Result
 from gasblend.changes.values import in_own_units
 from gasblend.checks.checker import check_case
 from gasblend.checks.constants import check_changes
+from gasblend.checks.series import check_overridden
 from gasblend.convert.format import ReadKeywords, ReadOptions
 from gasblend.convert.loading import Loaded, Origin, read_case
 from gasblend.convert.registry import FORMATS, NATIVE, format_to_write, implementation
@@ -84,7 +85,7 @@ def edit(source: CaseLike, changes: Mapping[str, Any]) -> Case:
 def with_changes(case: Case, changes: Mapping[str, Any]) -> tuple[Case, list[Finding]]:
     """The changed case, and warnings about changes that do less than they seem to."""
     edited = editing.edit(case, in_own_units(changes, case))
-    return edited, list(check_changes(case, edited, changes))
+    return edited, [*check_changes(case, edited, changes), *check_overridden(edited, changes)]
 
 
 def all_findings(loaded: Loaded, options: SolveOptions = _PLAIN) -> list[Finding]:

@@ -1,6 +1,7 @@
 """Series, and the fields that only have a meaning over time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from itertools import compress, count
@@ -46,6 +47,14 @@ def check_steady(case: Case) -> Iterator[Finding]:
                 message = f"{field} {lack}{likewise(names)}"
                 yield note("no-effect", (table, names[0], field), message)
     yield from _inventories(case)
+
+
+def check_overridden(case: Case, paths: Iterable[str]) -> Iterator[Finding]:
+    """Changes to fields whose series hold instead."""
+    for path in paths if case.series else ():
+        with suppress(CaseError):  # A bad series is for the checker to tell.
+            for keys in filter(series_by_field(case).__contains__, expand_path(case, path)):
+                yield warning("no-effect", keys, "The change has no effect, as a series sets this.")
 
 
 def check_over_time(case: Case, check: SteadyCheck, foresees_flows: bool) -> list[Finding]:

@@ -83,15 +83,14 @@ def _smooth(barrier: float, violation: float, start: Settings) -> Settings:
     }
 
 
-_ADAPTIVE: Settings = {
-    "mu_strategy": "adaptive",
-    "adaptive_mu_globalization": "kkt-error",
-    "fast_step_computation": "yes",
-}
 STYLES: dict[Style, Settings] = {
     # Closest to Ipopt's defaults: slower, but it copes with limits that leave no interior.
     "steady": {"bound_relax_factor": 1e-9, "mumps_scaling": 77, "min_refinement_steps": 1},
-    "adaptive": _ADAPTIVE,
+    "adaptive": {
+        "mu_strategy": "adaptive",
+        "adaptive_mu_globalization": "kkt-error",
+        "fast_step_computation": "yes",
+    },
     "patient": {
         "mu_linear_decrease_factor": 0.3,
         "mu_superlinear_decrease_power": 1.05,
@@ -113,7 +112,13 @@ STYLES: dict[Style, Settings] = {
     "smooth fine": _smooth(1e-5, 1e-4, _warm(1e-5, 1e-10) | {"max_iter": 20}),
     "smooth moved": _smooth(1e-5, 1e-4, _warm(1e-3, 1e-4) | {"max_iter": 150}),
     "smooth exact": _smooth(1e-9, 1e-11, _warm(1e-6, 1e-10)) | {"max_iter": 30},
-    "horizon": _ADAPTIVE,
+    # A steady optimum lies on many bounds that a horizon must leave, so it starts well inside.
+    "horizon": {
+        "mu_strategy": "adaptive",
+        "fast_step_computation": "yes",
+        "bound_push": 0.01,
+        "bound_frac": 0.01,
+    },
     "horizon coarse": _smooth(
         1e-6, 1e-5, {"mu_init": 1e-2, "constr_mult_init_max": 1e12, "max_iter": 150}
     ),

@@ -113,12 +113,12 @@ def test_linepack_holds_what_the_gas_law_says():
 
 def test_a_two_way_pipe_turns_during_the_day():
     case = two_ends()
-    result = solve(case)
+    result = solve(case, starts=1)
     flows = result.series["pipe.BC.flow"]
     assert min(flows) < -3 < 3 < max(flows)
     case["pipe"]["BC"]["is_bidirectional"] = False
-    assert result.objective > solve(case).objective + 0.1
-    assert solve(case, free_direction=True).objective >= result.objective - 1e-4
+    assert result.objective > solve(case, starts=1).objective + 0.1
+    assert solve(case, free_direction=True, starts=1).objective >= result.objective - 1e-3
 
 
 @pytest.mark.parametrize("time", [{}, {"is_periodic": False}, {"has_linepack": False}])

@@ -103,3 +103,8 @@ def test_a_result_gives_tables_with_a_time_index():
     assert plain.over_time().loc[pd.Timedelta(minutes=30), "pipe.P.flow"] == 6
     with pytest.raises(gasblend.UsageError, match=r"pipe\.P\.flow"):
         plain.over_time("pipe.P.flw")
+
+
+def test_a_change_that_a_series_overrides_is_warned_of():
+    with pytest.warns(gasblend.CaseWarning, match="a series sets this"):
+        gasblend.edit("night-hydrogen", {"delivery.*.energy_max": 500})
