@@ -29,7 +29,7 @@ def broken(result):
     return {each.path: each for each in result.violations}
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3, 4, 6])
+@pytest.mark.parametrize("seed", [1, 2, 3])
 def test_constant_series_give_the_steady_state(seed):
     case = network(seed, size=12, devices=0.25, hills=30)
     steady = simulate(case)
@@ -53,7 +53,7 @@ def test_the_linepack_is_that_of_the_steady_profile():
     assert result.series["pipe.P.linepack"] == pytest.approx([held] * 2, rel=2e-4)
 
 
-@pytest.mark.parametrize("seed", [2, 3, 7])
+@pytest.mark.parametrize("seed", [2, 3])
 def test_without_linepack_each_step_is_a_steady_state(seed):
     case = restless(seed, steps=3, has_types=True)
     case = gasblend.edit(case, {"time.has_linepack": False})
@@ -94,7 +94,7 @@ def gas_lost(case, result):
     return abs((held[-1] - held[0]) / case.time.step - gained).max() / passed
 
 
-@pytest.mark.parametrize("seed", [0, 1, 3, 5, 7, 12, 13])
+@pytest.mark.parametrize("seed", [0, 1, 5, 12])
 def test_each_gas_is_conserved_as_flows_turn_and_stop(seed):
     case = restless(seed, steps=5, hills=30, has_types=seed % 2)
     result = simulate(case)

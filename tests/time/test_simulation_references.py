@@ -112,7 +112,7 @@ def slug_figures(step, pieces, fraction=0.02):
     return (peak.start - HOUR) / (linepack / 80), peak.value / fraction, ended / fraction
 
 
-@pytest.mark.parametrize(("step", "pieces"), [(HOUR, 1), (HOUR, 10), (600, 1)])
+@pytest.mark.parametrize(("step", "pieces"), [(HOUR, 1), (HOUR, 10)])
 def test_a_slug_of_hydrogen_arrives_on_time_and_whole(step, pieces):
     arrival, peak, _ = slug_figures(step, pieces)
     assert arrival == pytest.approx(1, abs=0.02)

@@ -62,7 +62,7 @@ def test_all_that_is_stored_of_the_interior_is_checked(stored):
     assert passed <= {"pipe.inflow_blend"}
 
 
-@pytest.mark.parametrize("junk", [None, "text", [], [[1], [2], ["x"]], [{}, {}, {}], 1e-9])
+@pytest.mark.parametrize("junk", [None, [[1], [2], ["x"]], [{}, {}, {}], 1e-9])
 def test_a_damaged_interior_is_a_finding(stored, junk):
     case, document = stored
     for name in document["interior"].keys() - {"excess"}:

@@ -1,7 +1,7 @@
 """The plan of each step: from the case's set points, or from a dispatch."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from gasblend.simulation.plan import (
     quantity_of,
     set_amounts,
 )
+from gasblend.verification.check import SMALLEST_FLOW_SCALE
 from gasblend.verification.over_time_simulation.timeline import Timeline
 
 _SETTING = "_nominal", "_fixed", "_setpoint"
@@ -49,12 +50,17 @@ class Course:
                 if (at := places.get((table, tables[table].ids[position]))) is not None:
                     self._varying.setdefault(at, {})[field] = values
 
+    @cached_property
     def flow_scale(self) -> float:
-        """The mean withdrawal over the whole horizon."""
-        heating = self.timeline.gases.calorific_value.natural_gas
-        taken = [self.amounts[table] for table in TRADER_TABLES[1:]] + [self.energies / heating]
-        count = sum(np.count_nonzero(each > 0) for each in taken)
-        return float(sum(each[each > 0].sum() for each in taken) / max(count, 1))
+        """The mean withdrawal over the horizon. What is set at a slack may be far from taken."""
+        tables, total, count = self.timeline.tables, 0.0, 0
+        by_energy = self.energies / self.timeline.gases.calorific_value.natural_gas
+        for table in TRADER_TABLES[1:]:
+            is_held = self.held[tables[table].places("junction_id", tables["junction"])]
+            taken = self.amounts[table] + (by_energy if table == "delivery" else 0.0)
+            is_counted = (taken > 0) & (~is_held | (self.dispatch is not None))
+            total, count = total + taken[is_counted].sum(), count + int(is_counted.sum())
+        return max(float(total) / max(count, 1), SMALLEST_FLOW_SCALE)
 
     def plan(self, step: int) -> Plan:
         """Only a unit whose values change gets a new record."""

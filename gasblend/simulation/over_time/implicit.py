@@ -40,8 +40,11 @@ class Assumed(Mixing):
         self.held, self.span = old.mass, span
         self.gas, self.served = old.blends, old.blends
 
-    def correct(self, moved: Moved) -> None:
+    def correct(self, moved: Moved) -> bool:
+        """Take the gas that the flows have led to, and say whether it is another."""
+        is_new = (moved.blends != self.gas).any() or np.ptp(moved.slices, axis=1).any()
         self.gas, self.served = moved.blends, moved.slices.mean(axis=1)
+        return bool(is_new)
 
     def blends(self, streams: Streams) -> Vector:
         return self.gas
@@ -53,7 +56,7 @@ class Assumed(Mixing):
 
 
 class StepNewton(Newton):
-    tolerance = 1e-10
+    tolerance = 1e-9
     mixing: Assumed
     factors: Solver | None = None
     """Of the last matrix."""

@@ -73,11 +73,11 @@ def moment_of(
     known = np.where(grid.is_floating, 0.0, pressure)
     units, burnt = defaultdict(list), np.zeros(len(blends))
     missed: list[Limit] = []
+    flows, starts, ends = flow.tolist(), known[tail].tolist(), known[head].tolist()
     for edge, control in enumerate(grid.plan.controls, grid.pipes):
         if type(control).operation is Control.operation:
             continue
-        row = {"flow": float(flow[edge])}
-        sides = float(known[tail[edge]]), float(known[head[edge]])
+        row, sides = {"flow": flows[edge]}, (starts[edge], ends[edge])
         row |= control.operation(row, operation.settings[edge], sides)
         row |= control.consumption(grid.case, row, sides, carried[:, edge])
         missed += control.missed(row, sides, grid.plan.dispatch is not None)

@@ -23,7 +23,6 @@ from gasblend.simulation.over_time.start import planned_start, steady_start
 from gasblend.simulation.over_time.stepping import Steady, Stepper
 from gasblend.simulation.over_time.watch import Watch
 from gasblend.simulation.provenance import provenance
-from gasblend.verification.check import SMALLEST_FLOW_SCALE
 from gasblend.verification.over_time_simulation.cells import Cells
 from gasblend.verification.over_time_simulation.timeline import Timeline
 
@@ -53,7 +52,7 @@ def simulate_over_time(
     timeline = Timeline(case)
     course = Course(timeline, dispatch)
     result = Result(status="feasible", problem="simulation", provenance=provenance(case, dispatch))
-    watch = Watch(timeline, max(course.flow_scale(), SMALLEST_FLOW_SCALE), result)
+    watch = Watch(timeline, course.flow_scale, result)
     cells = Cells(timeline.first, length) if case.time.has_linepack else None
     inventory, defaults = _first_inventory(course), course.first.describe_defaults()
     stores = zip(timeline.tables["storage"].ids, inventory.tolist(), strict=True)

@@ -20,11 +20,10 @@ from gasblend.simulation.over_time.moments import Moment, moment_of
 from gasblend.simulation.over_time.start import Start
 from gasblend.simulation.over_time.transport import Moved, at_rest, compacted, move
 from gasblend.simulation.plan import Plan
-from gasblend.verification.check import SMALLEST_FLOW_SCALE
 from gasblend.verification.over_time_simulation.cells import Cells
 from gasblend.verification.readings import TOLERANCE
 
-AGREEMENT = TOLERANCE / 2
+AGREEMENT = TOLERANCE / 4
 """Relative. The equations must hold this well with the gas that their flows lead to."""
 ROUGH = 1e-3
 """Enough within a step, where a flow turns beside hydrogen and the passes go round in circles.
@@ -70,10 +69,7 @@ class Stepper:
         """How often a part of the step is halved, and how often its error may have it so."""
         self.slice = max(step / POLICY.slices, POLICY.shortest_step)
         self.stocked = cells.nodes[~np.isnan(pressure)].tolist()
-        self.scales = (
-            max(course.flow_scale(), SMALLEST_FLOW_SCALE),
-            np.nanmax([*start.pressure, 1e5]),
-        )
+        self.scales = course.flow_scale, np.nanmax([*start.pressure, 1e5])
         mass = np.nan_to_num(cells.mass(pressure, start.blends[:, cells.nodes]), nan=1.0)
         self.moved = at_rest(cells, mass, start.blends)
         self.rise = np.zeros(len(mass))
@@ -153,7 +149,7 @@ class Stepper:
     ) -> _Trial:
         """Move the gas and solve again, until the flows are those of the gas that they bring."""
         operation, cells, grid = self.operation, self.cells, self.operation.grid
-        gas, count = operation.assumed, math.ceil(span / self.slice - 1e-9)
+        gas, count = operation.assumed, math.ceil(span / self.slice * (1 - 1e-9))
         borders = np.cumsum([grid.size, len(grid.tail), len(grid.place)])
         anderson, trial = Anderson(slice(*borders[:2])), newton.unknowns(*point[:2])
         best, enough = None, allowed
@@ -163,8 +159,8 @@ class Stepper:
             if not (gas.held + amounts[cells.before] - amounts[cells.before + 1] > 0).all():
                 break
             moved = move(grid, cells, self.moved, amounts, span, count)
-            gas.correct(moved)
-            point = newton.at(squares, flow)
+            if gas.correct(moved) or number:
+                point = newton.at(squares, flow)
             if (mismatch := self._mismatch(point, moved, span)) < enough:
                 burnt = dict(zip(newton.burners.edges.tolist(), fuel.tolist(), strict=True))
                 best, enough = _Trial(point, moved, taken, burnt), max(mismatch, AGREEMENT)

@@ -65,7 +65,7 @@ def move(grid: Grid, cells: Cells, old: Moved, amounts: Vector, span: float, cou
     known = np.hstack([old.batches.blend, supplied, old.blends[:, :1]])
     least, most = known.min(axis=1, keepdims=True), known.max(axis=1, keepdims=True)
     if (most - least).max() < ALIKE:
-        return at_rest(cells, mass, known[:, :1].repeat(grid.size, axis=1))
+        return at_rest(cells, mass, known[:, -1:].repeat(grid.size, axis=1))
 
     # A slot is a junction in one slice. Known gases, and cells, are numbered on from the slots.
     size, slots = cells.drawn, count * cells.drawn
