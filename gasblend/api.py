@@ -40,6 +40,7 @@ from gasblend.options import SolveKeywords, SolveOptions, options_of, takes
 if TYPE_CHECKING:
     from gasblend.model.model import Model
     from gasblend.solving.orient import Orientation
+    from gasblend.solving.over_time.steps import SolveAll
     from gasblend.verification.verify import Verification
 
 CaseLike = Case | StrPath | dict[str, Any]
@@ -127,22 +128,18 @@ def with_checks(loaded: Loaded, checks: Iterable[Finding]) -> list[Finding]:
     return loaded.findings + loaded.origin.mark(f for f in checks if (f.code, f.keys) not in known)
 
 
-@takes(SolveOptions)
-def solve(
-    source: CaseLike | Model, *, progress: Tell | None = None, **options: Unpack[SolveKeywords]
+def solve_with(
+    source: CaseLike | Model, chosen: SolveOptions, solve_all: SolveAll | None
 ) -> Result:
-    """Find the best dispatch and its prices. An invalid case raises CaseError.
-
-    A case without a solution is no error: the result's ``status`` says so.
-    """
+    """``gasblend.solve``, which is in ``study`` beside the processes that it can use."""
     from gasblend.model.model import Model
     from gasblend.solving.solve import solve_case
 
-    chosen = options_of(SolveOptions, {"progress": progress, **options})
     if isinstance(source, Model):
         return dataclasses.replace(solve_case(source, chosen), case=source.case)
     case, findings = _checked(source, chosen)
-    return with_warnings(dataclasses.replace(solve_case(case, chosen), case=case), findings)
+    result = solve_case(case, chosen, solve_all)
+    return with_warnings(dataclasses.replace(result, case=case), findings)
 
 
 def build_model(source: CaseLike, formulation: str = "inflow", problem: str = "market") -> Model:
@@ -169,24 +166,32 @@ def verify(source: CaseLike, result: ResultLike) -> Verification:
 
 
 def simulate(
-    source: CaseLike, dispatch: ResultLike | None = None, *, checks: bool = True, shed: bool = False
+    source: CaseLike,
+    dispatch: ResultLike | None = None,
+    *,
+    checks: bool = True,
+    shed: bool = False,
+    step: float | None = None,
+    segment_length: float | None = None,
 ) -> Result:
     """The pressures, flows and blends that the case's set points, or a solved ``dispatch``, give.
 
     ``checks=False`` is for loops: it skips validation, verification and the report of limits.
     With ``shed``, the result tells who is cut off, and the rest is simulated.
+    Over time, ``step`` sets the internal step in s, and ``segment_length`` the segments in m.
     """
     from gasblend.simulation.shedding import simulate_case
 
     stated = None if dispatch is None else load_result(dispatch)
     if not checks:
         case = source if isinstance(source, Case) else load(source)
-        return dataclasses.replace(simulate_case(case, stated, shed, checks), case=case)
+        result = simulate_case(case, stated, shed, checks, step, segment_length)
+        return dataclasses.replace(result, case=case)
     loaded = _read(source, {})
     findings = simulation_findings(loaded, stated is not None, shed, stated)
     refuse_errors(findings)
     warn(findings)
-    result = simulate_case(loaded.case, stated, shed)
+    result = simulate_case(loaded.case, stated, shed, checks, step, segment_length)
     return with_warnings(dataclasses.replace(result, case=loaded.case), findings)
 
 

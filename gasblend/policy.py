@@ -73,12 +73,44 @@ class Policy(NamedTuple):
     """Of switching units in a simulation. After the few, it is no longer near its estimate."""
     settling_work: float = 1e6
     """Steps of time times junctions for a simulation to settle, which is some seconds."""
+    simulated_size: int = 25_000_000
+    simulated_segments: int = 1_000_000
+    """Steps times segments, and segments alone, in a simulation. Either takes some gigabytes."""
+    step_error: float = 1e-4
+    shortest_step: float = 60.0
+    """A simulation halves a step that errs by more in a pressure, relative, down to these seconds.
+    Below them the gas's inertia, which is left out, matters as much."""
+    halving_work: int = 2500
+    """The most internal steps to a step, times junctions and segments; but two are always allowed.
+    So a step of a large network costs no more than a steady state, unless shorter are asked for."""
+    slices: int = 12
+    """Of a step, in which junctions mix. An hour's slug then keeps its peak through dozens."""
+    batches: int = 32
+    """For each segment. Gas crosses one in a few hours at most, unless it all but stands still."""
+    gas_passes: int = 25
+    """Between pressures and gas in a step. A shorter step converges sooner than more passes."""
     branches: int = 4
     """The local optima that a sweep follows. Each costs a solve at every point."""
     capacity_rounds: int = 12
     """Limits that a simulated injection falls back to in turn, before the optimiser takes over."""
     capacity_nodes: int = 2000
     """For the proof of each capacity in a tiny case, which is a few seconds."""
+
+    linked_size: int = 100_000
+    """Steps times segments and junctions in one program. That takes a gigabyte or two."""
+    unlinked_size: int = 2_000_000
+    """Steps times junctions that are solved one by one: beyond, the result alone is that large."""
+    small_horizon: int = 5000
+    """Variables. Up to here a second start, and one-sided prices, each cost about a second."""
+    switched_steps: int = 24
+    """The most steps whose own steady optima are searched for modes, at a steady solve each."""
+    turning_rounds: int = 5
+    """Of turning the flows that have come to rest. Later ones gain next to nothing."""
+    replay_refinement: int = 2
+    """How many times shorter the steps and segments of a replay are than those of its plan.
+    It also tracks the gas in batches, and shortens its steps where the pressures need that."""
+    checked_steps: int = 8
+    """Beside the first, the steps that get every steady check. Limits are compared in all."""
 
     def is_provable(self, case: Case) -> bool:
         return sum(len(getattr(case, table)) for table in network_tables()) <= self.provable

@@ -112,7 +112,21 @@ STYLES: dict[Style, Settings] = {
     "smooth fine": _smooth(1e-5, 1e-4, _warm(1e-5, 1e-10) | {"max_iter": 20}),
     "smooth moved": _smooth(1e-5, 1e-4, _warm(1e-3, 1e-4) | {"max_iter": 150}),
     "smooth exact": _smooth(1e-9, 1e-11, _warm(1e-6, 1e-10)) | {"max_iter": 30},
+    # A steady optimum lies on many bounds that a horizon must leave, so it starts well inside.
+    "horizon": {
+        "mu_strategy": "adaptive",
+        "fast_step_computation": "yes",
+        "bound_push": 0.01,
+        "bound_frac": 0.01,
+    },
+    "horizon coarse": _smooth(
+        1e-6, 1e-5, {"mu_init": 1e-2, "constr_mult_init_max": 1e12, "max_iter": 150}
+    ),
+    "horizon fine": _smooth(1e-7, 1e-6, _warm(1e-5, 1e-7) | {"max_iter": 50}),
 }
+BANDED: Settings = {"mumps_pivot_order": 5, "mumps_pivtol": 1e-12, "perturb_always_cd": "yes"}
+"""For a horizon, whose network is repeated along time. Nested dissection fills in least, and with
+the rows regularised no pivot need be delayed, which would double the work."""
 LOOSENED = ("centred", "widely centred", "released")
 """Still gas leaves its flows no interior, so these let what is at least 0 fall slightly below.
 
@@ -182,8 +196,13 @@ class IterationCallback(casadi.Callback):
 class Ipopt:
     is_global = False
 
-    def __init__(self, program: Program, substitutions: Iterable[Substitution] = ()) -> None:
-        self.program = program
+    def __init__(
+        self,
+        program: Program,
+        substitutions: Iterable[Substitution] = (),
+        settings: Settings | None = None,
+    ) -> None:
+        self.program, self._settings = program, COMMON_OPTIONS | (settings or {})
         self.reduction = Reduction(program, substitutions)
         self._derivatives = Derivatives(program, self.reduction)
         self._callback = IterationCallback()
@@ -237,7 +256,7 @@ class Ipopt:
             asked = budget.options
             own = dict(asked.solver_options or {}) if asked.solver == DEFAULT_SOLVER else {}
             options = {
-                "ipopt": COMMON_OPTIONS | STYLES[style] | {"print_level": 5 * asked.log} | own,
+                "ipopt": self._settings | STYLES[style] | {"print_level": 5 * asked.log} | own,
                 "iteration_callback": self._callback,
                 "print_time": False,
                 "show_eval_warnings": False,

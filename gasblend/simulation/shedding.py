@@ -1,12 +1,14 @@
 """Simulating the part of a network that outages leave with gas."""
 
 from dataclasses import replace
+from functools import partial
 from operator import add
 
 from gasblend.case.findings import CaseError, refuse_errors
 from gasblend.case.records import Case
 from gasblend.case.result import Result, blank_state
 from gasblend.case.schema import edge_tables
+from gasblend.case.series import require_steady
 from gasblend.case.tables import live_tables
 from gasblend.changes.expansion import as_built, is_of_expansion, with_plan_of
 from gasblend.checks.shedding import for_shedding
@@ -27,19 +29,29 @@ from gasblend.topology.network import Network
 from gasblend.verification.unserved import with_accounts
 
 
-def simulate_case(case: Case, dispatch: Result | None, shed: bool, checks: bool = True) -> Result:
+def simulate_case(
+    case: Case,
+    dispatch: Result | None,
+    shed: bool,
+    checks: bool = True,
+    step: float | None = None,
+    segment_length: float | None = None,
+) -> Result:
     """Without ``checks``, the state is not verified."""
     if dispatch is not None and is_of_expansion(dispatch):
         state = Result(status="feasible", state=dispatch.state)
-        result = simulate_case(as_built(case, dispatch), state, shed, checks)
+        result = simulate_case(as_built(case, dispatch), state, shed, checks, step, segment_length)
         result = replace(result, provenance=result.provenance | identity(case))
         return with_plan_of(dispatch, result)
-    run = simulate_checked if checks else find_state
+    run = partial(
+        simulate_checked if checks else find_state, step=step, segment_length=segment_length
+    )
     if not shed:
         try:
             return run(case, dispatch)
         except CaseError as problem:
             raise CaseError(for_shedding(case, problem.findings, shed)) from None
+    require_steady(case)
     if dispatch is not None:
         refuse_errors(list(check_dispatch(live_tables(case), dispatch)))
     released = {("junction", name, "slack_pressure"): None for name in lost_slacks(case)}

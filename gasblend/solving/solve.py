@@ -1,5 +1,6 @@
 """Solving a checked case, or a model that the user has added to."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from gasblend.case.candidates import EXPANSION, UNBUILT, candidates
@@ -7,30 +8,36 @@ from gasblend.case.directions import with_free_directions
 from gasblend.case.findings import UsageError
 from gasblend.case.records import Case
 from gasblend.case.result import Result
+from gasblend.case.series import require_steady
 from gasblend.checks.shedding import ADVICE
 from gasblend.diagnosis.binding_directions import remarks_on_directions
 from gasblend.digest import identity
 from gasblend.model.model import Model
 from gasblend.nlp.backend import Budget
 from gasblend.nlp.engine import Engine
-from gasblend.options import DEFAULT_FORMULATION, SolveOptions
+from gasblend.options import DEFAULT_FORMULATION, RELAXED_FORMULATION, SolveOptions
 from gasblend.search.answer import answer, provenance
 from gasblend.search.local import find_local
 from gasblend.search.multistart import Found
 from gasblend.search.tie_break import at_setpoints
 from gasblend.solving.certify import certify, is_plainly_infeasible, with_notice
 from gasblend.solving.expansion.solve import solve_expansion
+from gasblend.solving.over_time.solve import solve_over_time
+from gasblend.solving.over_time.steps import SolveAll
 from gasblend.solving.shedding import solve_shedding
 from gasblend.topology.isolation import demands
 from gasblend.verification.remarks import remarks_on_dispatch
 
 UNPROVED = ("locally_optimal", "feasible")
-RELAXED_FORMULATION = "polyhedral"
-"""It gives the bound and further starts. The dispatch is still that of the exact equations."""
 
 
-def solve_case(source: Case | Model, options: SolveOptions) -> Result:
+def solve_case(
+    source: Case | Model, options: SolveOptions, solve_all: SolveAll | None = None
+) -> Result:
     """Solve a case that has passed ``check_case``, or a model."""
+    case = source.case if isinstance(source, Model) else source
+    if options.shed or options.problem == EXPANSION:
+        require_steady(case)
     if options.shed:
         return solve_shedding(source, options, solve_case)
     is_relaxed = options.formulation == RELAXED_FORMULATION
@@ -38,7 +45,8 @@ def solve_case(source: Case | Model, options: SolveOptions) -> Result:
         options = replace(options, formulation=DEFAULT_FORMULATION, bound=True)
     if options.problem == EXPANSION:
         return solve_expansion(source, options)
-    case = source.case if isinstance(source, Model) else source
+    if case.series:
+        return solve_over_time(case, options, solve_all or _one_by_one)
     if options.free_direction:
         if isinstance(source, Model):
             raise UsageError("A model has fixed directions. To free them, solve the case.")
@@ -77,6 +85,10 @@ def solve_case(source: Case | Model, options: SolveOptions) -> Result:
         "total": budget.elapsed,
     }
     return replace(result, provenance=details)
+
+
+def _one_by_one(cases: Sequence[Case], options: SolveOptions) -> Iterator[Result]:
+    return (solve_case(case, options) for case in cases)
 
 
 def _search(source: Case | Model, as_drawn: Case, options: SolveOptions, budget: Budget) -> Found:

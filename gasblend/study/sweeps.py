@@ -15,6 +15,7 @@ from gasblend.case.edit import edit
 from gasblend.case.files import StrPath
 from gasblend.case.findings import CaseError, Finding, UsageError, has_errors
 from gasblend.case.records import Case
+from gasblend.case.series import require_steady
 from gasblend.checks.constants import check_changes
 from gasblend.checks.shedding import check_posed
 from gasblend.convert.tables.workbook import MAX_SHEET_COLUMNS
@@ -64,6 +65,7 @@ def plan_for(
     case: Case, grid: Grid, columns: Iterable[str] | None, options: Mapping[str, object]
 ) -> Plan:
     """Refuses a case with errors that the varied fields do not mend."""
+    require_steady(case)
     keys = result_columns(fullest(case, grid), columns)
     keys = (*SHEDDING, *keys) if options.get("shed") else keys
     if len(keys) * grid.size > MOST_CELLS:
