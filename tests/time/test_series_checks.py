@@ -105,6 +105,6 @@ def test_a_result_gives_tables_with_a_time_index():
         plain.over_time("pipe.P.flw")
 
 
-def test_a_change_that_a_series_overrides_is_warned_of():
-    with pytest.warns(gasblend.CaseWarning, match="a series sets this"):
+def test_a_change_to_a_field_with_a_series_is_warned_of():
+    with pytest.warns(gasblend.CaseWarning, match="takes the place of the series"):
         gasblend.edit("night-hydrogen", {"delivery.*.energy_max": 500})
