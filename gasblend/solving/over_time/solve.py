@@ -14,7 +14,7 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.segments import segment_count
 from gasblend.case.series import is_linked, step_count
-from gasblend.digest import case_digest
+from gasblend.digest import identity
 from gasblend.model.problems import get_problem
 from gasblend.nlp.backend import Budget
 from gasblend.options import DEFAULT_FORMULATION, DEFAULT_SOLVER, RELAXED_FORMULATION, SolveOptions
@@ -59,17 +59,9 @@ def solve_over_time(case: Case, options: SolveOptions, solve_all: SolveAll) -> R
         "solver": options.solver,
         "versions": versions,
     }
-    details = (
-        details
-        | result.provenance
-        | {
-            "case_name": case.name,
-            "case_digest": case_digest(case),
-            "iterations": budget.iterations,
-            "starts": budget.starts,
-            "times": {"search": searched, "total": budget.elapsed},
-        }
-    )
+    work = {"iterations": budget.iterations, "starts": budget.starts}
+    times = {"search": searched, "total": budget.elapsed}
+    details |= result.provenance | identity(case) | work | {"times": times}
     return replace(result, provenance=details)
 
 
