@@ -66,7 +66,7 @@ class Policy(NamedTuple):
     """Steps of time times junctions for a simulation to settle, which is some seconds."""
     simulated_size: int = 25_000_000
     simulated_segments: int = 1_000_000
-    """Steps times segments, and segments alone, in a simulation. Either takes some gigabytes."""
+    """Steps times segments, and segments alone, in a simulation. The first takes about 16 GB."""
     step_error: float = 1e-4
     shortest_step: float = 60.0
     """A simulation halves a step that errs by more in a pressure, relative, down to these seconds.

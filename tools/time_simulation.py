@@ -7,9 +7,10 @@ CPU times, with validation and verification.
 """
 
 import math
-import tracemalloc
+import resource
 import warnings
 from collections.abc import Callable
+from functools import partial
 from statistics import median
 from time import process_time
 
@@ -63,34 +64,26 @@ def seconds(work: Callable[[], Result]) -> float:
     return process_time() - started
 
 
-def megabytes(work: Callable[[], Result]) -> float:
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
+def megabytes() -> float:
+    """The process's peak so far, on Linux."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 @click.command(help=__doc__)
 @click.argument("name")
 @click.argument("dispatch", required=False)
 @click.option("--hours", default=168, show_default=True)
-@click.option("--memory", is_flag=True, help="Also trace the memory, which takes much longer.")
-def main(name: str, dispatch: str | None, hours: int, memory: bool) -> None:
+def main(name: str, dispatch: str | None, hours: int) -> None:
     warnings.simplefilter("ignore", gasblend.CaseWarning)
     case = gasblend.load(name)
     steady = operated(case, gasblend.load_result(dispatch) if dispatch else gasblend.solve(case))
     warm = median([seconds(lambda: gasblend.simulate(steady)) for _ in range(16)][1:])
     print(f"warm steady simulate: {1e3 * warm:.1f} ms")
+    before = megabytes()
     for count in (hours, 10 * hours):
-        varying = through_the_day(steady, count)
-
-        def work(varying: Case = varying) -> Result:
-            return gasblend.simulate(varying)
-
-        taken = seconds(work)
+        taken = seconds(partial(gasblend.simulate, through_the_day(steady, count)))
         line = f"{count} steps: {taken:.2f} s, {taken / count / warm:.2f} steady ones a step"
-        print(f"{line}, {megabytes(work):.0f} MB at the peak" if memory else line, flush=True)
+        print(f"{line}, {megabytes() - before:.0f} MB more at the peak", flush=True)
 
 
 if __name__ == "__main__":

@@ -52,7 +52,7 @@ class Record:
         state = blank_state()
         for table, columns in means.items():
             names = self.timeline.tables[table].ids
-            lists = {k: _lists(columns.pop(k).T) for k in fields(table, "result") if k in columns}
+            lists = {k: _series(columns.pop(k).T) for k in fields(table, "result") if k in columns}
             for at, name in enumerate(names):
                 own = {
                     k: v[at] for k, v in lists.items() if k not in _OPTIONAL or v[at][0] is not None
@@ -138,6 +138,14 @@ class Record:
 
 _OPTIONAL = "power", "inventory", "linepack"
 """Only some receipts and stores have these, and only the pipes that have a pressure."""
+
+
+def _series(rows: NDArray[Any]) -> list[list[Any]]:
+    """One that never changes repeats one object, which takes a quarter of the memory."""
+    varies = (rows != rows[:, :1]).any(axis=1)
+    varying, count = iter(_lists(rows[varies])), rows.shape[1]
+    firsts = zip(rows[:, 0].tolist(), varies.tolist(), strict=True)
+    return [next(varying) if changes else [first] * count for first, changes in firsts]
 
 
 def _lists(values: NDArray[Any]) -> list[Any]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gasblend.case.findings import Finding, error, list_some
+from gasblend.case.memory import paused_gc
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import trader_tables
@@ -17,6 +18,7 @@ from gasblend.verification.over_time_simulation.stored import AT_ONCE, Stored, U
 from gasblend.verification.over_time_simulation.timeline import Timeline
 
 
+@paused_gc()
 def verify_simulation(
     case: Case, result: Result, tolerance: float
 ) -> tuple[list[Finding], float | None]:
