@@ -119,10 +119,10 @@ class OutageQuestion(Question):
         return {"row": intact.row(found), "answer": found._asdict()}
 
     def rows(self, case: Case, names: list[str], prepared: Any) -> Iterator[Row]:
-        search = OutageSearch(Study(case, self.options), Answer(**prepared["answer"]))
         known, before = _fallible(case), prepared["row"].get("unserved_energy")
-        for name in names:
-            row = search.row(known[name])
+        keys, intact = [known[name] for name in names], Answer(**prepared["answer"])
+        search = OutageSearch(Study(case, self.options), intact, set(keys))
+        for row in map(search.row, keys):
             if before is not None and "unserved_energy" in row:
                 row["added_energy"] = row["unserved_energy"] - before
             yield row

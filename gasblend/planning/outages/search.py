@@ -3,19 +3,21 @@
 Whoever is cut off gets nothing, so a verified state that serves all the others is the best.
 """
 
+from collections.abc import Collection
 from functools import cached_property
 
 from gasblend.model.modes import Key
 from gasblend.planning.outages.definition import Answer, Outage, Study
 from gasblend.planning.outages.replay import as_before, serving_all
 from gasblend.planning.outages.series import series_of
-from gasblend.planning.outages.warm import WarmModel
+from gasblend.planning.outages.warm import WarmSearch
 from gasblend.planning.scan import Row
 from gasblend.policy import POLICY
 
 
 class OutageSearch:
-    def __init__(self, study: Study, intact: Answer) -> None:
+    def __init__(self, study: Study, intact: Answer, components: Collection[Key]) -> None:
+        self._components = components
         self.study, self.intact, self._whole = study, intact, Outage(study, None)
         self._is_sound = intact.state is not None and not self._whole.shed(intact.state)
         self._series = series_of(self._whole.market)
@@ -37,7 +39,7 @@ class OutageSearch:
             found = serving_all(outage, self.intact.state)
         # A small case is solved in a moment, with more starts and often with a proof.
         if not found and len(outage.live) > POLICY.small and outage.keeps_slacks:
-            found = self._model.search(outage)
+            found = self._warm.search(outage)
         return found
 
     def _is_idle(self, table: str, name: str) -> bool:
@@ -58,5 +60,5 @@ class OutageSearch:
         )
 
     @cached_property
-    def _model(self) -> WarmModel:
-        return WarmModel(self._whole.market, self.study.options)
+    def _warm(self) -> WarmSearch:
+        return WarmSearch(self._whole.market, self.study.options, self._components)
