@@ -59,9 +59,9 @@ class Policy(NamedTuple):
     few_nodes: int = 300
     """For branching that nobody asked for, or that the user's constraints may keep from ending."""
 
-    plan_columns: int = 20_000
+    plan_columns: int = 30_000
     """Above this, the first node of an expansion's tree takes minutes, so it has to be asked for."""
-    first_plan_work: float = 1e6
+    first_plan_work: float = 2e6
     plan_work: float = 2e7
     """Nodes times columns, before and after a search for a good plan: seconds, and a minute."""
     first_plan_trials: int = 8
