@@ -72,7 +72,7 @@ class CapacityQuestion(Question):
     def chunks(self, case: Case) -> list[list[str]]:
         refuse_errors(check_case(without_prices(case)))
         if self.joint:
-            return [[" + ".join(dict.fromkeys(self.at)) or "all"]]
+            return [[" + ".join(dict.fromkeys(self.at)) or "all junctions"]]
         names = list(dict.fromkeys(self.at or case.junction))
         size = math.ceil(len(names) / CHUNKS)
         return [names[start : start + size] for start in range(0, len(names), size)]
