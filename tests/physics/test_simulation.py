@@ -100,7 +100,7 @@ def test_gas_quality_and_velocity_are_those_of_a_solved_result():
     solved = gasblend.solve(case)
     again = simulate(case, solved)
     for table in ("junction", "pipe", "compressor", "delivery"):
-        columns = again.table(table).dropna(axis=1, how="all")
+        columns = again.table(table).select_dtypes("number").dropna(axis=1, how="all")
         assert columns.to_numpy().ravel().tolist() == pytest.approx(
             solved.table(table)[columns.columns].to_numpy().ravel().tolist(), rel=1e-5, nan_ok=True
         )

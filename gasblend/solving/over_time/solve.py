@@ -6,7 +6,6 @@ import casadi
 import pyomo.version
 
 from gasblend._version import __version__
-from gasblend.case.candidates import EXPANSION
 from gasblend.case.findings import CaseError, UsageError, error, list_some
 from gasblend.case.memory import paused_gc
 from gasblend.case.parser import in_service
@@ -66,8 +65,6 @@ def solve_over_time(case: Case, options: SolveOptions, solve_all: SolveAll) -> R
 
 
 def _refuse_options(case: Case, options: SolveOptions) -> None:
-    if options.problem == EXPANSION:
-        raise UsageError("An expansion needs a steady case. Remove the series, and use the peak.")
     get_problem(options.problem)
     if options.solver != DEFAULT_SOLVER and is_linked(case):
         raise UsageError(
