@@ -43,6 +43,11 @@ class Building(Enclosure):
         scale = math.sqrt(min(prices)) * math.sqrt(max(prices))
         super().__init__(program.sum(-costs[name] / scale * built[name] for name in costs), scale)
 
+    @property
+    def weight(self) -> int:
+        """Its columns, with the products that blends bring counted by how they slow a node."""
+        return self.arrays.size + 10 * len(self.arrays.products.T)
+
     def plan(self, point: Vector) -> Plan:
         return frozenset(name for name, column in self._columns.items() if point[column] > 0.5)
 

@@ -2,12 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping
+from itertools import islice
 
 import networkx as nx
 
 from gasblend.model.components.pipe import Weymouth
 from gasblend.model.modes import Key
 from gasblend.model.network import Arc
+
+LONGEST_ROUND = 15
+"""A mesh has countless longer ones, and ruling those out says little."""
 
 
 def find_leads(arcs: Iterable[Arc], optional: Container[Key]) -> dict[Key, Key]:
@@ -38,7 +42,7 @@ def rounds(arcs: Iterable[Arc], leads: Mapping[Key, Key]) -> Iterator[list[Arc]]
     held = {leads.get(modes[0].key) for modes in pipes if len(modes) == 1}
     free = [modes for modes in pipes if len(modes) == 2 and modes[0].key not in held]
     steps = {arc.ends: arc for modes in free if modes[0].key not in leads for arc in modes}
-    for cycle in nx.cycle_basis(nx.Graph(list(steps))):
+    for cycle in islice(nx.simple_cycles(nx.Graph(list(steps)), LONGEST_ROUND), len(steps)):
         for nodes in (cycle, cycle[::-1]):
             yield [steps[ends] for ends in zip(nodes, [*nodes[1:], nodes[0]], strict=True)]
 

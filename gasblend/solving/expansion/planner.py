@@ -51,7 +51,7 @@ class Planner:
     def run(self) -> None:
         """A short tree settles most cases. Otherwise a good plan lets a longer one prune."""
         self._relax()
-        size = math.inf if self.building is None else self.building.arrays.size
+        size = math.inf if self.building is None else self.building.weight
         is_small = size <= POLICY.plan_columns
         if is_small:
             self._branch(POLICY.first_plan_work / size, share=1 / 3)

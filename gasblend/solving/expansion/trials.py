@@ -27,7 +27,6 @@ from gasblend.solving.prover import Prover
 Hint = tuple[Configuration, State]
 """The modes and the rough state of a solution."""
 _UNMET = ("unreachable-delivery", "demand-above-supply", "supply-above-demand", "stranded-receipt")
-_UNMET_AT_A_CUSTOMER = ("hydrogen-unreachable", "quality-unreachable")
 
 
 class Trials:
@@ -106,7 +105,7 @@ def why_unmet(case: Case) -> str | None:
     """Proof in words that a case has no solution, from its graph alone; or None."""
     served = customers(case)
     for finding in check_case(case):
-        is_at_customer = finding.code in _UNMET_AT_A_CUSTOMER and finding.keys[1] in served
+        is_at_customer = finding.code == "hydrogen-unreachable" and finding.keys[1] in served
         if finding.severity == "error" and (finding.code in _UNMET or is_at_customer):
             return finding.message
     return describe_chokes(case)
