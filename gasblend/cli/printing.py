@@ -12,6 +12,7 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result, Row
 from gasblend.case.schema import Field, fields, table_names
 from gasblend.cli.output import format_table, printable
+from gasblend.cli.printing_over_time import describe_horizon
 from gasblend.gas.quality import CONTENT_FIELDS
 from gasblend.report.wording import DELIVERED, origin_text, shadow_price, shortened
 
@@ -28,6 +29,14 @@ _BRIEF = {
 
 def describe(case: Case, result: Result, most_rows: int | None) -> Iterator[str]:
     """The paragraphs of a result. The summary is last, where a terminal leaves the reader."""
+    if result.series:
+        yield from describe_horizon(result, most_rows)
+    else:
+        yield from _steady(case, result, most_rows)
+    yield "\n".join(map(printable, summary(result)))
+
+
+def _steady(case: Case, result: Result, most_rows: int | None) -> Iterator[str]:
     for table in table_names("result"):
         if rows := result.state.get(table):
             names = list(rows)[:10] if most_rows and len(rows) > most_rows else list(rows)
@@ -42,7 +51,6 @@ def describe(case: Case, result: Result, most_rows: int | None) -> Iterator[str]
         broken = result.violations[:most_rows]
         cells = [[v.path, *(show_quantity(v.path, x) for x in (v.limit, v.value))] for v in broken]
         yield format_table(["broken limit", "limit", "value"], cells)
-    yield "\n".join(map(printable, summary(result)))
 
 
 def summary(result: Result) -> Iterator[str]:
@@ -50,6 +58,7 @@ def summary(result: Result) -> Iterator[str]:
     headline = result.status.replace("_", " ")
     if result.objective is not None and result.problem != "feasibility":
         headline += f", objective {result.objective:.7g} {unit}"
+        headline += " on average" * bool(result.series)
     scenario = f", scenario {name}" if (name := result.provenance.get("scenario")) else ""
     yield f"{result.provenance.get('case_name') or 'Result'}{scenario}: {headline}"
     if result.message:

@@ -14,6 +14,7 @@ from gasblend.case.findings import CaseError, Finding, UsageError, error, has_er
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.tables import live_tables
+from gasblend.report.horizon import at_step, clock_of
 from gasblend.report.scans import ScanLike, Scanned, check_scan, read_scan
 from gasblend.topology.references import check_references, junctions_out_of_service
 from gasblend.verification.verify import digest_mismatch, verify
@@ -36,10 +37,31 @@ class Exhibit:
     result: Result | None = None
     scans: Sequence[Scanned] = ()
 
-    def draw(self, color: str | None = None, layout: str = "auto") -> Figure:
+    def draw(
+        self,
+        color: str | None = None,
+        layout: str = "auto",
+        step: int | None = None,
+        columns: Sequence[str] = (),
+    ) -> Figure:
+        from gasblend.report.panels import draw_panels
         from gasblend.report.picture import draw, draw_survey
         from gasblend.report.quantities import spelt
 
+        if self.result and self.result.series:
+            if step is None and (color is not None or layout != "auto"):
+                raise UsageError(
+                    "Colours and layouts are for a map. Choose its step, as with --step 1."
+                )
+            if step is None:
+                return draw_panels(self.case, self.result, columns)
+            if columns:
+                raise UsageError("Choose either a step, for a map, or columns, for panels.")
+            moment = at_step(self.case, self.result, step)
+            return draw(*moment, color or "pressure", layout, clock_of(self.result).label(step))
+        has_failed = self.case.series and self.result and not self.result.solved
+        if (step is not None or columns) and not has_failed:
+            raise UsageError("A step or a column can be drawn only of a result over time.")
         if not self.scans:
             return draw(self.case, self.result, color or "pressure", layout)
         if color is not None and spelt(color) != self.scans[0].kind:
@@ -83,6 +105,8 @@ def plot(
     *,
     color: str | None = None,
     layout: str = "auto",
+    step: int | None = None,
+    columns: str | Sequence[str] = (),
 ) -> Figure:
     """Draw the network, and write it to ``path`` as PNG, SVG or PDF if that is given.
 
@@ -90,13 +114,15 @@ def plot(
     calorific_value, relative_density, velocity, co2, gas_price.GAS, origin.SUPPLIER or
     shadow_price.LIMIT.
     ``layout`` is auto, coordinates or schematic.
+    A result over time is drawn as panels against time, of ``columns`` such as
+    ``junction.*.pressure`` if those are given. With ``step``, from 1, it is that step's map.
     In place of a result, a scan of capacities or outages will do, or its JSON file.
     Without a result, the case is drawn as it stands and need not be valid.
     """
     from gasblend.report.picture import save_picture
 
     shown = Exhibit(load(source)) if result is None else _exhibit(source, [result])
-    picture = shown.draw(color, layout)
+    picture = shown.draw(color, layout, step, [columns] if isinstance(columns, str) else columns)
     if path is not None:
         save_picture(picture, path)
     return picture

@@ -20,15 +20,17 @@ from gasblend.report.wording import (
 LONGEST_ID = 24
 
 
-def caption(scene: Scene, result: Result | None, missing: str | None) -> str:
+def caption(scene: Scene, result: Result | None, missing: str | None, moment: str = "") -> str:
     """``missing`` is the colour that was asked for, if nothing has a value for it."""
     parts = [counted(len(scene.nodes), "junction"), outcome(result).lower()]
-    if result and (unit := objective_unit(result)):
+    if moment:
+        parts[0] = f"{moment}. {parts[0]}"
+    elif result and (unit := objective_unit(result)):
         name = f"{len(result.built):,} built for" if result.problem == "expansion" else "objective"
         parts.append(f"{name} {figure(result.objective, 5)} {unit}")
     if result and result.unserved_energy:
         parts.append(f"{amount(result.unserved_energy)} MW unserved")
-    if result and result.violations:
+    if result and result.violations and not moment:
         parts.append(counted(len(result.violations), "broken limit"))
     if result and result.solved and missing:
         parts.append(f"no {shortened(missing, 40)} to show")

@@ -113,12 +113,14 @@ def colouring(case: Case, result: Result | None, color: str) -> Colouring | None
     return colouring_of(case, Quantities(case, result)[color])
 
 
-def colouring_of(case: Case, quantity: Quantity) -> Colouring | None:
+def colouring_of(case: Case, quantity: Quantity, *later: Quantity) -> Colouring | None:
+    """The values of ``later`` steps follow those of the first, on one scale."""
     tables = ("junction", *edge_tables()) if quantity.table == EVERY else (quantity.table,)
     keys, marks = [(t, name) for t in tables for name in getattr(case, t)], quantity.marks
     values = [
         marks[key].value if marks and key in marks else quantity.values.get(key[1]) for key in keys
     ]
+    values += [each.values.get(key[1]) for each in later for key in keys]
     defined = np.array([value for value in values if value is not None])
     if not defined.size:
         return None if marks is None else Colouring(quantity, keys, values, 0, 0, (0, 0), [])

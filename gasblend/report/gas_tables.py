@@ -1,6 +1,6 @@
 """The tables of the page about the gases: what each is, its prices, and what consumers get."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from gasblend.case.records import Case
@@ -19,8 +19,9 @@ _PROPERTIES = (
 )
 
 
-def gas_tables(case: Case, result: Result) -> Iterator[Table]:
-    tables = _gases(case, gases_of(case)), _delivered(result), _prices(result)
+def gas_tables(case: Case, steps: Sequence[Result]) -> Iterator[Table]:
+    """A column has the cells of each step in turn."""
+    tables = _gases(case, gases_of(case)), _delivered(steps), _prices(steps)
     return (table for table in tables if table.keys and table.columns[1:])
 
 
@@ -55,26 +56,27 @@ def _parts(composition: Mapping[str, float]) -> str:
     return ", ".join(f"{spoken(name)} {100 * share:.3g}" for name, share in parts if share)
 
 
-def _delivered(result: Result) -> Table:
-    rows = result.state.get("delivery", {})
-    columns = [text_column("id", list(rows))]
+def _delivered(steps: Sequence[Result]) -> Table:
+    names = list(steps[0].state.get("delivery", {}))
+    rows = [step.state["delivery"][name] for step in steps for name in names]
+    columns = [text_column("id", names)]
     for field in map(fields("delivery", "result").__getitem__, DELIVERED):
-        values = [row.get(field.name) for row in rows.values()]
+        values = [row.get(field.name) for row in rows]
         if field.name == "origin" and any(values):
             texts = [origin_text(shares, 6) if shares else None for shares in values]
             columns.append(replace(text_column("origin", texts), meaning=field.description))
         elif field.name != "origin" and any(value is not None for value in values):
             columns.append(field_column(field, values))
-    return Table("delivered", "Gas delivered", columns, [("delivery", name) for name in rows])
+    return Table("delivered", "Gas delivered", columns, [("delivery", name) for name in names])
 
 
-def _prices(result: Result) -> Table:
-    junctions = result.state.get("junction", {})
-    rows = {name: row.get("gas_price", {}) for name, row in junctions.items()}
-    gases = list(dict.fromkeys(gas for row in rows.values() for gas in row if row[gas] is not None))
-    columns = [text_column("id", list(rows))]
+def _prices(steps: Sequence[Result]) -> Table:
+    names = list(steps[0].state.get("junction", {}))
+    rows = [step.state["junction"][name].get("gas_price", {}) for step in steps for name in names]
+    gases = list(dict.fromkeys(gas for row in rows for gas in row if row[gas] is not None))
+    columns = [text_column("id", names)]
     for gas in gases[:MOST_PRICED]:
-        prices = figures([row.get(gas) for row in rows.values()])
+        prices = figures([row.get(gas) for row in rows])
         columns.append(Column(shortened(gas, 24), prices, "$/kg", legible(gas)))
     title = "Price of each gas" + f", the first {MOST_PRICED}" * (len(gases) > MOST_PRICED)
-    return Table("gas-prices", title, columns, [("junction", name) for name in rows])
+    return Table("gas-prices", title, columns, [("junction", name) for name in names])

@@ -4,6 +4,7 @@ import base64
 import hashlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from importlib.resources import files
 from typing import Any
 
@@ -16,9 +17,17 @@ from gasblend.case.schema import network_tables
 from gasblend.changes.expansion import as_built
 from gasblend.report import symbols, wording
 from gasblend.report.colouring import Colouring, colouring_of
+from gasblend.report.frames import (
+    changing_cells,
+    first_frame,
+    frames_of,
+    horizon_section,
+    panels_image,
+)
 from gasblend.report.gas_tables import gas_tables
+from gasblend.report.horizon import at_step, clock_of, replay_limits, shown_unit, total_of
 from gasblend.report.quantities import FAMILIES, SCANS, Quantities, Quantity
-from gasblend.report.scene import Scene, scene_of
+from gasblend.report.scene import Scene, scene_of, scenes_of
 from gasblend.report.sections import Survey, result_sections
 from gasblend.report.settlement import Settlement, settlement_of, why_unsettled
 from gasblend.report.tables import (
@@ -35,7 +44,7 @@ from gasblend.report.wording import counted, figure, legible
 
 MOST_SHADES = 50_000
 """The colourings for gases, and those for suppliers, hold no more values than this."""
-_SCRIPTS = ("tables.js", "painter.js", "map.js")
+_SCRIPTS = ("tables.js", "painter.js", "map.js", "slider.js")
 
 
 def render(
@@ -50,13 +59,27 @@ def render(
     result = dispatch or Result(status="no_solution")
     given, case = case, as_built(case, result)
     sections = [*result_sections(given, result), *(survey.section for survey in surveys)]
-    quantities = Quantities(case, result)
+    frames = frames_of(result) if result.series else []
+    steps = [at_step(case, result, step) for step in frames] or [(case, result)]
+    if frames:
+        sections.insert(0, horizon_section(result))
+    quantities, *later = (Quantities(*step) for step in steps)
     scanned = {survey.section.name: survey.quantity for survey in surveys}
     color = quantities.name_of(color or next(iter(scanned), "pressure"))
-    most = max(MOST_SHADES // (len(case.junction) or 1), 3)
+    most = max(MOST_SHADES // (len(case.junction) * len(steps) or 1), 3)
     names = dict.fromkeys([*scanned, *quantities.telling(most), color])
-    offered = {name: scanned.get(name) or quantities[name] for name in names}
-    scene, unsettled = scene_of(case, dispatch, layout), why_unsettled(result)
+    offered = {
+        name: [scanned[name]] if name in scanned else [q[name] for q in (quantities, *later)]
+        for name in names
+    }
+    scenes = list(scenes_of(steps, layout)) if frames else [scene_of(case, dispatch, layout)]
+    scene, unsettled = scenes[0], why_unsettled(result)
+    gases = list(gas_tables(case, [own for _, own in steps]))
+    components, drawn = list(component_tables(steps)), _map(case, offered, scenes, color)
+    if frames:
+        labels = map(clock_of(result).label, frames)
+        drawn["frames"] = list(map(_frame, labels, scenes))
+        drawn["cells"] = {t.name: changing_cells(t, len(frames)) for t in (*gases, *components)}
     settlement = None if unsettled else settlement_of(case, result)
     script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
     environment = jinja2.Environment(
@@ -76,7 +99,9 @@ def render(
         warnings=[*_warnings(result), *doubts],
         cards=list(_cards(result, settlement)),
         scene=scene,
-        map=_map(case, offered, scene, color),
+        map=drawn,
+        clock=clock_of(result) if frames else None,
+        panels=panels_image(case, result) if frames else None,
         families={"": None} | FAMILIES,
         places=_places(scene),
         unsettled=unsettled,
@@ -85,9 +110,9 @@ def render(
         parties=list(settlement_tables(settlement)) if settlement else [],
         limits=list(_limits(result)),
         binding_kinds=Counter(map(limit_kind, result.binding)).most_common(),
-        gases=list(gas_tables(case, result)),
+        gases=list(map(first_frame, gases)),
         is_real=quantities.gases.is_real,
-        components=list(component_tables(case, result)),
+        components=list(map(first_frame, components)),
         facts=list(_facts(result)) if dispatch else [],
         version=__version__,
         style=_asset("page.css"),
@@ -113,6 +138,9 @@ def _warnings(result: Result) -> list[str]:
 
 def _cards(result: Result, settlement: Settlement | None) -> Iterator[tuple[str, str, str]]:
     def total(table: str, field: str) -> float:
+        if result.series:
+            own = total_of(result, table, field)
+            return 0.0 if own is None else own.mean() / shown_unit(table, field)[1]
         return sum(row.get(field, 0.0) for row in result.state.get(table, {}).values())
 
     if unit := wording.objective_unit(result):
@@ -150,13 +178,19 @@ def _totals(settlement: Settlement) -> dict[str, str]:
 
 
 def _limits(result: Result) -> Iterator[Table]:
-    if broken := result.violations:
-        yield limit_table("violations", "Broken limits", broken, value_column("Value", broken))
+    clock = clock_of(result) if result.series else None
+    for name, title, broken in (
+        ("violations", "Broken limits", result.violations),
+        ("replay", "Broken in the replay", replay_limits(result)),
+    ):
+        if broken:
+            values = value_column("Worst value" if clock else "Value", broken)
+            yield limit_table(name, title, broken, values, clock)
     for number, way in enumerate(result.relaxations, 1):
         title = f"Way {number} to a solution: move {'these together' if way[1:] else 'this limit'}"
         yield limit_table(f"relaxation-{number}", title, way, value_column("Move to", way))
     if result.binding:
-        yield limit_table("binding", "Binding limits", result.binding, shadow_column(result))
+        yield limit_table("binding", "Binding limits", result.binding, shadow_column(result), clock)
 
 
 def _facts(result: Result) -> Iterator[tuple[str, str]]:
@@ -185,10 +219,21 @@ def _places(scene: Scene) -> dict[Key | None, int]:
     return places
 
 
-def _map(case: Case, offered: dict[str, Quantity], scene: Scene, color: str) -> dict[str, Any]:
+def _frame(label: str, scene: Scene) -> dict[str, Any]:
+    return {
+        "label": label,
+        "operations": [(e.heading, round(e.weight, 2), e.stroke) for e in scene.edges],
+        "rings": {number: node.rings for number, node in enumerate(scene.nodes) if node.rings},
+    }
+
+
+def _map(
+    case: Case, offered: dict[str, list[Quantity]], scenes: list[Scene], color: str
+) -> dict[str, Any]:
     """What the scripts draw. They take the values that they show from the tables' rows."""
     row = {(t, name): i for t in network_tables() for i, name in enumerate(getattr(case, t))}
-    colourings = dict(_colourings(case, offered))
+    colourings, scene = dict(_colourings(case, offered)), scenes[0]
+    nodes, edges = [n for s in scenes for n in s.nodes], [e for s in scenes for e in s.edges]
     return {
         "nodes": [
             [
@@ -218,7 +263,7 @@ def _map(case: Case, offered: dict[str, Quantity], scene: Scene, color: str) -> 
         "gap": scene.gap,
         "colourings": list(colourings.values()),
         "color": list(colourings).index(color) if color in colourings else 0,
-        "key": list(scene.key(symbols.RINGS)),
+        "key": list(replace(scene, nodes=nodes, edges=edges).key(symbols.RINGS)),
         "outlines": {
             name: [_pair(corner) for corner in symbol.outline]
             for name, symbol in (symbols.ROLES | symbols.UNITS | {"arrow": symbols.ARROW}).items()
@@ -228,9 +273,9 @@ def _map(case: Case, offered: dict[str, Quantity], scene: Scene, color: str) -> 
     }
 
 
-def _colourings(case: Case, offered: dict[str, Quantity]) -> Iterator[tuple[str, Any]]:
-    for name, quantity in offered.items():
-        if colours := colouring_of(case, quantity):
+def _colourings(case: Case, offered: dict[str, list[Quantity]]) -> Iterator[tuple[str, Any]]:
+    for name, (quantity, *later) in offered.items():
+        if colours := colouring_of(case, quantity, *later):
             family = name.partition(".")[0]
             entry = {
                 "family": family if family in FAMILIES else "",
@@ -238,6 +283,7 @@ def _colourings(case: Case, offered: dict[str, Quantity]) -> Iterator[tuple[str,
                 "title": colours.title,
                 "starts": {key[0]: i for i, key in reversed(list(enumerate(colours.keys)))},
                 "isInTable": family not in ("co2", *FAMILIES, *SCANS),
+                "stride": len(colours.keys) if later else 0,
                 "palette": colours.palette,
                 "shades": colours.shades(),
                 "labels": colours.labels(),

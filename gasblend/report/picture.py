@@ -57,12 +57,12 @@ def check_picture_path(path: StrPath) -> None:
 def save_picture(picture: Figure, path: StrPath) -> None:
     check_picture_path(path)
     suffix = Path(path).suffix.lower()
-    with _own_style(), atomic_path(path) as scratch:
+    with own_style(), atomic_path(path) as scratch:
         picture.savefig(scratch, format=suffix[1:], dpi=170, metadata=_UNDATED[suffix])
 
 
 @contextmanager
-def _own_style() -> Iterator[None]:
+def own_style() -> Iterator[None]:
     """The user's settings must not send ids through TeX."""
     installed = set(font_manager.get_font_names())
     settings = {
@@ -77,11 +77,12 @@ def _own_style() -> Iterator[None]:
         yield
 
 
-def draw(case: Case, result: Result | None, color: str, layout: str) -> Figure:
+def draw(case: Case, result: Result | None, color: str, layout: str, moment: str = "") -> Figure:
+    """``moment`` names the step, where the case and the result are those of one."""
     case = as_built(case, result)
     quantity = Quantities(case, result)[color]
     colours, scene = colouring_of(case, quantity), scene_of(case, result, layout)
-    below = caption(scene, result, None if colours else color)
+    below = caption(scene, result, None if colours else color, moment)
     return _drawn(scene, colours, quantity.look.ring, result, (title_of(case), below))
 
 
@@ -94,7 +95,7 @@ def draw_survey(case: Case, survey: Survey, layout: str) -> Figure:
 def _drawn(
     scene: Scene, colours: Colouring | None, ring: str, result: Result | None, head: tuple[str, str]
 ) -> Figure:
-    with _own_style():
+    with own_style():
         sheet = _Sheet(scene, colours, ring)
         sheet.draw_edges()
         sheet.draw_nodes()

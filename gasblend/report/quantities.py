@@ -180,7 +180,8 @@ class Quantities:
         return origins(self.case, self.result.state)
 
     def _shares(self, supplier: str) -> Values:
-        if not self.result.solved:
+        # The flows of one step do not tell where the gas in the pipes came from.
+        if not self.result.solved or (self.result.time and self.case.time.has_linepack):
             return {}
         (suppliers, shares), rows = self._origins, self.result.state["junction"]
         names = live_tables(self.case)["junction"].ids

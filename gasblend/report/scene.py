@@ -1,8 +1,8 @@
 """What a map shows, whichever way it is drawn."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from gasblend.case.display import path_keys
@@ -85,7 +85,24 @@ def scene_of(case: Case, result: Result | None, layout: str = "auto") -> Scene:
         )
         for name, point in zip(case.junction, placed.points.tolist(), strict=True)
     ]
-    return Scene(nodes, list(_edges(case, result)), placed.gap, placed.note)
+    return Scene(nodes, list(_edges(case, result, _largest([result]))), placed.gap, placed.note)
+
+
+def scenes_of(steps: Sequence[tuple[Case, Result]], layout: str) -> Iterator[Scene]:
+    """With one layout, and one scale for the widths of all steps."""
+    first, largest = scene_of(*steps[0], layout), _largest([result for _, result in steps])
+    for case, result in steps:
+        rings = _rings(case, result)
+        nodes = [
+            node._replace(rings=[ring for ring in RINGS if ring in rings.get(node.name, ())])
+            for node in first.nodes
+        ]
+        yield replace(first, nodes=nodes, edges=list(_edges(case, result, largest)))
+
+
+def _largest(results: Sequence[Result | None]) -> float:
+    tables = (each.state.get(table, {}) for each in results if each for table in edge_tables())
+    return max((abs(row["flow"]) for rows in tables for row in rows.values()), default=0.0) or 1.0
 
 
 def _role(table: str, unit: Any, gases: Gases) -> str:
@@ -117,11 +134,9 @@ def _rings(case: Case, result: Result) -> dict[str, list[str]]:
     return rings
 
 
-def _edges(case: Case, result: Result | None) -> Iterator[Edge]:
+def _edges(case: Case, result: Result | None, largest: float) -> Iterator[Edge]:
     number = {name: index for index, name in enumerate(case.junction)}
     state = result.state if result else {}
-    flows = (abs(row["flow"]) for table in edge_tables() for row in state.get(table, {}).values())
-    largest = max(flows, default=0.0) or 1.0
     bundles, built = defaultdict(list), set(result.built if result else ())
     for table in edge_tables():
         for name, edge in getattr(case, table).items():

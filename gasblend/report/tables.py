@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from gasblend.case.display import display_unit, path_keys, show_quantity
-from gasblend.case.records import Case
 from gasblend.case.result import Limit, Result
 from gasblend.case.schema import Field, field_at, fields, network_tables
 from gasblend.gas.quality import CONTENT_FIELDS
+from gasblend.report.horizon import Clock, Step, timing
 from gasblend.report.settlement import CONSUMER_COLUMNS, SUPPLIER_COLUMNS, Settlement
 from gasblend.report.wording import (
     DELIVERED,
@@ -93,24 +93,25 @@ def field_column(field: Field, values: Sequence[Any]) -> Column:
     return replace(number_column(field.name, values, unit, factor), meaning=field.description)
 
 
-def component_tables(case: Case, result: Result) -> Iterator[Table]:
-    """A row for every component, in the order of the case."""
+def component_tables(steps: Sequence[Step]) -> Iterator[Table]:
+    """A row for every component, in the order of the case. A column has each step in turn."""
     for table in network_tables():
-        records, rows = getattr(case, table), result.state.get(table, {})
-        if not records:
+        if not (records := getattr(steps[0][0], table)):
             continue
+        given = [record for case, _ in steps for record in getattr(case, table).values()]
+        rows = [own.state.get(table, {}).get(name, {}) for _, own in steps for name in records]
         known = fields(table)
         texts: list[Column] = [text_column("id", list(records))]
         solved: list[Column] = []
         stated: list[Column] = []
         for field in (known[name] for name in _STATED if name in known):
-            values = [getattr(record, field.name) for record in records.values()]
+            values = [getattr(record, field.name) for record in given]
             if any(values):
                 (stated if field.type == "number" else texts).append(field_column(field, values))
         if not all(record.is_in_service for record in records.values()):
             texts.append(text_column("in_service", list(map(_service, records.values()))))
         for field in fields(table, "result").values():
-            values = [rows.get(name, {}).get(field.name) for name in records]
+            values = [row.get(field.name) for row in rows]
             is_idle = field.name == "fuel" and not any(values)
             if is_idle or field.name in _ELSEWHERE.get(table, ()):
                 continue
@@ -167,7 +168,9 @@ def shadow_column(result: Result) -> Column | None:
     return Column("Shadow price", cells, "", "What the objective gains as the limit rises.")
 
 
-def limit_table(name: str, title: str, limits: Sequence[Limit], more: Column | None) -> Table:
+def limit_table(
+    name: str, title: str, limits: Sequence[Limit], more: Column | None, clock: Clock | None = None
+) -> Table:
     """``more`` stands after the limits' own values."""
     paths = [path_keys(limit.path) for limit in limits]
     specs = [field_at(keys) for keys in paths]
@@ -178,6 +181,10 @@ def limit_table(name: str, title: str, limits: Sequence[Limit], more: Column | N
     ]
     if more:
         columns.append(more)
+    if clock:
+        hours = [(limit.duration or 0.0) / 3600 for limit in limits]
+        columns.append(text_column("first_at", [timing(clock, limit)[0] for limit in limits]))
+        columns.append(number_column("in_all", hours, "h"))
     columns.append(
         text_column(
             "meaning",

@@ -52,6 +52,11 @@ def amount(value: float | None) -> str:
     return figure(value, 3)
 
 
+def span(seconds: float) -> str:
+    unit, length = ("h", 3600) if seconds >= 3600 else ("min", 60) if seconds >= 60 else ("s", 1)
+    return f"{round(seconds / length, 2):,g} {unit}"
+
+
 def limit_name(path: str) -> str:
     """As in ``p_min at Town`` or ``flow_max of pipe P1``."""
     table, _, rest = path.partition(".")

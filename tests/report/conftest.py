@@ -29,3 +29,9 @@ def awkward():
 @pytest.fixture(scope="session")
 def several_gases():
     return _solved(networks.several_gases())
+
+
+@pytest.fixture(scope="session")
+def passing_slug():
+    case = gasblend.load(networks.slug())
+    return case, gasblend.simulate(case)

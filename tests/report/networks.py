@@ -150,3 +150,19 @@ def capacities(figures):
         for name, energy in figures
     ]
     return {"format": "gasblend-capacity", "version": "1.0", "rows": rows}
+
+
+def slug():
+    """An hour of 2 % hydrogen in a long line, whose delivery has a hostile id."""
+    limits = {"p_min": 30e5, "p_max": 70e5}
+    line = {"length": 100e3, "diameter": 0.9, "friction_factor": 0.01}
+    return {
+        "format": "gasblend-case",
+        "version": "1.1",
+        "junction": {"A": limits | {"slack_pressure": 50e5}, "B": limits | {"h2_max": 0.01}},
+        "pipe": {"P": line | {"fr_junction": "A", "to_junction": "B"}},
+        "receipt": {"S": {"junction_id": "A"}},
+        "delivery": {AWKWARD_IDS[1]: {"junction_id": "B", "withdrawal_fixed": 80}},
+        "time": {"step": 3600, "start": "2030-03-01T06:00"},
+        "series": {"receipt.S.h2_fraction": [0, 0.02] + [0] * 10},
+    }

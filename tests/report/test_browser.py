@@ -7,7 +7,7 @@ import pytest
 
 import gasblend
 from gasblend.report.api import write_report
-from tests.report.networks import AWKWARD_IDS, branch, capacities, chain, lone
+from tests.report.networks import AWKWARD_IDS, branch, capacities, chain, lone, slug
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
@@ -189,3 +189,29 @@ def test_pointing_shows_what_the_scans_found(show):
     assert page.evaluate("edges.map((edge) => painter.ink(edge, 0.5))") == page.evaluate(
         "[painter.colours.palette.at(-1), painter.colours.palette[0]]"
     )
+
+
+def test_the_map_and_its_tooltip_follow_the_slider(show, passing_slug):
+    page = show(*passing_slug)
+    page.select_option("#colours", label="Hydrogen by mass")
+    scale, ink = page.locator("#scale").inner_text(), page.evaluate("painter.ownInk(nodes[0])")
+    page.mouse.move(*spot(page, "nodes[0]"))
+    expect(page.locator("#tip")).not_to_contain_text("2.000 %")
+    page.locator("#time").fill("1")
+    expect(page.locator(".slider .moment")).to_contain_text("Step 2: 2030-03-01 07:00")
+    page.mouse.move(*spot(page, "nodes[0]"))
+    expect(page.locator("#tip")).to_contain_text("2.000 %")
+    assert page.evaluate("painter.ownInk(nodes[0])") != ink
+    assert page.locator("#scale").inner_text() == scale
+    assert page.evaluate("document.querySelector('.panels').naturalWidth") > 0
+    assert column(page, "delivery", 1) == [AWKWARD_IDS[1]]
+    assert page.evaluate("window.ran") is None
+
+
+def test_arrows_turn_with_the_flow(show):
+    case = slug() | {"delivery": {}, "series": {"junction.A.slack_pressure": [50e5, 55e5, 45e5]}}
+    case["pipe"]["P"]["is_bidirectional"] = True
+    page = show(case, gasblend.simulate(case))
+    for frame, heading in (("1", 1), ("2", -1)):
+        page.locator("#time").fill(frame)
+        assert page.evaluate("edges[0].heading") == heading

@@ -23,7 +23,13 @@ from gasblend.cli.targets import check_target
     "columns",
     multiple=True,
     metavar="PATH",
-    help="For a sweep: a panel to draw, as in junction.*.pressure. Repeat it for more.",
+    help="For a sweep or over time: what to draw, as in junction.*.pressure. Repeat it for more.",
+)
+@click.option(
+    "--step",
+    type=click.IntRange(min=1),
+    metavar="K",
+    help="Over time: draw the map of this step, counted from 1, in place of the panels.",
 )
 @solve_options
 @shed_option
@@ -38,14 +44,16 @@ def command(
     layout: str,
     unsolved: bool,
     columns: tuple[str, ...],
+    step: int | None,
     reader: CaseReader,
     **options: Any,
 ) -> None:
-    """Draw a network, or the table of a sweep, as PNG, SVG or PDF.
+    """Draw a network, a result over time, or the table of a sweep, as PNG, SVG or PDF.
 
     RESULT is a JSON result or scan of the case. Without one, the case is solved first.
     """
     from gasblend.report.colouring import colouring
+    from gasblend.report.horizon import at_step
     from gasblend.report.picture import check_picture_path, draw, save_picture
     from gasblend.study.table import is_sweep_table, read_sweep
 
@@ -53,22 +61,26 @@ def command(
     check_target(output, name, result_path)
     if os.path.isfile(name) and is_sweep_table(name):  # noqa: PTH113 - a pipe is read once
         refuse_unused(
-            ["result_path", "color", "layout", "unsolved", "changes", *options], "on a sweep"
+            ["result_path", "color", "layout", "unsolved", "step", "changes", *options],
+            "on a sweep",
         )
         read_sweep(name).plot(output, columns or None)
         return finish(output)
-    refuse_unused(["columns"], "on a case, only on the table of a sweep")
     if unsolved:
-        refuse_unused(["result_path", "color", *options], "with --unsolved")
+        refuse_unused(["result_path", "color", "columns", "step", *options], "with --unsolved")
         loaded = reader.read(name)
         print_findings(all_findings(loaded), most=3)
         save_picture(draw(loaded.case, None, "pressure", layout), output)
         return finish(output)
     paths = [] if result_path is None else [result_path]
     shown = exhibit(name, paths, reader, options, solve=True)[1]
+    if not shown.case.series:
+        refuse_unused(["columns"], "on a steady case, only on the table of a sweep or over time")
     result, asked = shown.result, color or "pressure"
-    if result and result.solved and colouring(shown.case, result, asked) is None:
+    picture = shown.draw(color, layout, step, columns)
+    mapped = at_step(shown.case, result, step or 1) if result and result.series else None
+    if result and result.solved and colouring(*(mapped or (shown.case, result)), asked) is None:
         message = f"The result has no value for {asked}, so nothing is coloured."
         print_findings([warning("nothing-to-colour", (), message)])
-    shown.write(output, color, layout)
+    save_picture(picture, output)
     return finish(output, None if paths else result)

@@ -60,20 +60,22 @@ function tipLines(table, row, most) {
   return [element("b", `${table[0].toUpperCase()}${table.slice(1).replace("_", " ")} ${id}`), ...lines];
 }
 
+function fillTip(item) {
+  const terminals = item.terminals ?? [];
+  tip.replaceChildren(...tipLines(item.table, item.row));
+  const label = painter.lookUp(item, "labels");
+  tip.firstChild.after(...painter.mark(item).facts.map((fact) => element("div", fact)));
+  if (label && !painter.colours.isInTable) tip.firstChild.after(tipLine(painter.colours.name, label));
+  for (const [table, row] of terminals.slice(0, MOST_TERMINALS)) tip.append(...tipLines(table, row, 3));
+  if (terminals.length > MOST_TERMINALS) tip.append(element("b", `and ${terminals.length - MOST_TERMINALS} more`));
+}
+
 function choose(item, x, y) {
   tip.hidden = !item;
   if (item !== chosen) {
     chosen = item;
     redraw();
-    if (item) {
-      const terminals = item.terminals ?? [];
-      tip.replaceChildren(...tipLines(item.table, item.row));
-      const label = painter.lookUp(item, "labels");
-      tip.firstChild.after(...painter.mark(item).facts.map((fact) => element("div", fact)));
-      if (label && !painter.colours.isInTable) tip.firstChild.after(tipLine(painter.colours.name, label));
-      for (const [table, row] of terminals.slice(0, MOST_TERMINALS)) tip.append(...tipLines(table, row, 3));
-      if (terminals.length > MOST_TERMINALS) tip.append(element("b", `and ${terminals.length - MOST_TERMINALS} more`));
-    }
+    if (item) fillTip(item);
   }
   if (!item) return;
   const left = x + 18 + tip.offsetWidth < painter.width ? x + 18 : x - 18 - tip.offsetWidth;

@@ -53,6 +53,7 @@ class Painter {
   constructor(canvas) {
     this.canvas = canvas;
     this.color = scene.color;
+    this.frame = 0;
   }
 
   get colours() {
@@ -97,7 +98,7 @@ class Painter {
   // The shade or the label of a junction or an edge, where the colours are those of its table.
   lookUp(item, list) {
     const start = this.colours?.starts[item.table];
-    return start === undefined ? null : this.colours[list]?.[start + item.row] ?? null;
+    return start === undefined ? null : this.colours[list]?.[this.frame * this.colours.stride + start + item.row] ?? null;
   }
 
   // What a scan says of it.
@@ -112,9 +113,9 @@ class Painter {
 
   ink(edge, part) {
     if (!this.colours) return inks.plain;
-    const { starts, shades, palette, isCarried } = this.colours;
+    const { starts, palette, isCarried } = this.colours;
     if (edge.table in starts || !("junction" in starts)) return this.ownInk(edge) ?? inks.faint;
-    const first = shades[edge.start.row], last = shades[edge.end.row];
+    const first = this.lookUp(edge.start, "shades"), last = this.lookUp(edge.end, "shades");
     if (first === null || last === null) return inks.faint;
     return palette[Math.round(first + (last - first) * (isCarried ? edge.heading < 0 : part))];
   }
