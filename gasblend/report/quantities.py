@@ -109,6 +109,8 @@ class Quantities:
     def __init__(self, case: Case, result: Result | None) -> None:
         self.case, self.result = case, result or Result(status="no_solution")
         self.gases = gases_of(case)
+        # Then a pipe does not hold the gas of its inlet, nor do a step's flows tell its origins.
+        self.has_linepack = bool(self.result.time) and case.time.has_linepack
         self.members = {
             "gas_price": list(self.gases.types),
             "origin": [f"{t}.{name}" for t in supplier_tables() for name, _ in in_service(case, t)],
@@ -138,6 +140,11 @@ class Quantities:
         yield from (f"shadow_price.{name}" for name in _limit_tables() if name in priced)
 
     def __getitem__(self, color: str) -> Quantity:
+        found = self._quantity(color)
+        is_carried = found.look.is_carried and not self.has_linepack
+        return found._replace(look=found.look._replace(is_carried=is_carried))
+
+    def _quantity(self, color: str) -> Quantity:
         family, _, member = self.name_of(color).partition(".")
         if family in SCANS:
             raise UsageError(f"Cannot colour by {family} without its scan.")
@@ -180,8 +187,7 @@ class Quantities:
         return origins(self.case, self.result.state)
 
     def _shares(self, supplier: str) -> Values:
-        # The flows of one step do not tell where the gas in the pipes came from.
-        if not self.result.solved or (self.result.time and self.case.time.has_linepack):
+        if not self.result.solved or self.has_linepack:
             return {}
         (suppliers, shares), rows = self._origins, self.result.state["junction"]
         names = live_tables(self.case)["junction"].ids
