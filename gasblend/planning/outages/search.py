@@ -6,6 +6,7 @@ Whoever is cut off gets nothing, so a verified state that serves all the others 
 from collections.abc import Collection
 from functools import cached_property
 
+from gasblend.case.memory import paused_gc
 from gasblend.model.modes import Key
 from gasblend.planning.outages.definition import Answer, Outage, Study
 from gasblend.planning.outages.replay import as_before, serving_all
@@ -24,6 +25,7 @@ class OutageSearch:
         self._latest: dict[Key, Answer] = {}
         """By series."""
 
+    @paused_gc()
     def row(self, component: Key) -> Row:
         if self._is_sound and self._is_idle(*component):
             return self._whole.row(self.intact) | {"component": ".".join(component)}

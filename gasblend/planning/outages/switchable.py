@@ -11,11 +11,12 @@ import numpy as np
 
 from gasblend.case.schema import edge_tables
 from gasblend.case.tables import live_tables
+from gasblend.model.algebra import Guess
 from gasblend.model.modes import Key, Mode
 from gasblend.model.smooth import SmoothModel
 from gasblend.nlp.backend import Budget
 from gasblend.search.exact import Lead
-from gasblend.search.homotopy import COLD, Iterate, Level, SmoothSolver
+from gasblend.search.homotopy import COLD, Iterate, Level, Modes, SmoothSolver
 from gasblend.search.switching import FIRST_PRICE
 from gasblend.search.two_way import search_from
 from gasblend.topology.isolation import with_values
@@ -66,6 +67,10 @@ class Switchable(SmoothSolver):
         return super().solve(
             Iterate(replace(start.attempt, point=point), modes, start.price), level
         )
+
+    def iterate_at(self, guess: Guess, modes: Modes, price: float) -> Iterate:
+        self.program.write_point(np.zeros(len(self.program.variables)))  # Forgets earlier misses.
+        return super().iterate_at(guess, modes, price)
 
     def from_cold(self) -> Lead:
         """The first search of a whole solve, with all units open."""

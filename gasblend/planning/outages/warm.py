@@ -20,9 +20,13 @@ from gasblend.search.exact import solve_exactly
 from gasblend.search.homotopy import EXACT, MOVED, Iterate
 from gasblend.search.switching import USUAL_PRICE
 from gasblend.search.two_way import search_from
+from gasblend.topology.graphs import label_parts
+from gasblend.topology.network import Network
 
 NEARLY_ALL = 1e-3
 """The share of a demand that the smoothing and the barrier may leave unmet."""
+SLIGHT = 0.01
+"""A loss of this share of what the supply allows is searched from the intact network's modes."""
 
 
 class WarmSearch:
@@ -69,15 +73,19 @@ class WarmSearch:
 
         with solver.without(out, budget):
             near = solver.solve(self._intact, MOVED)
-        # A large outage calls for other modes, which are easier to find with all units open.
-        if found := served(near) or served(far := self._from_cold(out, budget)):
+        if found := served(near):
             return found
-        usable = [each for each in (near, far) if each.attempt.is_optimal]
+        # A large loss calls for other modes, which are easier to find with all units open.
+        is_slight = near.attempt.objective > (1 - SLIGHT) * _ceiling(outage.market)
+        starts = [near] if is_slight else [near, self._from_cold(out, budget)]
+        if not is_slight and (found := served(starts[1])):
+            return found
+        usable = [each for each in starts if each.attempt.is_optimal]
         if solver.model.withheld or not usable:  # Hydrogen may help, but needs a whole search.
             return None
         with solver.without(out, budget):
             best = max(usable, key=lambda each: each.attempt.objective)
-            lead = search_from(solver, best, is_first=False)
+            lead = search_from(solver, best, is_first=is_slight)
         flows = {key: flow for key, flow in lead.point.flows.items() if key not in out}
         lead = lead._replace(model=view, point=lead.point._replace(flows=flows))
         result = answer(*solve_exactly(lead, self.options, budget))
@@ -91,3 +99,23 @@ class WarmSearch:
         with self._real.without(out, budget):
             start = self._real.iterate_at(lead.point, lead.modes, USUAL_PRICE)
             return self._real.solve(start, MOVED)
+
+
+def _ceiling(market: Case) -> float:
+    """About the objective if pipes had no limit: each part's supply goes to its highest bids."""
+    network = Network(market, live_tables(market))
+    heating = network.gases.calorific_value.natural_gas
+    part = label_parts(len(network.ids), network.links())
+    left, total = dict.fromkeys(part, 0.0), 0.0
+    for supplier in network.suppliers:
+        left[part[supplier.node]] += supplier.most
+    bids = [
+        (each.row.mass_bid_price + each.row.bid_price * heating, each)
+        for each in network.consumers
+        if each.table == "delivery"
+    ]
+    for bid, each in sorted(bids, key=lambda pair: -pair[0]):
+        amount = min(each.most, each.most_energy / heating, left[part[each.node]])
+        left[part[each.node]] -= amount
+        total += bid * amount
+    return total
