@@ -7,6 +7,7 @@ from typing import NamedTuple
 from gasblend.case.directions import with_free_directions
 from gasblend.case.records import Case
 from gasblend.case.result import Result
+from gasblend.checks.shedding import ADVICE
 from gasblend.diagnosis.chokes import describe_chokes
 from gasblend.diagnosis.remedies import MOST_NAMED, Diagnosis, Remedy, describe_remedies
 from gasblend.gas.gases import gases_of
@@ -22,6 +23,7 @@ from gasblend.search.answer import answer
 from gasblend.search.local import find_local
 from gasblend.solving.additions import change_to
 from gasblend.solving.prover import Prover
+from gasblend.topology.isolation import demands
 
 
 class Certified(NamedTuple):
@@ -164,6 +166,8 @@ def _explained(
     parts = [proved if result.status == "infeasible" else result.message, choked]
     if is_reversible:
         parts.append("It solves with --free-direction, so some edges may point the wrong way.")
+    if demands(case):
+        parts.append(ADVICE)
     if remedies:
         parts.append(describe_remedies(case, remedies))
     return replace(result, relaxations=remedies, message=" ".join(filter(None, parts)))

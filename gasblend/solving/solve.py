@@ -9,7 +9,6 @@ from gasblend.case.findings import UsageError
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.series import require_steady
-from gasblend.checks.shedding import ADVICE
 from gasblend.diagnosis.binding_directions import remarks_on_directions
 from gasblend.digest import identity
 from gasblend.model.model import Model
@@ -25,7 +24,6 @@ from gasblend.solving.expansion.solve import solve_expansion
 from gasblend.solving.over_time.solve import solve_over_time
 from gasblend.solving.over_time.steps import SolveAll
 from gasblend.solving.shedding import solve_shedding
-from gasblend.topology.isolation import demands
 from gasblend.verification.remarks import remarks_on_dispatch
 
 UNPROVED = ("locally_optimal", "feasible")
@@ -68,8 +66,6 @@ def solve_case(
         if isinstance(source, Case) and not options.free_direction:
             remarks += remarks_on_directions(case, result, options, budget)
         result = replace(result, message=" ".join(filter(None, [result.message, *remarks])) or None)
-    elif options.explain and isinstance(source, Case) and demands(case):
-        result = replace(result, message=f"{result.message} {ADVICE}")
     if not result.solved and candidates(case):
         result = replace(result, message=f"{result.message or ''} {UNBUILT}".lstrip())
     details = provenance(engine, budget) | result.provenance
