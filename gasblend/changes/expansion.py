@@ -5,7 +5,8 @@ from dataclasses import replace
 from gasblend.case.candidates import EXPANSION, candidates, with_built
 from gasblend.case.findings import CaseError, error
 from gasblend.case.parser import in_service
-from gasblend.case.records import Case, Delivery
+from gasblend.case.posing import at_its_demand
+from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.changes.scenarios import with_scenario
 from gasblend.gas.gases import gases_of
@@ -21,7 +22,7 @@ def as_required(case: Case, h2_target: float | None = None) -> Case:
 
     A part that no built edge joins to a slack may stand at any pressure within its limits.
     """
-    deliveries = {name: at_full_demand(row) for name, row in case.delivery.items()}
+    deliveries = {name: at_its_demand(row) for name, row in case.delivery.items()}
     case = case.replace(delivery=deliveries, requires_slack=False)
     if not h2_target:
         return case
@@ -32,16 +33,6 @@ def as_required(case: Case, h2_target: float | None = None) -> Case:
     for name in customers(case):
         junctions[name] = junctions[name].replace(h2_min=max(junctions[name].h2_min, least))
     return case.replace(junction=junctions)
-
-
-def at_full_demand(delivery: Delivery) -> Delivery:
-    """Fixed at its fixed amount, else at its nominal one, else at its highest."""
-    if delivery.withdrawal_fixed is not None or delivery.energy_fixed is not None:
-        return delivery
-    nominal = delivery.withdrawal_nominal
-    mass = delivery.withdrawal_max if nominal is None else nominal
-    fixed = {"energy_fixed": delivery.energy_max} if mass is None else {"withdrawal_fixed": mass}
-    return delivery.replace(energy_max=None, withdrawal_max=None, **fixed)
 
 
 def customers(case: Case) -> set[str]:
