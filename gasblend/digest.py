@@ -27,7 +27,7 @@ def case_digest(case: Case) -> str:
         name: getattr(case.gas, name).replace(sound_speed=sound_speed(case.gas, name))
         for name in ("natural_gas", "hydrogen")
     }
-    apart = dict.fromkeys((*table_names(), "series"))
+    apart = dict.fromkeys((*table_names(), "series", "units", "currency"))
     parts = _canonical(case.replace(gas=case.gas.replace(**speeds), **apart))
     if case.series:
         parts["series"] = _series_digest(case.series)

@@ -1,7 +1,9 @@
-"""The units in which people read quantities: bar, % and MW."""
+"""Superseded by ``units.display``, and by ``members.path_keys``."""
 
-from gasblend.case.members import leaf_at, members
-from gasblend.case.schema import Field, fields, table_names
+from gasblend.case.members import leaf_at, path_keys
+from gasblend.case.schema import Field
+
+__all__ = ["display_unit", "path_keys", "show_quantity"]
 
 _SHOWN = {
     "Pa": ("bar", 1e-5),
@@ -21,17 +23,6 @@ def display_unit(field: Field) -> tuple[str, float]:
     if field.definition.get("quantity") == "ratio":
         return unit, 1.0
     return _SHOWN.get(unit, (unit, 1.0))
-
-
-def path_keys(path: str) -> tuple[str, ...]:
-    """Split a path such as ``pipe.A.1.length``, whose id may hold dots."""
-    table, _, rest = path.partition(".")
-    name, _, field = rest.rpartition(".")
-    if table not in table_names() or not name:
-        return tuple(path.split("."))
-    row, _, owner = name.rpartition(".")
-    is_member = row and field not in fields(table) and members(table, owner)
-    return (table, row, owner, field) if is_member else (table, name, field)
 
 
 def show_quantity(path: str, value: float) -> str:

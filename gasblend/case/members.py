@@ -1,4 +1,4 @@
-"""The fields inside a row's field, as in ``gas_type.H.composition.ethane``."""
+"""Paths, and the fields inside a row's field, as in ``gas_type.H.composition.ethane``."""
 
 from functools import cache
 
@@ -24,6 +24,17 @@ def members(table: str, name: str) -> dict[str, Field]:
             definition=spec,
         )
     return found
+
+
+def path_keys(path: str) -> tuple[str, ...]:
+    """Split a path such as ``pipe.A.1.length``, whose id may hold dots."""
+    table, _, rest = path.partition(".")
+    name, _, field = rest.rpartition(".")
+    if table not in table_names() or not name:
+        return tuple(path.split("."))
+    row, _, owner = name.rpartition(".")
+    is_member = row and field not in fields(table) and members(table, owner)
+    return (table, row, owner, field) if is_member else (table, name, field)
 
 
 def leaf_at(keys: Keys) -> Field | None:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from gasblend.case.findings import Finding, error
 from gasblend.gas.electrolysis import supply_price
-from gasblend.gas.quality import QUALITIES, quality_fields
+from gasblend.gas.quality import QUALITIES, energy_of, quality_fields
 from gasblend.topology.network import Network
-from gasblend.topology.traders import Trader, energy_of
+from gasblend.topology.traders import Trader
 
 _UNLIMITED = 1e12
 

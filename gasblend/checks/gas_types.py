@@ -10,8 +10,7 @@ from gasblend.case.tables import Tables, likewise, name_components
 from gasblend.checks.values import too_small
 from gasblend.gas.gases import gases_of
 from gasblend.gas.iso6976 import REFERENCES, SUBSTANCES, Reference, of_values
-from gasblend.gas.quality import QUALITIES
-from gasblend.topology.traders import energy_of
+from gasblend.gas.quality import QUALITIES, energy_of
 
 _ODD, _IMPOSSIBLE = 0.03, 0.1
 """How far a density is from that of any natural gas. Published pairs are up to 2.7 % off."""

@@ -11,7 +11,7 @@ from gasblend.case.tables import Table, Tables, amount, likewise
 from gasblend.checks.suspect_units import pressure_hint
 from gasblend.gas.constants import GRAVITY
 from gasblend.gas.gases import gases_of
-from gasblend.topology.traders import energy_of
+from gasblend.gas.quality import energy_of
 
 # The schema bounds these from above; this far below, their powers and quotients overflow.
 _SMALLEST = {

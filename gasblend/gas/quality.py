@@ -12,12 +12,20 @@ from gasblend.gas.gases import Blend, FixedBlend, Gases
 from gasblend.gas.iso6976 import Specific
 
 CONTENT_FIELDS = "molar_mass", "specific_energy", "summation_factor", "co2_factor"
+_NO_ENERGY = 1e-6
+"""In MJ/kg. An inert gas has less, but by rounding not exactly none."""
 
 
 class Quality(NamedTuple):
     of: Callable[[Gases, Blend], Value]
     usual: float
     """About its size in natural gas, or the whole of a fraction."""
+
+
+def energy_of(gases: Gases, blend: FixedBlend) -> float:
+    """In MJ/kg."""
+    energy = gases.calorific_value.at(blend)
+    return 0.0 if gases.is_real and energy < _NO_ENERGY else energy
 
 
 def _calorific_value(gases: Gases, blend: Blend) -> Value:

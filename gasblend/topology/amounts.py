@@ -10,9 +10,10 @@ from math import inf
 from typing import NamedTuple
 
 from gasblend.case.findings import Finding, error
+from gasblend.gas.quality import energy_of
 from gasblend.topology.graphs import Adjacency, reach
 from gasblend.topology.network import Network
-from gasblend.topology.traders import Trader, energy_of, name_traders
+from gasblend.topology.traders import Trader, name_traders
 
 # Published nominations balance only to their printed digits.
 _TOLERANCE = 1e-5

@@ -8,10 +8,7 @@ from gasblend.case.directions import flow_range
 from gasblend.case.kinds import two_way_tables
 from gasblend.case.tables import Tables, name_components
 from gasblend.gas.electrolysis import most_injection
-from gasblend.gas.gases import FixedBlend, Gases
-
-_NO_ENERGY = 1e-6
-"""In MJ/kg. An inert gas has less, but by rounding not exactly none."""
+from gasblend.gas.gases import Gases
 
 
 class Trader(NamedTuple):
@@ -73,12 +70,6 @@ def other_consumers(tables: Tables, nodes: Mapping[str, int]) -> Iterator[Trader
 
 def name_traders(traders: Iterable[Trader]) -> str:
     return name_components((trader.table, trader.name) for trader in traders)
-
-
-def energy_of(gases: Gases, blend: FixedBlend) -> float:
-    """In MJ/kg."""
-    energy = gases.calorific_value.at(blend)
-    return 0.0 if gases.is_real and energy < _NO_ENERGY else energy
 
 
 def _placed(tables: Tables, table: str, nodes: Mapping[str, int]) -> Iterator[tuple[str, Any, int]]:

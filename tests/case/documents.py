@@ -25,6 +25,7 @@ def full_case():
         "$schema": "case-1.1.json",
         "format": "gasblend-case",
         "version": "1.1",
+        "currency": "EUR",
         "requires_slack": False,
         "metadata": METADATA,
         "gas": {"temperature": 0.1 + 288.2, "hydrogen": {}, "natural_gas": {"co2_factor": 2.75}},

@@ -129,8 +129,8 @@ class _Writer:
             self._lose("gas.equation_of_state")
         if case.compressor and case.compression.power_law != "adiabatic":
             self._lose("compression.power_law")
-        for name in ("description", "metadata"):
-            if getattr(case, name):
+        for name in ("description", "metadata", "units", "currency"):
+            if vars(case).get(name):
                 self.noted["Left out, with no effect on the answers"].append(name)
         pressure = max((float(row.p_max) for row in case.junction.values()), default=1e6)
         return stated(

@@ -4,8 +4,8 @@ import pytest
 
 from gasblend.case.records import Gas, GasType, Hydrogen, NaturalGas
 from gasblend.case.schema import field_at, fields, table_names
-from gasblend.changes.units import UnitError, conversion, read_quantity
 from gasblend.gas.gases import gases_for
+from gasblend.units.reading import UnitError, conversion, read_quantity
 
 METHANE, HYDROGEN, R = 0.016043, 0.002016, 8.314462618
 GAS = Gas(
@@ -108,11 +108,9 @@ def test_mole_percent_is_the_inverse_of_the_mole_fraction():
         ("100 m3/h", "receipt.injection_max", "Nm3"),
         ("100 Nm3/h", "receipt.injection_max", "depends on the blend"),
         ("5 mass %", "junction.h2_mole_max", "by mole"),
-        ("14 kWh/Nm3", "junction.wobbe_min", "gas.reference to 25/0 or 0/0"),
-        ("1030 Btu/scf", "gas_type.gross_calorific_value", "gas.reference to 60F"),
         ("50 baar", "junction.p_max", 'Did you mean "bar"'),
         ("50 km", "junction.p_max", "not a unit of p_max"),
-        ("5 €/MWh", "delivery.bid_price", "currencies"),
+        ("5 ERU/MWh", "delivery.bid_price", "such as EUR"),
         ("5 $/MWh", "delivery.carbon_price", "not a unit"),
         ("5 mol %", "gas.natural_gas.co2_factor", "not a unit"),
         ("1.4 bar", "compressor.c_ratio_max", "plain number"),
@@ -151,7 +149,7 @@ def test_a_volume_is_that_of_the_real_gas_at_the_conditions_of_its_unit(referenc
     assert mass == pytest.approx(density, rel=5e-5)
 
 
-def test_a_value_per_standard_cubic_foot_needs_its_reference():
+def test_a_value_per_standard_cubic_foot_at_its_own_reference():
     gases = gases_for(Gas(reference="60F"))
     value = read_quantity("1000 Btu/scf", fields("junction")["wobbe_max"], gases)
     assert value == pytest.approx(37.2589, rel=1e-5)

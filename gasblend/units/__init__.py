@@ -1,0 +1,1 @@
+"""Units and currencies: one table of scales, for reading quantities and for showing them."""
