@@ -2,8 +2,10 @@
 
 import difflib
 import json
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Literal
 
 Severity = Literal["error", "warning", "note"]
@@ -72,10 +74,23 @@ class CaseWarning(UserWarning):
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.5) -> str | None:
-    """The known name that ``name`` most likely misspells."""
-    folded = {candidate.casefold(): candidate for candidate in known}
+    """The known name that ``name`` most likely misspells; never the opposite limit."""
+    folded = {each.casefold(): each for each in known if not is_opposite(name, each)}
     matches = difflib.get_close_matches(name.strip().casefold()[:200], folded, n=1, cutoff=cutoff)
     return folded[matches[0]] if matches else None
+
+
+def is_opposite(name: str, other: str) -> bool:
+    """Whether one names a lower limit and the other an upper one."""
+    return (side := _side(name)) != 0 and side == -_side(other)
+
+
+@lru_cache(maxsize=256)
+def _side(name: str) -> int:
+    # Neither "nominal", "terminal" nor "kg/min" is a minimum.
+    words = name.rpartition(".")[2] if "_" in name else name
+    lower = re.search(r"(?<!no)(?<!ter)(?<!/)min|lowe(r|st)", words[:200], re.I)
+    return bool(re.search(r"max|upper|highest", words[:200], re.I)) - bool(lower)
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:

@@ -104,6 +104,23 @@ def errors_of(path, **options):
     return [f for f in gasblend.validate(path, **options) if f.severity == "error"]
 
 
+def notes(path, code):
+    return {(f.place, f.message) for f in gasblend.validate(path) if f.code == code}
+
+
+def hide_parts(book):
+    book["junction"].row_dimensions[3].hidden = book["pipe"].row_dimensions[9].hidden = True
+    book["pipe"].column_dimensions["E"].hidden = True
+    book["receipt"].sheet_state = "hidden"
+
+
+HIDDEN = {
+    ("sheet junction", "Hidden rows are read like the others: 3."),
+    ("sheet pipe", "Hidden columns are read like the others: E."),
+    ("sheet receipt", "The sheet is hidden, and is read all the same."),
+}
+
+
 def resave(paths, suffix, folder):
     """Open the files in LibreOffice and save them in ``folder``."""
     profile = f"-env:UserInstallation={(folder.parent / 'office').as_uri()}"

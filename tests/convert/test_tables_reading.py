@@ -137,7 +137,7 @@ def test_mistakes_in_all_sheets_come_at_once(tmp_path):
 
 @both_formats
 @pytest.mark.parametrize(
-    ("sheet", "mistyped"), [("pipe", "pipes"), ("delivery", "Consumers"), ("gas", "Sheet1")]
+    ("sheet", "mistyped"), [("pipe", "ppie"), ("delivery", "Households"), ("gas", "Sheet1")]
 )
 def test_a_misnamed_sheet_is_not_passed_over(tmp_path, save, sheet, mistyped):
     sheets = typed() | {"gas": [["temperature", 280], ["friction_law", "colebrook"]]}

@@ -11,11 +11,14 @@ from gasblend.case.resources import bundled_cases
 from gasblend.convert.tables.starter import starter_case
 from tests.convert.random_cases import AWKWARD_TEXT, random_case
 from tests.convert.sheets import (
+    HIDDEN,
     MEANT,
     as_workbook,
     data_of,
     errors_of,
+    hide_parts,
     needs_office,
+    notes,
     resave,
     typed,
 )
@@ -107,6 +110,7 @@ def test_workbooks_saved_by_libreoffice(tmp_path, suffix):
     def format_cells(book):
         book["junction"]["E2"].number_format = "0%"
         book["junction"].merge_cells("B2:B3")
+        hide_parts(book)
 
     cases = [starter_case(), awkward_case(), gasblend.load("eight-node")]
     paths = [tmp_path / f"{index}.xlsx" for index in range(len(cases))]
@@ -121,6 +125,7 @@ def test_workbooks_saved_by_libreoffice(tmp_path, suffix):
     assert data_of(starter) == cases[0].to_dict()
     assert data_of(awkward) == cases[1].to_dict()
     assert data_of(formulas) == MEANT
+    assert notes(formulas, "hidden-cells") == HIDDEN
     assert [(f.code, f.place) for f in errors_of(broken)] == [
         ("error-cell", "sheet junction, cell E3")
     ]

@@ -1,13 +1,9 @@
 """The sheets of a BlendPATH workbook, as rows of named values."""
 
-import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-import python_calamine
-
 from gasblend.case.findings import CaseError, did_you_mean, error, show
-from gasblend.convert.archives import open_zip, unpacking
 from gasblend.convert.format import Source
 from gasblend.convert.imports.draft import Draft
 from gasblend.convert.imports.rows import Row
@@ -15,7 +11,14 @@ from gasblend.convert.tables import xlsx
 from gasblend.convert.tables.cells import read_boolean, read_id, read_text
 from gasblend.convert.tables.headers import is_skipped, plain_name
 from gasblend.convert.tables.numerals import Numerals, not_a_number
-from gasblend.convert.tables.sheet import HEADER_ROWS, CellError, Sheet, column_letters, is_blank
+from gasblend.convert.tables.sheet import (
+    HEADER_ROWS,
+    CellError,
+    Page,
+    Sheet,
+    column_letters,
+    is_blank,
+)
 
 _ENDS = ("from_node", "to_node")
 COLUMNS = {
@@ -36,22 +39,21 @@ _FRACTIONS = ("X", "blend", "eta_s", "eta_driver")
 
 
 def load_sheets(source: Source, draft: Draft) -> dict[str, Sheet]:
+    return xlsx.read(source, lambda pages, _: _known_sheets(pages, draft))
+
+
+def _known_sheets(pages: Iterable[Page], draft: Draft) -> dict[str, Sheet]:
     known, sheets = {plain_name(name): name for name in COLUMNS}, dict[str, Sheet]()
-    with open_zip(source.path) as archive, unpacking():
-        package = xlsx._Package(archive)
-        with xlsx._calamine_errors():
-            book = python_calamine.CalamineWorkbook.from_filelike(
-                io.BytesIO(source.path.read_bytes())
-            )
-        for title in (title for title in package.sheets if not is_skipped(title)):
-            if (name := known.get(plain_name(title))) is None:
-                advice = did_you_mean(title, COLUMNS).removesuffix("?")
-                draft.depart(f"The sheet {show(title)} was not read{'.' if advice else ''}{advice}")
-            elif name in sheets:
-                message = f"This and {sheets[name].label} both hold {name}. Keep one."
-                raise CaseError(error("duplicate-sheet", (), message, f"sheet {title}"))
-            else:
-                sheets[name] = xlsx._load(book, package, title)
+    for page in (page for page in pages if not is_skipped(page.name)):
+        if (name := known.get(plain_name(page.name))) is None:
+            advice = did_you_mean(page.name, COLUMNS).removesuffix("?")
+            draft.depart(f"The sheet {show(page.name)} was not read{'.' if advice else ''}{advice}")
+        elif name in sheets:
+            message = f"This and {sheets[name].label} both hold {name}. Keep one."
+            raise CaseError(error("duplicate-sheet", (), message, page.label))
+        else:
+            sheets[name] = page.load()
+            draft.findings += sheets[name].findings
     return sheets
 
 

@@ -13,7 +13,7 @@ from gasblend.changes.units import Conversion, UnitError, conversion, is_of_supp
 from gasblend.changes.values import supplied
 from gasblend.convert.scalars import to_boolean
 from gasblend.convert.tables.numerals import Numerals, not_a_number
-from gasblend.convert.tables.sheet import Broken, CellError, Percent
+from gasblend.convert.tables.sheet import Broken, CellError, Percent, is_blank, says_nothing
 from gasblend.convert.tables.text import from_cell, tidy
 from gasblend.gas.gases import Gases
 
@@ -114,6 +114,15 @@ class FieldReader:
         self._is_share = self.field.unit == "mol/mol" and "ppm" not in self.unit.lower()
         self._as_it_is = self.field.type == "number" and self._from(self.unit) == Conversion()
 
+    def is_absent(self, cell: Any) -> bool:
+        """A dash or n/a is text like any other in a name, and in an id that could exist."""
+        field = self.field
+        if field.type != "string" or field.choices:
+            return says_nothing(cell)
+        if field.name == "gas_type" and self.gases and says_nothing(cell):
+            return cell.strip() not in self.gases.types
+        return is_blank(cell)
+
     def read(self, cell: Any, record: dict[str, Any]) -> Any:
         """``record`` holds the row's fields so far, for the blend that it supplies."""
         kind = self.field.type
@@ -123,6 +132,8 @@ class FieldReader:
             return read_boolean(cell)
         if kind == "object":
             return read_object(cell)
+        if kind == "array":
+            return read_anything(cell)
         if "references" in self.field.definition:
             return read_id(cell)
         text = read_text(cell)

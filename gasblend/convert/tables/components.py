@@ -3,20 +3,21 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
-from gasblend.case.findings import Finding, error, list_some, show, warning
-from gasblend.case.schema import CURRENT_VERSION, alternatives, fields, load_schema
+from gasblend.case.findings import Finding, error, list_some, note, show, warning
+from gasblend.case.schema import CURRENT_VERSION, alternatives
 from gasblend.changes.values import SUPPLY
 from gasblend.convert.tables.cells import FieldReader, read_anything, read_id, read_text
 from gasblend.convert.tables.headers import (
     Names,
+    column_names,
     fits,
     heading,
     is_skipped,
-    meant_by,
     split_unit,
+    taken_for,
     units_in,
 )
 from gasblend.convert.tables.numerals import Numerals
@@ -37,18 +38,11 @@ TOTAL = re.compile(r"(grand )?totals?:?|sum(me)?:?", re.I)
 NEEDS_NEWER = f"To use it, state the version {CURRENT_VERSION['case']} on the sheet named version."
 
 
-@cache
-def column_names(table: str, version: str | None = None) -> Names:
-    """An older sheet may have a column of the user's own, named like a field that came later."""
-    stated = load_schema("case", version)["$defs"][table]["properties"]
-    return Names({"id": None, **{name: f for name, f in fields(table).items() if name in stated}})
-
-
 def find_header(sheet: Sheet, names: Names) -> tuple[int, set[str]]:
     """The first row that names most columns, and those columns. Titles may stand above it."""
     best: tuple[int, set[str]] = (0, set())
     for index, row in enumerate(sheet.rows[:HEADER_ROWS]):
-        named = {found[0] for cell in row[:200] if (found := names.find(cell))}
+        named = {found.name for found in names.match(row[:200]) if found}
         if len(named) > len(best[1]):
             best = index, named
         elif "id" in best[1] and len(best[1]) > 3:
@@ -67,6 +61,7 @@ class TableReader:
         self._units: dict[str, str] = {}
         self._own_keys: dict[str, int] = {}
         self._strangers: list[int] = []
+        self._plain: dict[str, str] = {}
         for rows, columns in sheet.merged:
             sheet.spread(rows, columns[:1], sheet.cell(rows[0], columns[0]))
         self._top, _ = find_header(sheet, names)
@@ -83,9 +78,17 @@ class TableReader:
         self, gases: Gases, numerals: Numerals, defaults: Mapping[str, Any]
     ) -> dict[str, dict[str, Any]]:
         """The components by id. ``defaults`` has what the user gives for a blank, by field."""
-        if "id" not in self.places.columns:
+        if "id" not in (columns := self.places.columns) and "name" in columns:
+            self._plain.pop("name", None)
+            columns["id"] = columns.pop("name")
+            self._plain["id"] = self._header[columns["id"]]
+        if "id" not in columns:
             self._explain_missing_header()
             return {}
+        if self._plain:
+            message = taken_for((cell, name) for name, cell in self._plain.items())
+            where = self.sheet.place(self._top)
+            self.findings.append(note("name-assumed", (self.table,), message, where))
         self._square_up()
         self._spread_across()
         self._read_units_row()
@@ -108,9 +111,9 @@ class TableReader:
         ranks = {name: rank for rank, name in enumerate(SUPPLY)}
         for reader in sorted(readers, key=lambda reader: ranks.get(reader.field.name, len(ranks))):
             name = reader.field.name
-            self._read_column(records, name, self.places.columns[name], reader.read)
+            self._read_column(records, name, columns[name], reader.read, reader.is_absent)
         for key, column in self._own_keys.items():
-            self._read_column(records, "metadata", column, _adding(key))
+            self._read_column(records, "metadata", column, _adding(key), is_blank)
         if records:
             self._check_required(defaults)
             self._check_total(records)
@@ -129,13 +132,14 @@ class TableReader:
         self.findings.append(warning(code, (self.table,), message, self.sheet.place(row, column)))
 
     def _read_header(self) -> None:
-        columns = self.places.columns
-        for column, cell in enumerate(self._header):
+        columns, headers = self.places.columns, self.names.match(self._header)
+        for column, (cell, found) in enumerate(zip(self._header, headers, strict=True)):
             if isinstance(cell, str) and (own := _OWN_KEY.fullmatch(cell)):
                 name, first = cell, self._own_keys.setdefault(read_text(own[1]), column)
-            elif found := self.names.find(cell):
-                name, first = found[0], columns.setdefault(found[0], column)
-                self._units.setdefault(*found)
+            elif found:
+                name, first = found.name, columns.setdefault(found.name, column)
+                self._units.setdefault(name, found.unit)
+                self._plain |= {name: cell} if found.is_plain else {}
             else:
                 self._strangers.append(column)
                 continue
@@ -261,11 +265,12 @@ class TableReader:
         field: str,
         column: int,
         read: Callable[[Any, dict[str, Any]], Any],
+        is_absent: Callable[[Any], bool],
     ) -> None:
         rows = self.sheet.rows
         for (name, index), record in zip(self.places.rows.items(), records.values(), strict=True):
             cell = rows[index][column]
-            if cell == "" or (type(cell) is str and cell.isspace()):
+            if cell == "" or (type(cell) is str and is_absent(cell)):
                 continue
             try:
                 record[field] = read(cell, record)
@@ -283,20 +288,18 @@ class TableReader:
     def _judge_stranger(self, text: str, column: int) -> None:
         """A header that may mean a field is an error; any other column is left out."""
         is_filled = any(not is_blank(row[column]) for row in self._body())
-        meant = text and meant_by(text, self.known, self.places.columns)
+        hint = self.names.advice(text, self.places.columns) if text else None
         advice = f"head it {show('metadata.' + text)} to keep it, or {show('# ' + text)} to skip it"
         if column_names(self.table).find(text):
             message = f"{show(text)} is left out. {NEEDS_NEWER} If it is your own, {advice}."
-        elif meant:
-            message = (
-                f"A {self.table} has no field {show(text)}. Did you mean {show(meant)}? "
-                f"If the column is your own, {advice}."
-            )
+        elif hint is not None:
+            own = f"If the column is your own, {advice}."
+            message = f"A {self.table} has no field {show(text)}.{hint} {own}"
         elif text:
             message = f"{show(text)} is no field, so it is left out; {advice}."
         else:
             message = "This column has no header, so it is left out."
-        if meant:
+        if hint is not None:
             self._error("unknown-field", message, self._top, column)
         elif is_filled:
             self._warn("ignored-column", message, self._top, column)

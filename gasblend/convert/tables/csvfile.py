@@ -13,10 +13,11 @@ from gasblend.case.files import decode, read_bytes
 from gasblend.case.findings import CaseError, error
 from gasblend.case.schema import fields, table_names
 from gasblend.convert.format import in_member
-from gasblend.convert.tables.headers import Names
+from gasblend.convert.tables.headers import LONGEST, Names, split_unit
 from gasblend.convert.tables.settings import setting_sheets
 from gasblend.convert.tables.sheet import HEADER_ROWS, Sheet, check_size
 from gasblend.convert.tables.species import AnalysisNames
+from gasblend.convert.tables.synonyms import plain_fields, words_in
 from gasblend.convert.tables.table import Table, cell_text
 
 _SEPARATORS = ",;\t|"
@@ -84,6 +85,11 @@ def _header_words() -> Names:
     return AnalysisNames(known)
 
 
+def _is_plain(header: str) -> bool:
+    words = words_in(split_unit(header[:LONGEST])[0])
+    return any(words in plain_fields(table) for table in table_names())
+
+
 def _separator(text: str) -> str:
     """The one that splits a line into most known names; counting would trip on decimal commas."""
     lines = text[:50_000].split("\n")[:HEADER_ROWS]
@@ -94,7 +100,7 @@ def _separator(text: str) -> str:
         """A line that starts with a path does so however it is split."""
         names = [cell.strip('" ') for cell in cells]
         paths = sum(name.lower().startswith(tables) for name in names[1:])
-        return paths + sum(bool(find(name)) for name in names)
+        return paths + sum(bool(find(name)) or _is_plain(name) for name in names)
 
     def score(separator: str) -> int:
         split = (line.split(separator)[:50] for line in lines if separator in line)

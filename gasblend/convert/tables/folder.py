@@ -16,7 +16,7 @@ from gasblend.convert.format import Document, Source
 from gasblend.convert.tables.csvfile import csv_bytes, read_csv
 from gasblend.convert.tables.headers import is_skipped, plain_name, split_unit
 from gasblend.convert.tables.layout import case_tables
-from gasblend.convert.tables.reading import read_pages, sheet_names
+from gasblend.convert.tables.reading import read_pages, sheet_names, sheets_meant
 from gasblend.convert.tables.results import (
     long_result,
     result_sheet_names,
@@ -114,7 +114,7 @@ def _write_folder(
         exists = folder.exists()
         if exists and not folder.is_dir():
             raise _unwritable(path, "it is a file, and CSV tables go in a folder")
-        old = _replaceable(folder, kind, names) if exists else []
+        old = _replaceable(folder, kind, names, [t.name for t in tables]) if exists else []
         scratch = (folder if exists else folder.parent) / f".{secrets.token_hex(6)}.tmp"
         scratch.mkdir(parents=True)
         try:
@@ -130,11 +130,17 @@ def _write_folder(
         raise _unwritable(path, problem.strerror or str(problem)) from problem
 
 
-def _replaceable(folder: Path, kind: DocumentKind, names: Iterable[str]) -> list[Path]:
+def _replaceable(
+    folder: Path, kind: DocumentKind, names: Iterable[str], written: list[str]
+) -> list[Path]:
     """The files that would be read with the new ones; CaseError unless they are our own."""
     _refuse_if_interrupted(folder)
     wanted = set(map(plain_name, names))
-    old = [file for file in _table_files(folder) if plain_name(file.stem) in wanted]
+    files = _table_files(folder)
+    # A file such as Valves.csv would be read with a case that has no valve.csv.
+    meant = sheets_meant([file.stem for file in files] + written) if kind == "case" else []
+    others = {file for file, name in zip(files, meant, strict=False) if name}
+    old = [file for file in files if plain_name(file.stem) in wanted or file in others]
     words = {file: _first_words(file) for file in old}
     marks = {word for file in old if plain_name(file.stem) == "version" for word in words[file]}
     headers = {"id", "field", "key", "path", "time", "step"}

@@ -3,20 +3,21 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Container, Iterable, Mapping
-from typing import Any
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator, Mapping
+from functools import cache
+from typing import Any, NamedTuple
 
-from gasblend.case.findings import nearest
-from gasblend.case.schema import Field
+from gasblend.case.findings import is_opposite, nearest, show
+from gasblend.case.schema import Field, fields, load_schema
 from gasblend.changes.units import UnitError, conversion
+from gasblend.convert.tables.synonyms import plain_fields, words_in
 
 LONGEST = 200
 _BRACKETED = re.compile(r"([^\[(]*)[\[(](.*)[\])][\s*:]*", re.S)
 _BREAK = re.compile(r"[\s_,/]+(?:in\s+(?=\S))?")
 _UNIT_BREAK = re.compile(r"\s+in\s+|\s*[,:]\s*|\s+/\s+")
-_OTHER_WORDS = {"from": "fr", "start": "fr", "end": "to", "node": "junction", "hydrogen": "h2"}
-_OTHER_WORDS |= {"pressure": "p", "maximum": "max", "minimum": "min", "demand": "energy"}
-_OTHER_WORDS |= {"active": "status", "enabled": "status", "service": "status", "cost": "price"}
+_OTHER_WORDS = {"demand": "energy", "service": "status", "cost": "price"}
 
 
 def plain_name(text: str) -> str:
@@ -55,26 +56,96 @@ def fits(unit: str, field: Field) -> bool:
     return field.type == "number"
 
 
-class Names:
-    """Finds the field in a header such as ``Length [km]``, ``length (km)``, ``length_km``."""
+class Header(NamedTuple):
+    name: str
+    unit: str
+    is_plain: bool = False
+    """It says the field in other words, as From does."""
 
-    def __init__(self, known: Mapping[str, Field | None]) -> None:
-        self.known = known
+
+class Names:
+    """Finds the field in a header such as ``Length [km]``, ``length (km)``, ``length_km``.
+
+    Those of a ``table`` may also be in plain words, such as ``Min pressure [barg]``.
+    """
+
+    def __init__(self, known: Mapping[str, Field | None], table: str | None = None) -> None:
+        self.known, self.table = known, table
         self._plain = {plain_name(name): name for name in known}
 
     def find(self, cell: Any) -> tuple[str, str] | None:
-        """The name and the unit."""
-        if not isinstance(cell, str) or len(cell) > LONGEST or is_skipped(cell):
-            return None
-        text, unit = split_unit(cell)
-        if name := self._plain.get(plain_name(text)):
-            return name, "%" if not unit and "%" in text else unit
-        for gap in () if unit else _BREAK.finditer(text):
-            name, unit = self._plain.get(plain_name(text[: gap.start()])), text[gap.end() :]
-            field = self.known[name] if name else None
-            if name and field and field.unit != "1" and unit.strip("1-") and fits(unit, field):
+        """The name and the unit, if the header has the field's own name."""
+        for text, unit, is_marked in _readings(cell):
+            name = self._plain.get(plain_name(text))
+            if name and (is_marked or _is_unit_of(unit, self.known[name])):
                 return name, unit
         return None
+
+    def match(self, cells: Iterable[Any]) -> list[Header | None]:
+        """For a row of headers. Plain words count where only they can be meant for one field."""
+        cells = list(cells)
+        exact = [self.find(cell) for cell in cells]
+        plain = [[] if e else self.meanings(cell) for cell, e in zip(cells, exact, strict=True)]
+        claims = Counter([e[0] for e in exact if e] + [p[0].name for p in plain if len(p) == 1])
+        return [
+            Header(*e) if e else p[0] if len(p) == 1 == claims[p[0].name] else None
+            for e, p in zip(exact, plain, strict=True)
+        ]
+
+    def meanings(self, cell: Any) -> list[Header]:
+        """The fields that plain words could stand for, as far as the unit leaves that open."""
+        if self.table is None:
+            return []
+        known = fields(self.table)
+        for text, unit, is_marked in _readings(cell):
+            names = plain_fields(self.table).get(words_in(text), [])
+            names = [n for n in names if not unit or (n in known and known[n].type == "number")]
+            # A bare % does not say whether it is by mass or by mole.
+            suited = [n for n in names if unit != "%" and _is_unit_of(unit, known.get(n))]
+            if names and (is_marked or suited):
+                # A limit by mole that is kept as such holds for any gas.
+                names = ["h2_mole_max"] if "h2_mole_max" in suited else suited or names
+                is_newer = self.known.keys().isdisjoint(names)
+                return [] if is_newer else [Header(name, unit, True) for name in names]
+        return []
+
+    def advice(self, text: str, present: Container[str]) -> str | None:
+        """A question about a header that matched no field. None if it is not like any."""
+        meant = [each.name for each in self.meanings(text)]
+        if len(meant) > 1 and not any(name in present for name in meant):
+            return f" It could be {' or '.join(map(show, meant))}: head it as the one that it is."
+        known = {name: field for name, field in self.known.items() if field}
+        if len(meant) == 1 and meant[0] not in present:
+            return f" Did you mean {show(meant[0])}? Another column could be that too."
+        if match := meant_by(text, known, present):
+            return f" Did you mean {show(match)}?"
+        return "" if _likest(text, known, present) else None
+
+
+@cache
+def column_names(table: str, version: str | None = None) -> Names:
+    """An older sheet may have a column of the user's own, named like a field that came later."""
+    stated = load_schema("case", version)["$defs"][table]["properties"]
+    known = {name: field for name, field in fields(table).items() if name in stated}
+    return Names({"id": None, **known}, table)
+
+
+def taken_for(pairs: Iterable[tuple[Any, str]]) -> str:
+    """The sentence of a ``name-assumed`` note, for plain words and the names they stand for."""
+    return f"Read {', '.join(f'{show(text)} as {name}' for text, name in pairs)}."
+
+
+def _readings(cell: Any) -> Iterator[tuple[str, str, bool]]:
+    """The ways to split a header into words and a unit, and whether it marks that split."""
+    if isinstance(cell, str) and len(cell) <= LONGEST and not is_skipped(cell):
+        text, unit = split_unit(cell)
+        yield text, "%" if not unit and "%" in text else unit, True
+        for gap in () if unit else _BREAK.finditer(text):
+            yield text[: gap.start()], text[gap.end() :], False
+
+
+def _is_unit_of(unit: str, field: Field | None) -> bool:
+    return bool(field and field.unit != "1" and unit.strip("1-") and fits(unit, field))
 
 
 def closest(text: str, known: Iterable[str], cutoff: float) -> str | None:
@@ -84,12 +155,17 @@ def closest(text: str, known: Iterable[str], cutoff: float) -> str | None:
 
 
 def meant_by(text: str, known: Mapping[str, Field], present: Container[str]) -> str | None:
-    """The field that a header which names none may stand for."""
+    """The field that a header which names none may stand for; never the opposite limit."""
+    words = split_unit(text)[0]
+    return _likest(text, {n: f for n, f in known.items() if not is_opposite(words, n)}, present)
+
+
+def _likest(text: str, known: Mapping[str, Field], present: Container[str]) -> str | None:
     name, unit = split_unit(text)
     absent = [field for field in known if field not in present]
     if match := closest(name, absent, 0.7) or closest(name, known, 0.85):
         return match
-    words = {_OTHER_WORDS.get(w, w) for w in re.findall(r"[^\W_]+", name[:LONGEST].casefold())}
+    words = {_OTHER_WORDS.get(w, w) for w in words_in(name[:LONGEST])}
     shared = {field: len(words & set(field.split("_")) - {"id", "name"}) for field in absent}
     if any(shared.values()):
         return max(shared, key=shared.__getitem__)

@@ -58,6 +58,10 @@ class _Content:
         self._in_paragraph = False
         self._row_index = self._column = self._repeats = self._total = 0
         self._foreign_depth = 0
+        self._style = self._table_style = ""
+        self._hidden_styles: set[str] = set()
+        self._hidden: tuple[list[range], list[range]] = [], []
+        """Rows and columns."""
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if self._foreign_depth or (self._cell is not None and not tag.startswith("text:")):
@@ -72,10 +76,22 @@ class _Content:
         elif tag == "table:table-row":
             self._row, self._column = [], 0
             self._repeats = max(int(attributes.get("table:number-rows-repeated", 1)), 1)
+            if attributes.get("table:visibility", "visible") != "visible":
+                self._hidden[0].append(range(self._row_index, self._row_index + self._repeats))
+        elif tag == "table:table-column":
+            first = self._column
+            self._column += max(int(attributes.get("table:number-columns-repeated", 1)), 1)
+            if attributes.get("table:visibility", "visible") != "visible":
+                self._hidden[1].append(range(first, self._column))
         elif tag == "table:table":
             name = attributes.get("table:name", "")
             self._sheet = self.sheets[name] = Sheet(f"sheet {name}", [])
-            self._row_index = 0
+            self._row_index = self._column = 0
+            self._table_style, self._hidden = attributes.get("table:style-name", ""), ([], [])
+        elif tag == "style:style":
+            self._style = attributes.get("style:name", "")
+        elif tag == "style:table-properties" and attributes.get("table:display") == "false":
+            self._hidden_styles.add(self._style)
 
     def text(self, text: str) -> None:
         if self._in_paragraph and not self._foreign_depth:
@@ -93,6 +109,8 @@ class _Content:
             if self._row:
                 self._add_rows()
             self._row_index += self._repeats
+        elif tag == "table:table":
+            self._sheet.note_hidden(self._table_style in self._hidden_styles, *self._hidden)
 
     def _add_cell(self, cell: dict[str, str]) -> None:
         repeats = max(int(cell.get("table:number-columns-repeated", 1)), 1)

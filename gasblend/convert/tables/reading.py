@@ -1,7 +1,7 @@
 """From the sheets of a workbook or a folder to the data of a case."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -22,8 +22,8 @@ from gasblend.case.versions import to_current
 from gasblend.changes.values import gases_in
 from gasblend.convert.format import Document, ReadOptions, section_at
 from gasblend.convert.tables.analyses import AnalysisReader
-from gasblend.convert.tables.components import NEEDS_NEWER, TableReader, column_names, find_header
-from gasblend.convert.tables.headers import closest, is_skipped, plain_name
+from gasblend.convert.tables.components import NEEDS_NEWER, TableReader, find_header
+from gasblend.convert.tables.headers import closest, column_names, is_skipped, plain_name, taken_for
 from gasblend.convert.tables.numerals import Numerals, Usage, is_all_text, usage
 from gasblend.convert.tables.scenarios import ScenarioReader
 from gasblend.convert.tables.series import SeriesReader, looks_like_series
@@ -31,6 +31,7 @@ from gasblend.convert.tables.series_settings import differences, following, unus
 from gasblend.convert.tables.settings import STATED_EMPTY, SettingsReader, row_names, setting_sheets
 from gasblend.convert.tables.sheet import HEADER_ROWS, Page, Sheet, TablePlaces
 from gasblend.convert.tables.species import analysis_names
+from gasblend.convert.tables.synonyms import plain_tables
 from gasblend.gas.gases import Gases
 
 Interpreter = Callable[[Iterable[Page], ReadOptions], Any]
@@ -41,6 +42,14 @@ _COMMON_NAMES = {"id", "name", "status", "state", "metadata", "x", "y", "descrip
 
 def sheet_names() -> tuple[str, ...]:
     return (*table_names(), *setting_sheets(), "series")
+
+
+def sheets_meant(titles: Sequence[str]) -> list[str | None]:
+    """The part of a case in each sheet. Pipes or Nodes count where none has the table's name."""
+    known = {plain_name(name): name for name in sheet_names()}
+    exact = {known.get(plain_name(title)) for title in titles}
+    plain = {word: name for word, name in plain_tables().items() if name not in exact}
+    return [(plain | known).get(plain_name(title)) for title in titles]
 
 
 def read_pages(pages: Iterable[Page], options: ReadOptions) -> Document:
@@ -58,11 +67,9 @@ class _BookReader:
         self.places = _Places()
         self._version = _MARKS["version"]
         self._usage: dict[str | None, Usage] = {}
-        known = {plain_name(name): name for name in sheet_names()}
-        for page in pages:
-            if is_skipped(page.name):
-                continue
-            if (name := known.get(plain_name(page.name))) is None:
+        pages = [page for page in pages if not is_skipped(page.name)]
+        for page, name in zip(pages, sheets_meant([page.name for page in pages]), strict=True):
+            if name is None:
                 self.strangers.append(page)
             elif self.pages.setdefault(name, page) is not page:
                 message = f"This and {self.pages[name].label} both hold {name}. Keep one."
@@ -73,6 +80,10 @@ class _BookReader:
         self._read_settings("case")
         self._check_version()
         self._leave_newer_sheets()
+        if plain := [
+            (p.name, n) for n, p in self.pages.items() if plain_name(p.name) != plain_name(n)
+        ]:
+            self.findings.append(note("name-assumed", (), taken_for(plain)))
         for name in setting_sheets():
             if name not in ("version", "case"):
                 self._read_settings(name)

@@ -14,7 +14,7 @@ from gasblend.changes.units import Conversion, UnitError, conversion
 from gasblend.convert.scalars import to_boolean
 from gasblend.convert.tables.cells import read_anything, read_id, read_object, read_text
 from gasblend.convert.tables.numerals import Numerals
-from gasblend.convert.tables.sheet import CellError, Percent
+from gasblend.convert.tables.sheet import CellError, Percent, says_nothing
 
 _PLAIN_START = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
 
@@ -25,6 +25,13 @@ def literal(cell: Any) -> str | None:
         with suppress(ValueError):
             return json.loads(cell.strip())
     return None
+
+
+def leaves_alone(cell: Any, path: str) -> bool:
+    """A dash or n/a is a blank, unless it could be an id or a name. Null is a change."""
+    field = leaf_at(path_keys(path))
+    is_text = field is None or (field.type == "string" and not field.choices)
+    return says_nothing(cell) and not is_text and cell.strip().lower() != "null"
 
 
 def read_change(cell: Any, path: str, unit: str, numerals: Numerals) -> Any:
@@ -42,6 +49,8 @@ def read_change(cell: Any, path: str, unit: str, numerals: Numerals) -> Any:
         return to_boolean(text, text)
     if field.type == "object":
         return read_object(cell) if text.startswith("{") else text
+    if field.type == "array":
+        return read_anything(cell)
     if field.type == "string":
         return text.lower() if text.lower() in field.choices else read_id(cell)
     try:

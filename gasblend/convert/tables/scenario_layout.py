@@ -7,7 +7,7 @@ from gasblend.case.display import path_keys
 from gasblend.case.findings import Keys
 from gasblend.case.members import leaf_at
 from gasblend.convert.tables.numerals import Numerals
-from gasblend.convert.tables.scenario_cells import literal, read_change
+from gasblend.convert.tables.scenario_cells import leaves_alone, literal, read_change
 from gasblend.convert.tables.scenarios import TABLE, is_path, read_label, role_of
 from gasblend.convert.tables.sheet import CellError
 from gasblend.convert.tables.table import Column, Table, Verbatim
@@ -78,7 +78,7 @@ def _cell(path: str, value: Any) -> Any:
         read = read_change(value, path, unit, Numerals(None, None, tuple, set))
     except CellError:
         return _written(value, False)
-    return _written(value, read == value)
+    return _written(value, read == value and not leaves_alone(value, path))
 
 
 def _heading(name: str) -> Verbatim:

@@ -16,7 +16,7 @@ from gasblend.case.schema import fields, table_names
 from gasblend.convert.tables.cells import read_id, read_object, read_text
 from gasblend.convert.tables.headers import is_skipped, plain_name, split_unit
 from gasblend.convert.tables.numerals import Numerals
-from gasblend.convert.tables.scenario_cells import literal, read_change
+from gasblend.convert.tables.scenario_cells import leaves_alone, literal, read_change
 from gasblend.convert.tables.sheet import HEADER_ROWS, CellError, Sheet, check_size, is_blank
 
 TABLE = "scenario"
@@ -151,7 +151,7 @@ class ScenarioReader:
             if is_blank(self.sheet.cell(*at)):
                 raise CellError("empty-id", "Values stand here without a path. Give it.")
             own, unit = read_label(self.sheet.cell(*at))
-            if not own:
+            if not own or (own[1:] and leaves_alone(cell, str(own[1]))):
                 return
             beside = read_text(self.sheet.cell(at[0], self._columns.get("unit")))
             if unit and beside and unit != beside:

@@ -25,7 +25,14 @@ from gasblend.changes.units import Conversion, UnitError, conversion, is_of_supp
 from gasblend.convert.tables.cells import FieldReader, read_text
 from gasblend.convert.tables.headers import Names, is_skipped, plain_name, split_unit
 from gasblend.convert.tables.numerals import LEAVE_BLANK, Numerals
-from gasblend.convert.tables.sheet import HEADER_ROWS, Broken, CellError, Sheet, is_blank
+from gasblend.convert.tables.sheet import (
+    HEADER_ROWS,
+    Broken,
+    CellError,
+    Sheet,
+    is_blank,
+    says_nothing,
+)
 from gasblend.convert.tables.timeline import MOST_TOLD, TimeColumns, Timeline
 from gasblend.gas.gases import Gases
 
@@ -95,7 +102,7 @@ def numerals_of(sheet: Sheet, rows: Sequence[int], first: int, decimal: str | No
 
 def read_value(reader: FieldReader, cell: Any, record: dict[str, Any]) -> float:
     """Unlike a component's cell, that of a step has no default."""
-    if is_blank(cell):
+    if says_nothing(cell):
         raise CellError("blank-cell", "The cell is blank. Give each step a value.")
     try:
         return reader.read(cell, record)

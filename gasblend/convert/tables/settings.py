@@ -10,7 +10,7 @@ from gasblend.case.schema import Field, fields, flat_fields
 from gasblend.convert.tables.cells import FieldReader, read_anything, read_text
 from gasblend.convert.tables.headers import Names, is_skipped, plain_name
 from gasblend.convert.tables.numerals import Numerals
-from gasblend.convert.tables.sheet import HEADER_ROWS, CellError, Sheet, is_blank
+from gasblend.convert.tables.sheet import HEADER_ROWS, CellError, Sheet, is_blank, says_nothing
 
 STATED_EMPTY = "stated_empty"
 """A row of the version sheet. Blank sheets cannot tell an empty part from an absent one."""
@@ -34,6 +34,13 @@ def row_names(name: str) -> Names:
         return Names(sheets[name])
     extra = replace(sheets["version"]["format"], name=STATED_EMPTY)
     return Names({**sheets["case"], **sheets["version"], STATED_EMPTY: extra})
+
+
+def _is_typed(field: Field | None) -> bool:
+    """Neither an id nor free text."""
+    return field is not None and bool(
+        field.type != "string" or field.choices or field.name == "start"
+    )
 
 
 @dataclass(frozen=True)
@@ -75,7 +82,7 @@ class SettingsReader:
                     message = f"{show(keys[-1])} is given at {self.places[keys]} too. Keep one."
                     raise CellError("duplicate-id", message)
                 where = self.places[keys] = entry.value_place
-                if is_blank(entry.value):
+                if is_blank(entry.value) or (_is_typed(field) and says_nothing(entry.value)):
                     continue
                 if field is None:
                     values[keys] = read_anything(entry.value)
@@ -90,14 +97,14 @@ class SettingsReader:
     def _name_of(self, entry: Entry) -> tuple[Keys, Field | None, str] | None:
         """Nothing for a blank row, a subheading or a comment."""
         if is_blank(entry.name):
-            if is_blank(entry.value) or entry.value == "-":
+            if says_nothing(entry.value):
                 return None
             raise CellError("empty-id", "The value beside this cell has no name. Give it one.")
         text = read_text(entry.name)
         if self.name == "metadata":
             return (*self._prefix, text), None, ""
         if (found := self._names.find(text)) is None:
-            if is_blank(entry.value) or is_skipped(text):
+            if says_nothing(entry.value) or is_skipped(text):
                 return None
             advice = did_you_mean(text, self._names.known)
             advice = advice or f" Known: {', '.join(self._names.known)}."

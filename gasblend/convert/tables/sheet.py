@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from typing import Any
 
-from gasblend.case.findings import CaseError, Finding, Keys, error
+from gasblend.case.findings import CaseError, Finding, Keys, error, list_some, note
 
 MAX_CELLS = 50_000_000
 MAX_ROWS = 5_000_000
 HEADER_ROWS = 100
 """How far down a sheet its header is looked for."""
+_NOTHING = re.compile(r"[-‐‑‒–—−]{0,3}|n[./]?\s?a\.?|k\.\s?a\.|null", re.I)
 
 
 class Percent(float):
@@ -76,6 +78,26 @@ class Sheet:
             for column in columns:
                 row[column] = value
 
+    def note_hidden(self, is_hidden: bool, rows: Sequence[range], columns: Sequence[range]) -> None:
+        """What is hidden is read, which may surprise whoever hid it. Blank parts do not matter."""
+        width = max(map(len, self.rows), default=0) if columns else 0
+        down = [r for run in rows for r in range(run.start, min(run.stop, len(self.rows)))]
+        across = [c for run in columns for c in range(run.start, min(run.stop, width))]
+        parts = {
+            "rows": [str(r + 1) for r in sorted(down) if not all(map(is_blank, self.rows[r]))],
+            "columns": [
+                column_letters(c)
+                for c in sorted(across)
+                if any(c < len(row) and not is_blank(row[c]) for row in self.rows)
+            ],
+        }
+        messages = ["The sheet is hidden, and is read all the same."] * is_hidden + [
+            f"Hidden {kind} are read like the others: {list_some(names)}."
+            for kind, names in parts.items()
+            if names
+        ]
+        self.findings += (note("hidden-cells", (), each, self.label) for each in messages)
+
 
 @dataclass(frozen=True)
 class Page:
@@ -123,6 +145,11 @@ def date_cell(moment: datetime) -> date:
 
 def is_blank(cell: Any) -> bool:
     return isinstance(cell, str) and not cell.strip()
+
+
+def says_nothing(cell: Any) -> bool:
+    """Blank, or a dash or ``n/a`` in its place."""
+    return isinstance(cell, str) and bool(_NOTHING.fullmatch(cell.strip()))
 
 
 def check_size(label: str, rows: int, columns: int) -> None:

@@ -95,4 +95,6 @@ class AnalysisNames(Names):
 
 @cache
 def analysis_names() -> Names:
-    return AnalysisNames({"id": None, **fields("gas_type"), **members("gas_type", "composition")})
+    return AnalysisNames(
+        {"id": None, **fields("gas_type"), **members("gas_type", "composition")}, "gas_type"
+    )

@@ -44,4 +44,10 @@ def _load(sheet: Any, percent_styles: set[int]) -> Sheet:
 
     rows = [[value(cell) for cell in row] for row in sheet.get_rows()]
     merged = [(range(*ends[:2]), range(*ends[2:])) for ends in sheet.merged_cells]
-    return Sheet(f"sheet {sheet.name}", rows, merged=merged)
+    found = Sheet(f"sheet {sheet.name}", rows, merged=merged)
+    hidden = (
+        [range(at, at + 1) for at, info in infos.items() if info.hidden]
+        for infos in (sheet.rowinfo_map, sheet.colinfo_map)
+    )
+    found.note_hidden(bool(sheet.visibility), *hidden)
+    return found

@@ -25,6 +25,7 @@ from gasblend.convert.tables.results import result_tables
 from gasblend.convert.tables.sheet import UNCALCULATED, Broken, Page, Percent, Sheet, check_size
 from gasblend.convert.tables.xmlparts import damaged, is_percent_format, walk
 
+_YES = ("1", "true")
 _BUILT_IN_PERCENT = ("9", "10")
 _SIGNS_OF_TROUBLE = (
     rb"<f[\s>/]",
@@ -32,6 +33,7 @@ _SIGNS_OF_TROUBLE = (
     rb'"e"',
     rb"='",
     rb":c[\s>]",
+    rb'hidden="[1t]',
 )
 _OUTSIDE = (
     rb'<c(?! r="[A-Z](?:\d{1,6}|10\d{5})")[\s>]',
@@ -95,13 +97,16 @@ class _Package:
             if a.get("Type", "").endswith("/worksheet")
         }
         self.sheets: dict[str, str] = {}
+        self.hidden: set[str] = set()
         self.never_calculated = False
         for tag, attributes in self._elements("xl/workbook.xml"):
             link = next((v for k, v in attributes.items() if k.endswith(":id")), None)
             if tag == "sheet" and link in targets:
                 self.sheets[attributes.get("name", "")] = targets[link]
+                if attributes.get("state", "visible") != "visible":
+                    self.hidden.add(attributes.get("name", ""))
             elif tag == "calcPr":
-                self.never_calculated = attributes.get("fullCalcOnLoad") in ("1", "true")
+                self.never_calculated = attributes.get("fullCalcOnLoad") in _YES
         self.percent_styles = self._percent_styles()
         self.part("xl/sharedStrings.xml")
 
@@ -139,6 +144,8 @@ class _Survey:
     def __init__(self, package: _Package) -> None:
         self.broken: dict[tuple[int, int], Broken] = {}
         self.percentages: list[tuple[int, int]] = []
+        self.hidden_rows: list[range] = []
+        self.hidden_columns: list[range] = []
         self.height = self.width = 0
         self._package = package
         self._row = self._column = -1
@@ -155,6 +162,10 @@ class _Survey:
                 self._row, self._column = _position(attributes["r"])
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+            if attributes.get("hidden") in _YES:
+                self.hidden_rows.append(range(self._row, self._row + 1))
+        elif tag == "col" and attributes.get("hidden") in _YES:
+            self.hidden_columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
         elif tag in ("v", "f", "is"):
             self._parts[tag] = ""
 
@@ -219,4 +230,6 @@ def _load(book: Any, package: _Package, name: str) -> Sheet:
         (range(top, bottom + 1), range(left, right + 1))
         for (top, left), (bottom, right) in ranges or ()
     ]
-    return Sheet(f"sheet {name}", rows, merged=merged)
+    sheet = Sheet(f"sheet {name}", rows, merged=merged)
+    sheet.note_hidden(name in package.hidden, survey.hidden_rows, survey.hidden_columns)
+    return sheet
