@@ -165,6 +165,7 @@ def verify(source: CaseLike, result: ResultLike) -> Verification:
     return dataclasses.replace(check, findings=check.findings + scenario_mismatch(case, stated))
 
 
+@paused_gc()
 def simulate(
     source: CaseLike,
     dispatch: ResultLike | None = None,
