@@ -67,7 +67,7 @@ def solve_case(
             remarks += remarks_on_directions(case, result, options, budget)
         result = replace(result, message=" ".join(filter(None, [result.message, *remarks])) or None)
     if not result.solved and candidates(case):
-        result = replace(result, message=f"{result.message or ''} {UNBUILT}".lstrip())
+        result = with_notice(result, UNBUILT)
     details = provenance(engine, budget) | result.provenance
     details["versions"] |= versions
     details = identity(case) | details

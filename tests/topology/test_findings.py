@@ -18,6 +18,36 @@ OFF = {"status": False}
 # The case, the findings as "severity code path", and words that the first message must hold.
 MISTAKES = [
     *GAS_MISTAKES,
+    *(
+        (network() | {"version": "1.1"} | over_time, f"error {finding}", words)
+        for over_time, finding, words in (
+            (
+                {"series": {"pipe.AB.length": [1, 2]}},
+                "series-field series.pipe.AB.length",
+                "change",
+            ),
+            (
+                {"series": {"junction.B.p_min": [0, 0], "junction.C.p_min": [0]}},
+                "series-length series.junction.C.p_min",
+                "has 2",
+            ),
+            (
+                {"series": {"junction.B.p_min": [0, -1]}},
+                "out-of-range series.junction.B.p_min",
+                "step 2",
+            ),
+            (
+                {"series": {"delivery.DC.energy_max": [1], "delivery.DC.energy_fixed": [1]}},
+                "conflicting-fields series.delivery.DC.energy_fixed",
+                "exclude",
+            ),
+            (
+                {"series": {"junction.B.p_min": [0]}, "time": {"start": "2030-02-30"}},
+                "bad-time time.start",
+                "2030-02-30",
+            ),
+        )
+    ),
     (
         network(receipt={"E": {"junction_id": "A", "efficiency": 0.7}}) | {"version": "1.1"},
         "error electrolyser-gas receipt.E.efficiency",
