@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -57,7 +58,7 @@ class TableReader:
         self.sheet, self.table, self.names = sheet, table, names
         self.known = {name: field for name, field in names.known.items() if field}
         self.findings: list[Finding] = []
-        self.places = TablePlaces(sheet.label, sheet.is_turned)
+        self.places = TablePlaces(sheet.label, replace(sheet, rows=[]).place)
         self._units: dict[str, str] = {}
         self._own_keys: dict[str, int] = {}
         self._strangers: list[int] = []
@@ -340,6 +341,8 @@ class TableReader:
 
     def _report_assumptions(self, readers: list[FieldReader]) -> None:
         bare = [r.field for r in readers if r.used_default_unit and r.field.unit != "1"]
+        headers = {name: self._header[column] for name, column in self.places.columns.items()}
+        bare = [f for f in bare if not self.sheet.implies_unit(headers[f.name], f.name)]
         if bare:
             message = (
                 f"Headers without a unit were read as {', '.join(map(heading, bare))}. "

@@ -52,9 +52,13 @@ def sheets_meant(titles: Sequence[str]) -> list[str | None]:
     return [(plain | known).get(plain_name(title)) for title in titles]
 
 
-def read_pages(pages: Iterable[Page], options: ReadOptions) -> Document:
-    """The case in these sheets, or CaseError with all that is wrong with them."""
-    return _BookReader(pages, options).read()
+def read_pages(
+    pages: Iterable[Page], options: ReadOptions, stated: dict[str, Any] | None = None
+) -> Document:
+    """The case in these sheets, or CaseError. ``stated`` has any other parts, as JSON data."""
+    reader = _BookReader(pages, options)
+    reader.data |= stated or {}
+    return reader.read()
 
 
 class _BookReader:
@@ -91,7 +95,7 @@ class _BookReader:
         self._read_series()
         self._restore_empty_parts()
         self.findings += [self._judge(page) for page in self.strangers]
-        if "junction" not in self.pages and (
+        if "junction" not in self.pages.keys() | self.data.keys() and (
             not self.pages or self.data.keys() & set(table_names())
         ):
             self.findings.append(self._no_junctions())
@@ -116,7 +120,8 @@ class _BookReader:
         numerals = self._numerals(reader).for_column(reader.number_cells)
         for keys, value in reader.read(numerals).items():
             if section_at(self.data, keys[:-1]).setdefault(str(keys[-1]), value) != value:
-                message = f"This differs from {self.places.settings[keys]}. Keep one."
+                other = self.places.settings.get(keys, "the setting of that name")
+                message = f"This differs from {other}. Keep one."
                 self.findings.append(error("duplicate-id", keys, message, reader.places[keys]))
         self.findings += reader.findings
         self.places.settings |= {(name,): sheet.label} | reader.places

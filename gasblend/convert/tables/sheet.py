@@ -66,6 +66,10 @@ class Sheet:
     def place(self, row: int, column: int | None = None) -> str:
         return place(self.label, row, column, self.is_turned)
 
+    def implies_unit(self, header: Any, name: str) -> bool:
+        """Whether it goes without saying that this bare header is in its field's own unit."""
+        return False
+
     def cell(self, row: int, column: int | None) -> Any:
         is_there = column is not None and row < len(self.rows) and column < len(self.rows[row])
         return self.rows[row][column or 0] if is_there else ""
@@ -113,7 +117,7 @@ class TablePlaces:
     """Where a table's components are; it outlives the sheet."""
 
     label: str
-    is_turned: bool
+    place: Callable[[int, int | None], str]
     rows: dict[str, int] = field(default_factory=dict)
     columns: dict[str, int] = field(default_factory=dict)
 
@@ -122,7 +126,7 @@ class TablePlaces:
         if row is None:
             return self.label
         columns = (self.columns[key] for key in map(str, keys[1:3]) if key in self.columns)
-        return place(self.label, row, next(columns, None), self.is_turned)
+        return self.place(row, next(columns, None))
 
 
 def place(label: str, row: int, column: int | None = None, is_turned: bool = False) -> str:
