@@ -16,6 +16,7 @@ from gasblend.case.findings import (
 )
 from gasblend.case.frozen import of_scenario
 from gasblend.case.records import Case
+from gasblend.changes.factors import target_of
 from gasblend.changes.values import in_own_units
 
 
@@ -48,20 +49,25 @@ def with_scenario(case: Case, name: str) -> Case:
 def changed_fields(case: Case, name: str) -> dict[Keys, str]:
     """By the keys of each field that a scenario sets, the path that does so last."""
     found: dict[Keys, str] = {}
-    for path in case.scenario[name].set:
+    for path, value in case.scenario[name].set.items():
         with suppress(CaseError):
-            found |= dict.fromkeys(expand_path(case, path), path)
+            found |= dict.fromkeys(expand_path(case, target_of(path, value)), path)
     return found
 
 
 def in_scenario(case: Case, name: str, findings: Iterable[Finding]) -> list[Finding]:
     """Findings about a scenario's case, each at the change that it is about, or at the scenario."""
     changes, makers = case.scenario[name].set, changed_fields(case, name)
+    written = {target_of(path, value): path for path, value in changes.items()}
 
     def moved(finding: Finding) -> Finding:
-        path = makers.get(finding.keys, finding.path if finding.path in changes else None)
+        path = makers.get(finding.keys) or written.get(finding.path)
         keys = ("scenario", name) if path is None else ("scenario", name, "set", path)
-        subject = "" if finding.path in ("", path) else f"{finding.path}: "
+        subject = (
+            ""
+            if finding.path in ("", path and target_of(path, changes[path]))
+            else f"{finding.path}: "
+        )
         return replace(finding, keys=keys, message=subject + finding.message)
 
     return list(map(moved, findings))

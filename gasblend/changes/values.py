@@ -5,75 +5,130 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from gasblend.case.display import path_keys
-from gasblend.case.edit import SERIES, edit, expand_path, fill_defaults
-from gasblend.case.findings import CaseError, Keys, error
-from gasblend.case.members import leaf_at
+from gasblend.case.edit import SERIES, apply_changes, component_change, expand_path, fill_defaults
+from gasblend.case.findings import CaseError, Keys, error, refuse_errors
+from gasblend.case.members import leaf_at, path_keys
 from gasblend.case.parser import parse_case
 from gasblend.case.records import Case, Gas, GasType
-from gasblend.case.schema import blank_case, supplier_tables
-from gasblend.changes.units import UnitError, is_of_supply, read_quantity
+from gasblend.case.schema import blank_case, supplier_tables, table_names
+from gasblend.changes.factors import factor_in, multiplied
 from gasblend.gas.gases import FixedBlend, Gases, gases_for, gases_of
+from gasblend.units.currency import SIGNS, Currencies, code_of
+from gasblend.units.reading import UnitError, is_of_supply, read_quantity, split_quantity
 
 SUPPLY = ("gas_type", "h2_fraction")
 """The fields that say what a supplier's gas is. The units of each may depend on those before it."""
 _LISTED = re.compile(r"\s*\[([^\]]*)\]\s*(\S.*)")
 """A series with its unit, as in ``[40, 45] bar``."""
+_FIGURE = re.compile(rf"\s*([{SIGNS}]|[A-Z]{{3}})?\s*[-+−]?[.0-9]")
 
 
 def in_own_units(changes: Mapping[str, Any], case: Case) -> dict[str, Any]:
-    """Values such as ``50 bar`` become numbers, each for the gases that the earlier ones leave."""
-    converted: dict[str, Any] = {}
-    of_gases: dict[str, Any] = {}
-    findings = []
+    """Changes with plain numbers in place of values such as ``50 bar``, and of factors.
+
+    Each is read for the case that the earlier ones leave. Prices may give it its currency.
+    """
+    draft, findings = _Draft(case), []
     for path, value in changes.items():
-        keys, values = path_keys(path), {path: value}
-        listed = (
-            _LISTED.fullmatch(value) if path.startswith(SERIES) and type(value) is str else None
-        )
-        if listed or _is_figure(keys, value):
+        try:
+            draft.read(path, value)
+        except CaseError as problem:
+            findings += problem.findings
+    stated = draft.changes.get("currency", case.currency)
+    named = {} if stated is None or str(stated).lower() == "null" else {"currency": stated}
+    refuse_errors(findings + draft.currencies.settle(named))
+    return draft.changes | {k: v for k, v in named.items() if v != stated}
+
+
+class _Draft:
+    """The changes so far. They are tried on a document only where a later one depends on them."""
+
+    def __init__(self, case: Case) -> None:
+        self.case, self.currencies = case, Currencies()
+        self.changes: dict[str, Any] = {}
+        self._untried: list[dict[str, Any]] = []
+        self._data: dict[str, Any] = {}
+        self._gases: Gases | None = None
+        self._has_other_gases = False
+
+    @property
+    def data(self) -> dict[str, Any]:
+        self._data = self._data or self.case.to_dict()
+        for changes in self._untried:
             with suppress(CaseError):  # It is reported when the change is made.
-                case, of_gases = edit(case, of_gases), {}
-            try:
-                values = (
-                    _read_list(case, path, *listed.groups())
-                    if listed
-                    else {
-                        each: _read(keys, value, gases_of(case), blend)
-                        for each, blend in blends_at(case, path).items()
-                    }
-                )
-            except CaseError as problem:
-                findings += problem.findings
-        for each in values.keys() & converted.keys():
-            del converted[each]  # The later one is applied later.
-        converted |= values
-        if keys[0] in ("gas", "gas_type") or keys[-1] in SUPPLY:
-            of_gases |= values
-    if findings:
-        raise CaseError(findings)
-    return converted
+                apply_changes(self._data, changes)
+        self._untried = []
+        return self._data
+
+    @property
+    def gases(self) -> Gases:
+        if self._gases is None:
+            self._gases = gases_in(self.data) if self._has_other_gases else gases_of(self.case)
+        return self._gases
+
+    def read(self, path: str, value: Any) -> None:
+        if factor := factor_in(path, value):
+            self._add(multiplied(self.data, *factor))
+        elif path.startswith(SERIES) and (texts := _listed(value)):
+            field = path.removeprefix(SERIES)
+            steps = [self._numbers(field, text) for text in texts]
+            each_path = max(steps, key=lambda step: field not in step)
+            self._add({SERIES + p: [s.get(p, s.get(field)) for s in steps] for p in each_path})
+        elif _may_be_row(path, value) and (row := component_change(self.data, path, value)):
+            self._read_row(path, dict(row[2] or {}))
+        else:
+            self._add(self._numbers(path, value))
+
+    def _read_row(self, path: str, row: dict[str, Any]) -> None:
+        """The row says itself which gas its figures are for."""
+        self._add({path: row})
+        for name in sorted(row, key=lambda name: name not in SUPPLY):
+            if _is_figure(path_keys(f"{path}.{name}"), row[name]):
+                [number, *_] = self._numbers(f"{path}.{name}", row[name]).values()
+                self._add({path: (row := row | {name: number})})
+
+    def _numbers(self, path: str, value: Any) -> dict[str, Any]:
+        """By path. Each supplier has its own, for its own gas."""
+        keys = path_keys(path)
+        if path == "currency" and isinstance(value, str):
+            return {path: code_of(value)}
+        if not _is_figure(keys, value):
+            return {path: value}
+        gases, blends = self.gases, {path: self.gases.default}
+        if keys[0] in supplier_tables() and is_of_supply(keys[-1]):
+            rows = self.data.get(keys[0], {})
+            blends = {
+                ".".join(each): supplied(gases, rows[each[1]], keys[-1])
+                for each in expand_path(self.data, path)
+            }
+        found = {each: _read(keys, value, gases, blend) for each, blend in blends.items()}
+        self.currencies.add(split_quantity(value)[1], path, keys)
+        return found
+
+    def _add(self, changes: dict[str, Any]) -> None:
+        if "series" in changes:  # All of them at once, whatever they were.
+            self.changes = {k: v for k, v in self.changes.items() if not k.startswith(SERIES)}
+        for path, value in changes.items():
+            self.changes.pop(path, None)  # The later one is applied later.
+            self.changes[path] = value
+            table, name = path.partition(".")[0], path.rpartition(".")[2]
+            is_supply = table in supplier_tables() and not leaf_at(path_keys(path))
+            if table in ("gas", "gas_type") or name in SUPPLY or is_supply:
+                self._gases, self._has_other_gases = None, True
+        self._untried.append(changes)
 
 
-def _read_list(case: Case, path: str, numbers: str, unit: str) -> dict[str, Any]:
-    field, texts = path.removeprefix(SERIES), re.split(r",\s*|\s+", numbers.strip())
-    keys, gases = path_keys(field), gases_of(case)
-    return {
-        SERIES + each: [_read(keys, f"{text} {unit}", gases, blend) for text in texts]
-        for each, blend in blends_at(case, field).items()
-    }
+def _may_be_row(path: str, value: Any) -> bool:
+    is_object = isinstance(value, str) and value.lstrip().startswith("{")
+    return (is_object or isinstance(value, Mapping)) and path.partition(".")[0] in table_names()
 
 
-def blends_at(case: Case, path: str) -> dict[str, FixedBlend | None]:
-    """By path, the gas that a supplier's value is for. Any other path stays, without a gas."""
-    keys = path_keys(path)
-    if keys[0] not in supplier_tables() or not is_of_supply(keys[-1]):
-        return {path: None}
-    gases, rows = gases_of(case), getattr(case, keys[0])
-    return {
-        ".".join(each): supplied(gases, vars(rows[each[1]]), keys[-1])
-        for each in expand_path(case, path)
-    }
+def _listed(value: Any) -> list[Any] | None:
+    """The values of a series, if any of them has a unit."""
+    if isinstance(value, str) and (listed := _LISTED.fullmatch(value)):
+        return [f"{text} {listed[2]}" for text in re.split(r",\s*|\s+", listed[1].strip())]
+    is_list = isinstance(value, list | tuple) and any(isinstance(each, str) for each in value)
+    return list(value) if is_list else None
 
 
 def supplied(gases: Gases, row: Mapping[str, Any], name: str) -> FixedBlend:
@@ -97,16 +152,21 @@ def check_defaults(defaults: Mapping[str, Any]) -> None:
 def apply_defaults(data: Any, defaults: Mapping[str, Any]) -> None:
     """Give the components of an unchecked document the values that they lack, in place."""
     check_defaults(defaults)
+    currencies = Currencies()
     order = {name: rank for rank, name in enumerate(SUPPLY)}
     for path in sorted(defaults, key=lambda path: order.get(_starred(path)[-1], len(order))):
-        _apply_default(data, path, defaults[path])
+        _apply_default(data, path, defaults[path], currencies)
+    if defaults and isinstance(data, dict):
+        refuse_errors(currencies.settle(data))
 
 
-def _apply_default(data: Any, path: str, value: Any) -> None:
+def _apply_default(data: Any, path: str, value: Any, currencies: Currencies) -> None:
     keys, gases = _starred(path), gases_in(data)
 
     def for_row(row: Mapping[str, Any]) -> Any:
-        blend = supplied(gases, row, keys[-1]) if is_of_supply(keys[-1]) else None
+        if _is_figure(keys, value):
+            currencies.add(split_quantity(value)[1], f"the default of {path}")
+        blend = supplied(gases, row, keys[-1]) if is_of_supply(keys[-1]) else gases.default
         return _read(keys, value, gases, blend)
 
     fill_defaults(data, {path: for_row})
@@ -147,7 +207,7 @@ def _starred(path: str) -> tuple[str, ...]:
 
 
 def _is_figure(keys: Keys, value: Any) -> bool:
-    is_text = isinstance(value, str) and re.match(r"\s*[-+−]?[.0-9]", value)
+    is_text = isinstance(value, str) and _FIGURE.match(value)
     return bool(is_text and (field := leaf_at(keys)) and field.type == "number")
 
 

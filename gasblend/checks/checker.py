@@ -10,6 +10,7 @@ from gasblend.case.schema import trader_tables
 from gasblend.case.tables import live_tables
 from gasblend.checks.bids import check_market
 from gasblend.checks.constants import check_constants
+from gasblend.checks.currency import check_currency
 from gasblend.checks.electrolysers import check_electrolysers
 from gasblend.checks.gas_types import check_definitions, check_uses
 from gasblend.checks.series import check_over_time, check_steady
@@ -48,6 +49,7 @@ def _sorted_findings(case: Case, foresees_flows: bool) -> list[Finding]:
         found = check_over_time(case, lambda *each: list(_findings(*each)), foresees_flows)
     else:
         found = [*_findings(case, foresees_flows), *check_steady(case)]
+    found = [*check_currency(case), *found]
     return sorted(found, key=lambda finding: _ORDER[finding.severity])
 
 

@@ -8,6 +8,7 @@ from gasblend.case.findings import Finding, Keys, note, warning
 from gasblend.case.records import Case, Gas
 from gasblend.case.schema import supplier_tables
 from gasblend.case.tables import Tables, likewise, live_tables
+from gasblend.checks.currency import check_new_currency
 from gasblend.gas.constants import AIR_MOLAR_MASS, HYDROGEN_MOLAR_MASS, MOLAR_GAS_CONSTANT
 from gasblend.gas.gases import gases_of, sound_speed
 from gasblend.gas.quality import quality_fields
@@ -42,6 +43,8 @@ def check_constants(case: Case, tables: Tables) -> Iterator[Finding]:
 
 def check_changes(before: Case, after: Case, paths: Collection[str]) -> Iterator[Finding]:
     """Warnings about the changes at these paths, in the order in which they were made."""
+    paths = [path.removesuffix("*") for path in paths]  # It marks a factor.
+    yield from check_new_currency(before, after, paths)
     if not any(path.startswith((*_GAS_PATHS, "compression.")) for path in paths):
         return
     tables, gas = live_tables(after), after.gas

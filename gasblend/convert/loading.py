@@ -116,7 +116,7 @@ def with_series(loaded: Loaded, options: ReadOptions) -> Loaded:
         message = "The time zone has no effect, since no table of series is read."
         findings = [*findings, warning("no-effect", (), message)]
     timed = edit(case, {f"time.{name}": value for name, value in options.time.items()})
-    doubts = check_series_changes(case, timed, ()) if timed is not case else ()
+    doubts = check_series_changes(case, timed, {}) if timed is not case else ()
     return Loaded(timed, [*findings, *doubts], origin)
 
 

@@ -9,14 +9,15 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from gasblend.case.edit import expand_path
-from gasblend.case.findings import UsageError, show
+from gasblend.case.findings import UsageError, refuse_errors, show
 from gasblend.case.members import leaf_at
 from gasblend.case.records import Case
-from gasblend.case.schema import Field, fields, table_names
-from gasblend.changes.units import UnitError, conversion
-from gasblend.changes.values import blends_at
+from gasblend.case.schema import fields, table_names
 from gasblend.gas.gases import gases_of
 from gasblend.study.choices import is_choice, read_choices
+from gasblend.units.blends import stated_blend
+from gasblend.units.currency import Currencies
+from gasblend.units.reading import UnitError, conversion
 
 MOST_POINTS = 1_000_000
 Vary = str | Iterable[str] | Mapping[Any, Any]
@@ -31,6 +32,8 @@ class Variable(NamedTuple):
     name: str
     """A path. With a closing ``*``, the values multiply those of the case."""
     values: Values
+    units: tuple[str, ...] = ()
+    """Those that the values were written in."""
 
 
 Axis = tuple[Variable, ...]
@@ -47,8 +50,8 @@ class Line(NamedTuple):
 class Grid:
     """Every combination of the axes' values. The first axis changes slowest."""
 
-    def __init__(self, axes: Sequence[Axis]) -> None:
-        self.axes = tuple(axes)
+    def __init__(self, axes: Sequence[Axis], currency: str | None = None) -> None:
+        self.axes, self.currency = tuple(axes), currency
         self.names = tuple(variable.name for axis in axes for variable in axis)
         self._steps = [list(zip(*(v.values for v in axis), strict=True)) for axis in axes]
         self.size = math.prod(map(len, self._steps))
@@ -91,19 +94,24 @@ def grid_of(case: Case, axes: Sequence[Axis]) -> Grid:
     if not axes:
         raise UsageError("A sweep needs something to vary, as in delivery.D1.energy_max=100:160:1.")
     varied: set[tuple[str, ...]] = set()
+    currencies, named = Currencies(), {"currency": case.currency}
     for variable in itertools.chain(*axes):
+        for unit in variable.units:
+            currencies.add(unit, f"the varied {variable.name}")
         keys = fields_of(case, variable.name)
         if twice := varied.intersection(keys):
             raise UsageError(f"{'.'.join(min(twice))} is varied twice.")
         varied.update(keys)
-    return Grid(axes)
+    refuse_errors(currencies.settle(named))
+    return Grid(axes, named["currency"])
 
 
 def read_axis(case: Case, assignments: Iterable[tuple[str, Any]]) -> Axis:
     axis = tuple(
-        Variable(name, _values(case, name, values))
+        variable
         for names, values in assignments
         for name in _split(names, ",")
+        for variable in _variables(case, name, values)
     )
     if len({len(variable.values) for variable in axis}) > 1:
         counts = ", ".join(f"{variable.name} has {len(variable.values)}" for variable in axis)
@@ -164,53 +172,63 @@ def _split(text: str, mark: str) -> list[str]:
 
 
 def _assignment(text: str) -> tuple[str, str]:
-    name, _, values = text.rpartition("=")
+    name, _, values = text.replace("=*=", "*=").rpartition("=")
     if not name.strip():
         raise UsageError(f"{show(text)} must be written PATH=START:STOP:STEP or PATH=A,B,C.")
     return name.strip(), values
 
 
-def _values(case: Case, name: str, stated: Any) -> Values:
-    field = leaf_at(fields_of(case, name)[0])
+def _variables(case: Case, name: str, stated: Any) -> list[Variable]:
+    """One, or one for each supplier where the same volume or energy is another mass to each."""
+    if isinstance(stated, str) and stated.lstrip().startswith("*="):
+        name, stated = f"{name}*", stated.lstrip().removeprefix("*=")
+    targets = fields_of(case, name)
+    field = leaf_at(targets[0])
     assert field is not None
     if is_choice(name):
-        return read_choices(case, name, field, stated)
-    if isinstance(stated, str):
-        stated = [stated]
-    values: list[float] = []
+        return [Variable(name, read_choices(case, name, field, stated))]
     try:
-        for item in stated if isinstance(stated, Iterable) else [stated]:
-            if isinstance(item, str):
-                values += _from_text(item, name, field, case)
-            elif isinstance(item, numbers.Real | Decimal) and not isinstance(item, bool):
-                values.append(float(item))
-            else:
-                raise UnitError(f"{show(item)} is not a number.")
+        quantities = list(_quantities(stated, is_factor(name)))
+        units = {unit: conversion(unit, field, gases_of(case)) for _, unit in quantities}
+        blends = {name: stated_blend(case, targets[0])}
+        if any(convert.needs_blend for convert in units.values()):
+            each = {".".join(keys): stated_blend(case, keys) for keys in targets}
+            blends = each if len(set(each.values())) > 1 else blends
+        found = {
+            path: tuple(units[unit](number, blend) + 0.0 for number, unit in quantities)
+            for path, blend in blends.items()
+        }
     except (UnitError, OverflowError) as problem:
         raise UsageError(f"{name}: {problem}") from None
-    if not values or not all(map(math.isfinite, values)):
+    if not quantities or not all(math.isfinite(x) for values in found.values() for x in values):
         raise UsageError(f"{name} needs at least one value, and all must be finite.")
-    return tuple(value + 0.0 for value in values)
+    return [Variable(path, values, tuple(units)) for path, values in found.items()]
 
 
-def _from_text(text: str, name: str, field: Field, case: Case) -> Iterator[float]:
+def _quantities(stated: Any, are_factors: bool) -> Iterator[tuple[float, str]]:
+    is_many = isinstance(stated, Iterable) and not isinstance(stated, str)
+    for item in stated if is_many else [stated]:
+        if isinstance(item, str):
+            yield from _from_text(item, are_factors)
+        elif isinstance(item, numbers.Real | Decimal) and not isinstance(item, bool):
+            yield float(item), ""
+        else:
+            raise UnitError(f"{show(item)} is not a number.")
+
+
+def _from_text(text: str, are_factors: bool) -> Iterator[tuple[float, str]]:
     """Numbers and ranges between commas. A unit that is stated once holds for all of them."""
     items = [list(map(_quantity, item.split(":"))) for item in text.split(",")]
     units = {unit for item in items for _, unit in item if unit}
-    if len(units) > 1 or (units and is_factor(name)):
-        allowed = "no unit, as they are factors" if is_factor(name) else "one unit"
+    if len(units) > 1 or (units and are_factors):
+        allowed = "no unit, as they are factors" if are_factors else "one unit"
         raise UnitError(f"The values {show(text)} must have {allowed}.")
-    convert = conversion("".join(units), field, gases_of(case))
-    blends = set(blends_at(case, name).values()) if convert.blend_factor or convert.then else {None}
-    if len(blends) > 1 or (convert.blend_factor and None in blends):
-        raise UnitError(f"{show(text)} depends on the blend. Give it in {field.unit}.")
-    (blend,) = blends
     for item in items:
         if len(item) not in (1, 3):
             raise UnitError(f"A range is START:STOP:STEP, as in 100:160:1, not {show(text)}.")
         stated = [number for number, _ in item]
         for number in _range(*stated) if len(item) == 3 else stated:
-            yield convert(float(number), blend)
+            yield float(number), "".join(units)
 
 
 def _quantity(text: str) -> tuple[Decimal, str]:

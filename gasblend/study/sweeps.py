@@ -66,6 +66,7 @@ def plan_for(
 ) -> Plan:
     """Refuses a case with errors that the varied fields do not mend."""
     require_steady(case)
+    case = case.replace(currency=grid.currency) if grid.currency != case.currency else case
     keys = result_columns(fullest(case, grid), columns)
     keys = (*SHEDDING, *keys) if options.get("shed") else keys
     if len(keys) * grid.size > MOST_CELLS:
@@ -102,9 +103,8 @@ def doubts(plan: Plan, grid: Grid) -> list[Finding]:
     for point in grid.ends():
         with suppress(CaseError):  # An invalid point is a row of the table.
             case = plan.case_at(point)
-            paths = [name.removesuffix("*") for name in plan.names]
             for finding in (
-                *check_changes(plan.case, case, paths),
+                *check_changes(plan.case, case, plan.names),
                 *check_posed(case, plan.options),
             ):
                 found.setdefault((finding.code, finding.path), finding)

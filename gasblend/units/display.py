@@ -27,7 +27,7 @@ from gasblend.case.frozen import remembered
 from gasblend.case.members import leaf_at, path_keys
 from gasblend.case.records import Case
 from gasblend.case.result import Limit, Result, State
-from gasblend.case.schema import DocumentKind, Field, field_at, fields, table_names
+from gasblend.case.schema import DocumentKind, Field, field_at, fields, supplier_tables, table_names
 from gasblend.case.series import case_at, series_by_field
 from gasblend.gas.gases import FixedBlend, gases_of
 from gasblend.units.blends import Lookup, flowing_blend, stated_blend
@@ -137,9 +137,22 @@ class Display:
 
     def objective(self, problem: str) -> Unit:
         """Of a result's objective and bound. Load shedding weighs masses, so it stays in kg/s."""
-        if problem == "load-shedding":
-            return Unit("kg/s")
+        if problem in ("load-shedding", "custom"):
+            return Unit("kg/s" if problem == "load-shedding" else "")
         return self.loose("$" if problem == EXPANSION else "$/s")
+
+    @cached_property
+    def mass_flow(self) -> Unit:
+        """For a mass flow of whichever gas arrives. It is counted as the default gas."""
+        unit, gases = self.loose("kg/s"), gases_of(self.case)
+        rows = (row for table in supplier_tables() for row in getattr(self.case, table).values())
+        if unit.needs_blend and any(gases.supplied_by(row) != gases.default for row in rows):
+            return replace(unit, label=f"{unit.label} (as natural gas of that mass)")
+        return unit
+
+    def unless_si(self, unit: Unit) -> Unit:
+        """For a figure that ``si`` gives as it is stored, with no label."""
+        return Unit("") if self.system == "si" else unit
 
     # Values of the case
 
@@ -213,7 +226,7 @@ class Display:
     ) -> tuple[float | None, str]:
         """What the objective gains for each shown unit of a limit, and the label of that."""
         unit = self.at(limit.path, is_alone)
-        is_plain = result.problem in ("custom", "feasibility", "simulation")
+        is_plain = result.problem in ("feasibility", "simulation")
         gain = Unit("") if is_plain or result.objective is None else self.objective(result.problem)
         step = {"barg": "bar", "psig": "psi"}.get(unit.label, unit.label)
         price = limit.shadow_price

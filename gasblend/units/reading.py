@@ -58,6 +58,14 @@ class Conversion:
     """Between mass, volume and energy: a further factor, by the blend."""
     is_percent: bool = False
 
+    @property
+    def then(self) -> object:
+        return self.mole_volumes
+
+    @property
+    def needs_blend(self) -> bool:
+        return bool(self.blend_factor or self.mole_volumes)
+
     def __call__(self, value: float, blend: FixedBlend | None = None) -> float:
         if self.scale != 1 or self.offset:
             value = float(Decimal(repr(value)) * self.scale + self.offset)

@@ -25,7 +25,7 @@ class Unit:
 
     @property
     def needs_blend(self) -> bool:
-        return bool(self.conversion.blend_factor or self.conversion.mole_volumes)
+        return self.conversion.needs_blend
 
     def of(self, blend: FixedBlend | None) -> Unit:
         """The same unit, for another gas."""

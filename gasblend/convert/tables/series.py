@@ -235,7 +235,8 @@ class SeriesReader:
         numbers = self._plain_numbers(cells, numerals)
         convert = conversion(column.unit, column.field, self.gases)
         targets = expand_path(self.data, column.path)
-        if numbers is not None and convert.blend_factor is convert.then is None:
+        self._prices.setdefault(column.unit, self.places["series", column.path])
+        if numbers is not None and not convert.needs_blend:
             found = {
                 targets[0]: numbers if convert == Conversion() else list(map(convert, numbers))
             }
