@@ -3,19 +3,21 @@
 import datetime
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from gasblend.case.findings import CaseError, show
+from gasblend.case.findings import CaseError, Finding, Keys, note, show, warning
 from gasblend.case.jsontext import parse_json
 from gasblend.case.schema import Field
-from gasblend.changes.units import Conversion, UnitError, conversion, is_of_supply
 from gasblend.changes.values import supplied
 from gasblend.convert.scalars import to_boolean
 from gasblend.convert.tables.numerals import Numerals, not_a_number
 from gasblend.convert.tables.sheet import Broken, CellError, Percent, is_blank, says_nothing
 from gasblend.convert.tables.text import from_cell, tidy
 from gasblend.gas.gases import Gases
+from gasblend.units.currency import SIGNS, Currencies, money_in
+from gasblend.units.reading import Conversion, UnitError, conversion, is_of_supply
 
 _DATES = (datetime.date, datetime.time, datetime.timedelta)
 _ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
@@ -91,6 +93,25 @@ def refuse_broken(cell: Any) -> None:
         raise CellError(cell.code, cell.message)
 
 
+def as_natural_gas(field: Field, keys: Keys, where: str, system: Any) -> Finding:
+    """It is no cause for doubt where the case's ``units`` write the field in that way."""
+    message = (
+        f"{field.name} was converted as natural gas, since the blend here is not known before "
+        f"solving. For another blend, give it in {field.unit}."
+    )
+    return (note if system in ("eu", "us") else warning)("unit-assumed", keys, message, where)
+
+
+def settle_currency(
+    data: dict[str, Any], prices: Iterable[tuple[str, str]], stated_at: str = ""
+) -> list[Finding]:
+    """Give a case the currency of these units, each with its place. A second one is an error."""
+    currencies = Currencies()
+    for unit, place in prices:
+        currencies.add(unit, place)
+    return currencies.settle(data, stated_at)
+
+
 def _parse(text: str) -> Any:
     try:
         return parse_json(text)
@@ -110,6 +131,8 @@ class FieldReader:
     def __post_init__(self) -> None:
         self.used_default_unit = False
         self.assumed_natural_gas = False
+        self.is_price = (self.field.unit or "").startswith("$")
+        self._own_unit = ""
         self._conversions: dict[str, Conversion] = {}
         self._is_share = self.field.unit == "mol/mol" and "ppm" not in self.unit.lower()
         self._as_it_is = self.field.type == "number" and self._from(self.unit) == Conversion()
@@ -139,8 +162,16 @@ class FieldReader:
         text = read_text(cell)
         return text.lower() if text.lower() in self.field.choices else text
 
+    def last_unit(self, header: str, cell: str) -> tuple[str, str]:
+        """That in which the last cell was read, and which of the two places names it."""
+        return (self._own_unit, cell) if self._own_unit else (self.unit, header)
+
     def _number(self, cell: Any, record: dict[str, Any]) -> float:
         value, unit = (cell, "") if type(cell) is float else self._split(cell)
+        if self.is_price and (money := money_in(unit)) and not money.rest:
+            # A cell that is formatted as money says 30 €, and leaves the rest to its header.
+            unit += "".join(self.unit.partition("/")[1:])
+        self._own_unit = unit
         if not unit:
             self.used_default_unit = not self.unit
         if unit == "%" and self.field.unit in ("1", "kg/kg", "mol/mol"):
@@ -158,7 +189,7 @@ class FieldReader:
             if _ERROR.fullmatch(cell):
                 refuse_broken(Broken.showing(cell))
             value, unit = self.numerals.read(cell, self._is_share)
-            if unit and not (unit[0].isalpha() or unit[0] in '%°$€£"[('):
+            if unit and not (unit[0].isalpha() or unit[0] in f'%°"[({SIGNS}'):
                 raise not_a_number(cell)
             return value, unit
         refuse_broken(cell)
@@ -189,3 +220,18 @@ class FieldReader:
             except UnitError as problem:
                 raise CellError("unknown-unit", str(problem)) from None
         return self._conversions[unit]
+
+
+@dataclass
+class OwnKeyReader:
+    """Reads the cells of a column such as ``metadata.owner``."""
+
+    key: str
+    is_absent = staticmethod(is_blank)
+
+    def read(self, cell: Any, record: dict[str, Any]) -> Any:
+        metadata = record.get("metadata", {})
+        if self.key in metadata:
+            message = f"{show(self.key)} is in the metadata column too. Keep one."
+            raise CellError("duplicate-id", message)
+        return metadata | {self.key: read_anything(cell)}

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,7 +10,13 @@ from typing import Any
 from gasblend.case.findings import Finding, error, list_some, note, show, warning
 from gasblend.case.schema import CURRENT_VERSION, alternatives
 from gasblend.changes.values import SUPPLY
-from gasblend.convert.tables.cells import FieldReader, read_anything, read_id, read_text
+from gasblend.convert.tables.cells import (
+    FieldReader,
+    OwnKeyReader,
+    as_natural_gas,
+    read_id,
+    read_text,
+)
 from gasblend.convert.tables.headers import (
     Names,
     column_names,
@@ -54,11 +60,13 @@ def find_header(sheet: Sheet, names: Names) -> tuple[int, set[str]]:
 class TableReader:
     """Finds the header when it is made, and reads the rows on request."""
 
-    def __init__(self, sheet: Sheet, table: str, names: Names) -> None:
-        self.sheet, self.table, self.names = sheet, table, names
+    def __init__(self, sheet: Sheet, table: str, names: Names, system: Any = None) -> None:
+        self.sheet, self.table, self.names, self.system = sheet, table, names, system
         self.known = {name: field for name, field in names.known.items() if field}
         self.findings: list[Finding] = []
         self.places = TablePlaces(sheet.label, replace(sheet, rows=[]).place)
+        self.prices: dict[str, str] = {}
+        """Each unit that a price was read in, and where it first stands."""
         self._units: dict[str, str] = {}
         self._own_keys: dict[str, int] = {}
         self._strangers: list[int] = []
@@ -111,10 +119,9 @@ class TableReader:
         # The blend comes first, since volumes and energies are converted by it.
         ranks = {name: rank for rank, name in enumerate(SUPPLY)}
         for reader in sorted(readers, key=lambda reader: ranks.get(reader.field.name, len(ranks))):
-            name = reader.field.name
-            self._read_column(records, name, columns[name], reader.read, reader.is_absent)
+            self._read_column(records, columns[reader.field.name], reader)
         for key, column in self._own_keys.items():
-            self._read_column(records, "metadata", column, _adding(key), is_blank)
+            self._read_column(records, column, OwnKeyReader(key))
         if records:
             self._check_required(defaults)
             self._check_total(records)
@@ -261,22 +268,22 @@ class TableReader:
                 self._error("duplicate-id", message, index, column, name)
 
     def _read_column(
-        self,
-        records: dict[str, dict[str, Any]],
-        field: str,
-        column: int,
-        read: Callable[[Any, dict[str, Any]], Any],
-        is_absent: Callable[[Any], bool],
+        self, records: dict[str, dict[str, Any]], column: int, reader: FieldReader | OwnKeyReader
     ) -> None:
-        rows = self.sheet.rows
+        rows, place = self.sheet.rows, self.sheet.place
+        field = reader.field.name if isinstance(reader, FieldReader) else "metadata"
         for (name, index), record in zip(self.places.rows.items(), records.values(), strict=True):
             cell = rows[index][column]
-            if cell == "" or (type(cell) is str and is_absent(cell)):
+            if cell == "" or (type(cell) is str and reader.is_absent(cell)):
                 continue
             try:
-                record[field] = read(cell, record)
+                record[field] = reader.read(cell, record)
             except CellError as problem:
                 self._error(problem.code, str(problem), index, column, name, field)
+                continue
+            if isinstance(reader, FieldReader) and reader.is_price:
+                at = place(self._top, column), place(index, column)
+                self.prices.setdefault(*reader.last_unit(*at))
 
     def _check_strangers(self) -> None:
         for column in self._strangers:
@@ -349,21 +356,6 @@ class TableReader:
                 "Add each unit in square brackets, whether these or others."
             )
             self._warn("unit-assumed", message, self._top, self.places.columns[bare[0].name])
-        for reader in readers:
-            if reader.assumed_natural_gas:
-                name, unit = reader.field.name, reader.field.unit
-                message = (
-                    f"The volumes of {name} were converted as natural gas, since the blend here "
-                    f"is not known before solving. For another blend, give them in {unit}."
-                )
-                self._warn("unit-assumed", message, self._top, self.places.columns[name])
-
-
-def _adding(key: str) -> Callable[[Any, dict[str, Any]], Any]:
-    def read(cell: Any, record: dict[str, Any]) -> Any:
-        metadata = record.get("metadata", {})
-        if key in metadata:
-            raise CellError("duplicate-id", f"{show(key)} is in the metadata column too. Keep one.")
-        return metadata | {key: read_anything(cell)}
-
-    return read
+        for reader in (reader for reader in readers if reader.assumed_natural_gas):
+            where = self.sheet.place(self._top, self.places.columns[reader.field.name])
+            self.findings.append(as_natural_gas(reader.field, (self.table,), where, self.system))

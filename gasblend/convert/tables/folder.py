@@ -49,13 +49,19 @@ def read(source: Source) -> Document:
 
 
 def write(case: Case, path: Path) -> list[Finding]:
+    return write_tables(case_tables(case), path)
+
+
+def write_tables(tables: list[Table], path: Path) -> list[Finding]:
+    """Of a case."""
     if _is_single_file(path):
         raise UsageError(
             f"A case has several tables, so it does not fit in {path.name!r}. Name a folder, "
             f"as in {path.stem + '/'!r}, or a workbook, as in {path.stem + '.xlsx'!r}."
         )
-    needed = ("junction", "scenario") if case.scenario else ("junction",)
-    tables = [table for table in case_tables(case) if table.name in needed or table.rows]
+    # A scenario that changes nothing has a column and no rows.
+    needed = ["junction", *(t.name for t in tables if t.name == "scenario" and t.columns[2:])]
+    tables = [table for table in tables if table.name in needed or table.rows]
     _write_folder(path, tables, "case", sheet_names())
     return []
 
@@ -63,7 +69,9 @@ def write(case: Case, path: Path) -> list[Finding]:
 def write_result(result: Result, case: Case, path: Path) -> list[Finding]:
     if _is_single_file(path):
         with atomic_path(path) as scratch:
-            scratch.write_bytes(csv_bytes((wide_result if result.series else long_result)(result)))
+            scratch.write_bytes(
+                csv_bytes((wide_result if result.series else long_result)(result, case))
+            )
         return _left_out(result)
     _write_folder(path, result_tables(result, case), "result", result_sheet_names())
     return []

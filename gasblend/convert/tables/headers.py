@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from gasblend.case.findings import is_opposite, nearest, show
 from gasblend.case.schema import Field, fields, load_schema
-from gasblend.changes.units import UnitError, conversion
 from gasblend.convert.tables.synonyms import plain_fields, words_in
+from gasblend.units.reading import UnitError, conversion
 
 LONGEST = 200
 _BRACKETED = re.compile(r"([^\[(]*)[\[(](.*)[\])][\s*:]*", re.S)

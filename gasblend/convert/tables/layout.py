@@ -6,22 +6,24 @@ from typing import Any
 
 from gasblend.case.members import members
 from gasblend.case.records import Case
-from gasblend.case.schema import Field, alternatives, fields, table_names
+from gasblend.case.schema import Field, alternatives, fields, supplier_tables, table_names
 from gasblend.convert.tables.cells import looks_like_json
-from gasblend.convert.tables.headers import heading
+from gasblend.convert.tables.figures import described, rounded, typed
 from gasblend.convert.tables.scenario_layout import scenario_table
 from gasblend.convert.tables.series_layout import series_table
 from gasblend.convert.tables.settings import STATED_EMPTY, setting_sheets
 from gasblend.convert.tables.table import Column, Table, Verbatim
 from gasblend.convert.tables.text import to_cell, to_json
+from gasblend.units.display import Display, Unit, display_of
+from gasblend.units.reading import Conversion
 
 
 def case_tables(case: Case) -> list[Table]:
     """Every table, even those without rows, and then the settings."""
-    data = case.to_dict()
-    tables = [_components(t, data.get(t, {})) for t in table_names() if t != "scenario"]
-    tables.append(scenario_table(data.get("scenario", {})))
-    tables.append(series_table(data))
+    data, display = case.to_dict(), display_of(case).for_files
+    tables = [_components(t, data.get(t, {}), display) for t in table_names() if t != "scenario"]
+    tables.append(scenario_table(data.get("scenario", {}), display))
+    tables.append(series_table(data, display))
     for name, known in setting_sheets().items():
         if name == "metadata":
             rows = [[key, _own_value(value)] for key, value in data.get(name, {}).items()]
@@ -32,35 +34,42 @@ def case_tables(case: Case) -> list[Table]:
         elif name == "version":
             tables.append(version_table(data, " ".join(_empty_parts(data))))
         else:
-            tables.append(_settings(name, known, data if name == "case" else data.get(name, {})))
+            tables.append(_settings(name, known, data, display))
     return tables
 
 
-def unit_of(field: Field) -> str | None:
-    return None if field.unit == "1" else field.unit
-
-
-def _column(field: Field, rivals: Sequence[str] = ()) -> Column:
-    note = field.description
+def _column(field: Field, unit: Unit, rivals: Sequence[str]) -> Column:
+    note = described(field, unit)
     if field.name in rivals:
         note += f"\nFill in exactly one of {', '.join(rivals)}."
     elif field.default is not None:
         default = str(field.default).upper() if field.type == "boolean" else field.default
+        default = default if unit.conversion == Conversion() else unit.figure(field.default)
         note += f"\nBlank means {default}."
     if field.type == "object":
         note += '\nWrite it as JSON, as in {"owner": "North"}.'
-    is_text = field.type in ("string", "object")
-    return Column(heading(field), field, note, field.required or field.name in rivals, is_text)
+    is_text = field.type in ("string", "object", "array")
+    return Column(
+        unit.heading(field.name), field, note, field.required or field.name in rivals, is_text
+    )
 
 
-def _components(table: str, records: Mapping[str, Mapping[str, Any]]) -> Table:
+def _components(table: str, records: Mapping[str, Mapping[str, Any]], display: Display) -> Table:
     known, rivals = fields(table), alternatives(table)
     note = f"Any text, unique among the rows of {table}.\nThe dark columns are required."
     columns = [Column("id", note=note, required=True, is_text=True)]
     values: list[Iterable[Any]] = [records]
     for name, field in known.items():
         cells = [row.get(name) for row in records.values()]
-        for column, own in _shares(table, field, cells) or [(_column(field, rivals), cells)]:
+        if field.type == "array" and cells.count(None) == len(cells):
+            continue  # Nobody types a geometry.
+        unit = display.unit(table, name)
+        if unit.needs_blend and table in supplier_tables():
+            pairs = zip(records, cells, strict=True)
+            cells = [typed(display.at((table, key, name)), [cell])[0] for key, cell in pairs]
+        else:
+            cells = typed(unit, cells)
+        for column, own in _shares(table, field, cells) or [(_column(field, unit, rivals), cells)]:
             columns.append(column)
             values.append(own)
     return Table(table, columns, list(zip(*values, strict=True)))
@@ -90,9 +99,18 @@ def stated_at(data: Mapping[str, Any], path: str) -> Any:
     return data.get(name)
 
 
-def _settings(name: str, known: Mapping[str, Field], data: Mapping[str, Any]) -> Table:
-    shown = {path: field for path, field in known.items() if path in data or path != "$schema"}
-    rows = [[p, stated_at(data, p), unit_of(f), f.default, f.description] for p, f in shown.items()]
+def _settings(
+    name: str, known: Mapping[str, Field], data: Mapping[str, Any], display: Display
+) -> Table:
+    has_units = "units" in data or "currency" in data
+    unasked = {"$schema"} if has_units else {"$schema", "units", "currency"}
+    shown = {path: field for path, field in known.items() if path in data or path not in unasked}
+    rows = []
+    for path, field in shown.items():
+        whole = path if name == "case" else f"{name}.{path}"
+        unit = display.at(whole)
+        value, default = typed(unit, [stated_at(data, whole), field.default])
+        rows.append([path, value, unit.label or None, *rounded(unit, [default]), field.description])
     columns = [
         Column("field"),
         Column("value", note="Blank means the default.", required=True),

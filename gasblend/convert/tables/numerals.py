@@ -10,6 +10,7 @@ from typing import Any
 
 from gasblend.case.findings import show
 from gasblend.convert.tables.sheet import CellError
+from gasblend.units.currency import SIGNS
 
 Usage = set[tuple[str, str]]
 """Pairs such as (",", "decimal") and (".", "thousands"): what marks were seen to mean."""
@@ -119,8 +120,9 @@ def not_a_number(text: str) -> CellError:
 
 def _split(text: str) -> tuple[str, ...] | None:
     text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'").strip()
-    match = _NUMERAL.fullmatch(text)
-    return match.groups("") if match else None
+    sign = text[:1] if text.startswith(tuple(SIGNS)) else ""  # As in €30/MWh.
+    match = _NUMERAL.fullmatch(text.removeprefix(sign).lstrip())
+    return (*match.groups("")[:3], sign + match[4]) if match else None
 
 
 def _marks(digits: str, exponent: str) -> tuple[str, str] | str | None:

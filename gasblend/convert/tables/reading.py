@@ -22,6 +22,7 @@ from gasblend.case.versions import to_current
 from gasblend.changes.values import gases_in
 from gasblend.convert.format import Document, ReadOptions, section_at
 from gasblend.convert.tables.analyses import AnalysisReader
+from gasblend.convert.tables.cells import settle_currency
 from gasblend.convert.tables.components import NEEDS_NEWER, TableReader, find_header
 from gasblend.convert.tables.headers import closest, column_names, is_skipped, plain_name, taken_for
 from gasblend.convert.tables.numerals import Numerals, Usage, is_all_text, usage
@@ -69,6 +70,7 @@ class _BookReader:
         self.pages: dict[str, Page] = {}
         self.strangers: list[Page] = []
         self.places = _Places()
+        self._prices: list[tuple[str, str]] = []
         self._version = _MARKS["version"]
         self._usage: dict[str | None, Usage] = {}
         pages = [page for page in pages if not is_skipped(page.name)]
@@ -94,6 +96,7 @@ class _BookReader:
         self._read_tables()
         self._read_series()
         self._restore_empty_parts()
+        self._settle_units()
         self.findings += [self._judge(page) for page in self.strangers]
         if "junction" not in self.pages.keys() | self.data.keys() and (
             not self.pages or self.data.keys() & set(table_names())
@@ -124,6 +127,7 @@ class _BookReader:
                 message = f"This differs from {other}. Keep one."
                 self.findings.append(error("duplicate-id", keys, message, reader.places[keys]))
         self.findings += reader.findings
+        self._prices += reader.prices.items()
         self.places.settings |= {(name,): sheet.label} | reader.places
 
     def _leave_newer_sheets(self) -> None:
@@ -159,6 +163,7 @@ class _BookReader:
         if scenarios := reader.read(self._numerals(reader).for_column(reader.number_cells)):
             self.data["scenario"] = scenarios
         self.findings += reader.findings
+        self._prices += reader.prices.items()
         self.places.settings |= reader.places
 
     def _read_series(self) -> None:
@@ -179,14 +184,21 @@ class _BookReader:
             self.findings.append(error("time-mismatch", keys, message, self.places.locate(keys)))
         self.findings += series.findings + unused(series.timeline, stated, sheet.label)
         self.places.settings |= series.places
+        self._prices += series.prices.items()
         self.data["series"] = series.values
         if settings := following(series.timeline, stated):
             self.data["time"] = stated | settings
 
+    def _settle_units(self) -> None:
+        stated_at = self.places.locate(("currency",)) or ""
+        self.findings += settle_currency(self.data, self._prices, stated_at)
+        if "currency" in self.data:  # Each version only adds to the one before.
+            self.data["version"] = _MARKS["version"]
+
     def _table_reader(self, sheet: Sheet, table: str) -> TableReader:
         if table == "gas_type":
             return AnalysisReader(sheet)
-        return TableReader(sheet, table, column_names(table, self._version))
+        return TableReader(sheet, table, column_names(table, self._version), self.data.get("units"))
 
     def _read_table(self, table: str, gases: Gases) -> None:
         if (sheet := self._load(table)) is None:
@@ -199,6 +211,7 @@ class _BookReader:
         if records := reader.read(gases, self._numerals(reader), defaults):
             self.data[table] = records
         self.findings += reader.findings
+        self._prices += reader.prices.items()
         self.places.tables[table] = reader.places
 
     def _numerals(self, reader: TableReader | SettingsReader | ScenarioReader) -> Numerals:

@@ -10,11 +10,11 @@ from gasblend.case.display import path_keys
 from gasblend.case.edit import SERIES
 from gasblend.case.members import leaf_at
 from gasblend.case.schema import Field
-from gasblend.changes.units import Conversion, UnitError, conversion
 from gasblend.convert.scalars import to_boolean
 from gasblend.convert.tables.cells import read_anything, read_id, read_object, read_text
 from gasblend.convert.tables.numerals import Numerals
 from gasblend.convert.tables.sheet import CellError, Percent, says_nothing
+from gasblend.units.reading import Conversion, UnitError, conversion, split_quantity
 
 _PLAIN_START = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
 
@@ -59,6 +59,16 @@ def read_change(cell: Any, path: str, unit: str, numerals: Numerals) -> Any:
         if problem.code == "ambiguous-number":
             raise
         return text
+
+
+def price_unit(value: Any, path: str, unit: str) -> str:
+    """Of a change that was read in a row with this unit; nothing unless it is a price."""
+    field = leaf_at(path_keys(path))
+    if field is None or value is None or not (field.unit or "").startswith("$"):
+        return ""
+    with suppress(UnitError):
+        return split_quantity(value)[1] if isinstance(value, str) else unit
+    return ""
 
 
 def _quantity(cell: Any, text: str, field: Field, unit: str, numerals: Numerals) -> Any:

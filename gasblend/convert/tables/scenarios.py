@@ -16,7 +16,7 @@ from gasblend.case.schema import fields, table_names
 from gasblend.convert.tables.cells import read_id, read_object, read_text
 from gasblend.convert.tables.headers import is_skipped, plain_name, split_unit
 from gasblend.convert.tables.numerals import Numerals
-from gasblend.convert.tables.scenario_cells import leaves_alone, literal, read_change
+from gasblend.convert.tables.scenario_cells import leaves_alone, literal, price_unit, read_change
 from gasblend.convert.tables.sheet import HEADER_ROWS, CellError, Sheet, check_size, is_blank
 
 TABLE = "scenario"
@@ -72,6 +72,7 @@ class ScenarioReader:
     def __init__(self, sheet: Sheet) -> None:
         self.findings: list[Finding] = []
         self.places: dict[Keys, str] = {(TABLE,): sheet.label}
+        self.prices: dict[str, str] = {}
         self.sheet = _upright(sheet)
         self._top = _find_header(self.sheet)
         self._columns: dict[str, int] = {}
@@ -166,6 +167,8 @@ class ScenarioReader:
             else:
                 value = read_change(cell, str(own[1]), unit or beside, numerals)
                 scenario.setdefault("set", {})[own[1]] = value
+                if price := price_unit(value, str(own[1]), unit or beside):
+                    self.prices.setdefault(price, self.sheet.place(*at))
         except CellError as problem:
             self._error(problem.code, keys, str(problem), at)
 

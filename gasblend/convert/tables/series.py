@@ -19,10 +19,10 @@ from gasblend.case.findings import (
     show,
     warning,
 )
+from gasblend.case.frozen import FrozenDict
 from gasblend.case.members import leaf_at
 from gasblend.case.schema import Field, fields, flat_fields, table_names
-from gasblend.changes.units import Conversion, UnitError, conversion, is_of_supply
-from gasblend.convert.tables.cells import FieldReader, read_text
+from gasblend.convert.tables.cells import FieldReader, as_natural_gas, read_text
 from gasblend.convert.tables.headers import Names, is_skipped, plain_name, split_unit
 from gasblend.convert.tables.numerals import LEAVE_BLANK, Numerals
 from gasblend.convert.tables.sheet import (
@@ -35,6 +35,7 @@ from gasblend.convert.tables.sheet import (
 )
 from gasblend.convert.tables.timeline import MOST_TOLD, TimeColumns, Timeline
 from gasblend.gas.gases import Gases
+from gasblend.units.reading import Conversion, UnitError, conversion, is_of_supply
 
 _TIME_WORDS = re.compile(
     r"(?:local|start|gas|utc)?[\W_]*(?:date|time|day|hour|minute|second|datum|zeit|uhrzeit|stunde)"
@@ -57,6 +58,8 @@ class Series:
     timeline: Timeline
     findings: list[Finding]
     places: dict[Keys, str]
+    prices: Mapping[str, str] = FrozenDict()
+    """Each unit that a price was read in, and where it first stands."""
 
 
 @dataclass(frozen=True)
@@ -119,6 +122,7 @@ class SeriesReader:
         self.sheet, self.data, self.gases, self.decimal = sheet, data, gases, decimal
         self.findings: list[Finding] = []
         self.places: dict[Keys, str] = {("series",): sheet.label}
+        self._prices: dict[str, str] = {}
         self._blends: dict[Keys, list[float]] = {}
 
     def read(self, settings: Mapping[str, Any], timezone: str | None) -> Series | None:
@@ -157,7 +161,9 @@ class SeriesReader:
             read[column.index] = self._values(column, rows, numerals)
         refuse_errors(self.findings)
         values = {path: each for index in sorted(read) for path, each in read[index].items()}
-        return Series(values, timeline, self.findings + timeline.findings, self.places)
+        return Series(
+            values, timeline, self.findings + timeline.findings, self.places, self._prices
+        )
 
     def _columns(
         self, top: int, units: int | None, rows: list[int]
@@ -246,9 +252,10 @@ class SeriesReader:
             for keys in targets if is_of_supply(column.field.name) else targets[:1]:
                 found[keys] = self._each(reader, keys, column, rows, numbers or cells)
             if reader.assumed_natural_gas:
-                message = "These volumes are read as those of the default gas, without hydrogen."
                 where = self.places["series", column.path]
-                self.findings.append(warning("unit-assumed", (), message, where))
+                self.findings.append(
+                    as_natural_gas(column.field, (), where, self.data.get("units"))
+                )
         first = found[targets[0]]
         if column.field.name == "h2_fraction":
             self._blends |= {keys[:2]: found.get(keys, first) for keys in targets}
@@ -287,6 +294,10 @@ class SeriesReader:
                 record["h2_fraction"] = shares[step]
             try:
                 values.append(read_value(reader, cell, record))
+                if reader.is_price and type(cell) is str:
+                    self._prices.setdefault(
+                        *reader.last_unit("", self.sheet.place(row, column.index))
+                    )
             except CellError as problem:
                 values.append(0.0)
                 where = self.sheet.place(row, column.index)

@@ -5,12 +5,12 @@ from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
-from gasblend.case.display import path_keys
 from gasblend.case.findings import CaseError, error
-from gasblend.case.members import leaf_at
-from gasblend.case.schema import Field, fields
+from gasblend.case.schema import fields
+from gasblend.convert.tables.figures import typed, unit_for
 from gasblend.convert.tables.table import Column, Table
 from gasblend.convert.tables.timeline import start_of
+from gasblend.units.display import Display
 
 _WHEN = "When the step begins."
 _HOW = (
@@ -19,35 +19,30 @@ _HOW = (
 )
 
 
-def series_table(data: Mapping[str, Any]) -> Table:
+def series_table(data: Mapping[str, Any], display: Display) -> Table:
     """Of a case's document."""
     series = data.get("series")
     if not series:
         return Table("series", [Column("time", note=f"{_WHEN} {_HOW}")], [])
-    known = {path: leaf_at(path_keys(path)) for path in series}
-    return timed_table("series", data.get("time", {}), series, known)
-
-
-def timed_table(
-    name: str,
-    time: Mapping[str, Any],
-    series: Mapping[str, Sequence[Any]],
-    known: Mapping[str, Field | None],
-) -> Table:
-    """With a column for each path in ``known``."""
-    lists = [series[path] for path in known]
-    for path, values in zip(known, lists, strict=True):
-        if len(values) != len(lists[0]):
+    first = next(iter(series))
+    for path, values in series.items():
+        if len(values) != len(series[first]):
             message = (
-                f"It has {len(values):,} values, but {next(iter(known))} has {len(lists[0]):,}, "
+                f"It has {len(values):,} values, but {first} has {len(series[first]):,}, "
                 "so they make no table. Give each step one."
             )
             raise CaseError(error("series-length", ("series", path), message))
-    units = (field.unit if field else None for field in known.values())
-    headers = (p if u in (None, "1") else f"{p} [{u}]" for p, u in zip(known, units, strict=True))
-    header, times = _times(time, len(lists[0]))
-    columns = [Column(header, note=_WHEN), *map(Column, headers)]
-    return Table(name, columns, list(zip(times, *lists, strict=True)))
+    mixed = [path for path in series if path.endswith(".h2_fraction")]
+    units = {p: unit_for(display, p, [each for each in mixed if each != p]) for p in series}
+    columns = {unit.heading(path): typed(unit, series[path]) for path, unit in units.items()}
+    return timed_table("series", data.get("time", {}), columns)
+
+
+def timed_table(name: str, time: Mapping[str, Any], columns: Mapping[str, Sequence[Any]]) -> Table:
+    """The times, and then these values by their headings."""
+    header, times = _times(time, len(next(iter(columns.values()))))
+    heads = [Column(header, note=_WHEN), *map(Column, columns)]
+    return Table(name, heads, list(zip(times, *columns.values(), strict=True)))
 
 
 def _times(time: Mapping[str, Any], count: int) -> tuple[str, Sequence[Any]]:

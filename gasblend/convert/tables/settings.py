@@ -59,6 +59,7 @@ class SettingsReader:
         self.sheet, self.name = sheet, name
         self.findings: list[Finding] = []
         self.places: dict[Keys, str] = {}
+        self.prices: dict[str, str] = {}
         self._prefix: Keys = () if name in ("case", "version") else (name,)
         self._names = row_names(name)
         self._entries = list(self._find_entries())
@@ -89,7 +90,9 @@ class SettingsReader:
                 elif keys == ("version",) and type(entry.value) in (int, float):
                     values[keys] = entry.value
                 else:
-                    values[keys] = FieldReader(field, unit, None, numerals).read(entry.value, {})
+                    reader = FieldReader(field, unit, None, numerals)
+                    values[keys] = reader.read(entry.value, {})
+                    self.prices.setdefault(*reader.last_unit(where, where))
             except CellError as problem:
                 self.findings.append(error(problem.code, keys, str(problem), where))
         return values

@@ -11,12 +11,12 @@ from typing import Any, NoReturn
 
 from gasblend.case.findings import CaseError, Finding, error, note, show, warning
 from gasblend.case.schema import fields
-from gasblend.changes.units import UnitError, conversion
 from gasblend.convert.tables.headers import split_unit
 from gasblend.convert.tables.numerals import Numerals
 from gasblend.convert.tables.sheet import CellError, Sheet
 from gasblend.convert.tables.stamps import DAY_AND_MONTH, Stamp, Stamps
 from gasblend.convert.tables.zones import USUAL_RULES, fixed_offset, localised, zone_named
+from gasblend.units.reading import UnitError, conversion
 
 MOST_TOLD = 10
 """Of one kind of mistake in a table, which may have it in every row."""
