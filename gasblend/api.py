@@ -23,15 +23,18 @@ from gasblend.case.findings import (
 )
 from gasblend.case.jsontext import read_json
 from gasblend.case.memory import paused_gc
-from gasblend.case.parser import parse_case, parsed
+from gasblend.case.parser import parsed
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.changes.expansion import as_built
 from gasblend.changes.series import check_series_changes
 from gasblend.changes.values import in_own_units
 from gasblend.checks.constants import check_changes
+from gasblend.checks.removals import check_removals
 from gasblend.checks.scenarios import check_scenarios
 from gasblend.checks.shedding import check_posed, for_shedding
+from gasblend.convert.columns import stages
+from gasblend.convert.dicts import read_dict
 from gasblend.convert.format import ReadKeywords, ReadOptions
 from gasblend.convert.loading import Loaded, Origin, in_scenario, read_case, with_series
 from gasblend.convert.registry import FORMATS, NATIVE, format_to_write, implementation
@@ -44,7 +47,7 @@ if TYPE_CHECKING:
     from gasblend.verification.verify import Verification
 
 CaseLike = Case | StrPath | dict[str, Any]
-"""A case, its JSON data, a file in any format, or the name of a bundled case."""
+"""A case, a dict of its settings and tables, a file in any format, or a bundled case's name."""
 ResultLike = Result | StrPath | dict[str, Any]
 """A result, its JSON data, or its JSON file."""
 Tell = Callable[[str], None]
@@ -55,7 +58,12 @@ _PLAIN = SolveOptions()
 def load(source: CaseLike, **options: Unpack[ReadKeywords]) -> Case:
     """Read a case and check it against the schema, or raise CaseError.
 
-    ``series`` adds those of a file or a DataFrame, and ``scenario`` applies one of its scenarios.
+    ``source`` is a file or a folder in any format, the name of a bundled case, or a dict of
+    settings and tables. A table is a dict by id or a DataFrame, whose columns are headed as in a
+    workbook, and in which NaN is absent. The source is never changed.
+
+    ``series`` adds those of a file or a DataFrame, and ``scenario`` applies one of the case's
+    scenarios. ``defaults`` has values by ``table.field`` for the components that lack them.
     What the reader had to assume is raised as CaseWarning.
     """
     loaded = _read(source, options)
@@ -76,8 +84,13 @@ def validate(source: CaseLike, **options: Unpack[ReadKeywords]) -> list[Finding]
 def edit(source: CaseLike, changes: Mapping[str, Any]) -> Case:
     """A copy of the case with each path set to its value, checked against the schema.
 
-    None returns a field to its default. Text is read as the field's type, and a number may have
-    a unit, as in ``"35 bar"``. Changes apply in order. One without effect raises CaseWarning.
+    - ``{"pipe.P1.length": "35 km"}`` sets a field, and None returns it to its default. A number
+      without a unit is in the format's. In an id, ``*`` stands for any text.
+    - ``{"pipe.diameter": values}`` sets it from a Series or a dict by id, in which NaN is absent.
+    - ``{"delivery.D": {...}}`` adds a component, or replaces that of this id. None removes it.
+    - ``{"series.delivery.D.energy_max": values}`` sets a series. Its index may hold the times.
+
+    Changes apply in order. One that does less than it seems to raises CaseWarning.
     """
     case = load(source)
     edited, findings = with_changes(case, changes)
@@ -87,9 +100,15 @@ def edit(source: CaseLike, changes: Mapping[str, Any]) -> Case:
 
 def with_changes(case: Case, changes: Mapping[str, Any]) -> tuple[Case, list[Finding]]:
     """The changed case, and warnings about changes that do less than they seem to."""
-    edited = editing.edit(case, in_own_units(changes, case))
-    checks = check_changes, check_series_changes
-    return edited, [finding for check in checks for finding in check(case, edited, changes)]
+    edited, findings = case, []
+    for stage, series in stages(case, changes):
+        before, edited = edited, editing.edit(edited, in_own_units(stage, edited))
+        checks = check_changes, check_series_changes
+        findings += [finding for check in checks for finding in check(before, edited, stage)]
+        if series is not None:
+            loaded = with_series(Loaded(edited, [], Origin()), ReadOptions(series=series))
+            edited, findings = loaded.case, findings + loaded.findings
+    return edited, [*findings, *check_removals(case, edited)]
 
 
 def all_findings(loaded: Loaded, options: SolveOptions = _PLAIN) -> list[Finding]:
@@ -286,8 +305,17 @@ def save(
         return origin.mark(implementation(chosen).write_result(item, case, target))
 
 
-def load_result(source: ResultLike) -> Result:
-    """Read a result from JSON, or raise CaseError."""
+def load_result(source: ResultLike, *, case: CaseLike | None = None) -> Result:
+    """Read a result from its JSON file or data, or raise CaseError.
+
+    The file does not hold the ``case``. Give it for tables and displays in the case's units.
+    """
+    if case is not None:
+        from gasblend.verification.verify import digest_mismatch
+
+        result, own = load_result(source), load(case)
+        warn(digest_mismatch(own, result))
+        return dataclasses.replace(result, case=own)
     if isinstance(source, Result):
         return source
     if isinstance(source, dict):
@@ -317,9 +345,12 @@ def warn(findings: Iterable[Finding]) -> None:
 
 def _read(source: CaseLike, options: ReadKeywords) -> Loaded:
     if isinstance(source, Case | dict):
-        case = parsed(source) if isinstance(source, Case) else parse_case(source)
         chosen = options_of(ReadOptions, options)
-        return in_scenario(with_series(Loaded(case, [], Origin()), chosen), chosen.scenario)
+        if isinstance(source, Case):
+            loaded = Loaded(parsed(source), [], Origin())
+        else:
+            loaded = read_dict(source, chosen)
+        return in_scenario(with_series(loaded, chosen), chosen.scenario)
     if not isinstance(source, str | os.PathLike):
         raise TypeError(f"A case is a Case, a dict, a path or a name, not {type(source).__name__}.")
     return read_case(source, options_of(ReadOptions, options))

@@ -5,11 +5,13 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import reduce
+from itertools import groupby
 from typing import Any
 
 from gasblend.case.display import path_keys
 from gasblend.case.findings import CaseError, UsageError, did_you_mean, error, show
-from gasblend.case.frozen import of_scenario, scenario_of
+from gasblend.case.frozen import of_scenario, scenario_of, thaw
+from gasblend.case.jsontext import parse_json
 from gasblend.case.members import leaf_at, members
 from gasblend.case.parser import parse_case
 from gasblend.case.records import Case
@@ -17,6 +19,10 @@ from gasblend.case.schema import Field, alternatives, definition, field_at, fiel
 
 SERIES = "series."
 """Before a field's path, it names the series of that field."""
+_THREE_PARTS = (
+    "A path to a field has three parts, as in {0}.ID.FIELD. "
+    "{0}.ID takes a whole component, as an object of its fields, or null."
+)
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -26,6 +32,7 @@ def edit(case: Case, changes: Mapping[str, Any]) -> Case:
     None returns a field to its default. Text is read as the field's type. Setting one of
     several alternatives, such as ``energy_fixed``, drops the others and what goes with them.
     A value takes the place of its field's series; ``series.PATH`` sets or removes that.
+    ``TABLE.ID`` is a whole component, which a dict of fields adds and None removes.
     """
     require_case(case, "edit")
     if not changes:
@@ -43,28 +50,91 @@ def require_case(case: object, function: str) -> None:
 def apply_changes(data: dict[str, Any], changes: Mapping[str, Any]) -> None:
     """Make the changes in a case's document, in place."""
     findings = []
-    for path, value in changes.items():
-        try:
-            if path.startswith(SERIES):
-                _assign_series(data, path.removeprefix(SERIES), value)
-            else:
-                _assign_all(data, path, value)
-        except CaseError as problem:
-            findings += problem.findings
+    # The series are gone through once for a whole column of changes.
+    for _, run in groupby(changes, lambda path: (path.partition(".")[0], path.rpartition(".")[2])):
+        assigned: dict[str, list[tuple[str, ...]]] = {}
+        for path in run:
+            try:
+                if path.startswith(SERIES):
+                    _assign_series(data, path.removeprefix(SERIES), changes[path])
+                elif component := component_change(data, path, changes[path]):
+                    _assign_component(data, *component)
+                else:
+                    assigned[path] = expand_path(data, path)
+                    for keys in assigned[path]:
+                        _assign(data, keys, changes[path])
+            except CaseError as problem:
+                findings += problem.findings
+        _replace_series(data, assigned)
     if findings:
         raise CaseError(findings)
 
 
-def _assign_all(data: dict[str, Any], path: str, value: Any) -> None:
-    targets = expand_path(data, path)
-    for keys in targets:
-        _assign(data, keys, value)
-    steps = max(map(len, _series_in(data).values()), default=0)
-    if drop_series(data, targets) and not data.get("series"):
+def _replace_series(data: dict[str, Any], assigned: Mapping[str, list[tuple[str, ...]]]) -> None:
+    before = _series_in(data) if assigned else {}
+    targets = [keys for each in assigned.values() for keys in each]
+    if before and drop_series(data, targets) and not data.get("series"):
         # The case stays one over time, though nothing changes any more.
-        value = reduce(lambda part, key: part.get(key, {}), targets[0], data)
+        path = max(assigned, key=before.__contains__)
+        value = reduce(lambda part, key: part.get(key, {}), assigned[path][0], data)
         if isinstance(value, int | float):
-            data["series"] = {path: [value] * steps}
+            data["series"] = {path: [value] * max(map(len, before.values()))}
+
+
+def component_change(
+    case: Case | Mapping[str, Any], path: str, value: Any
+) -> tuple[str, str, Mapping[str, Any] | None] | None:
+    """The table, the id and the row, if the change adds or removes a whole component."""
+    table, _, name = path.partition(".")
+    if table not in table_names() or not name:
+        return None
+    rows, keys = _rows(case, table), path_keys(path)
+    # An id may hold dots, so P1.lenght is either a component or a misspelt field of P1.
+    has_owner = len(keys) > 2 and (keys[1] in rows or "*" in keys[1])
+    if leaf_at(keys) and (has_owner or name not in rows):
+        return None
+    if isinstance(value, str) and value.strip().lower() in ("null", "none"):
+        value = None
+    elif isinstance(value, str) and value.lstrip().startswith("{"):
+        try:
+            value = parse_json(value)
+        except CaseError as problem:
+            raise CaseError(error(f.code, (path,), f.message) for f in problem.findings) from None
+    if value is None:
+        is_meant = name in rows or not (has_owner or name in fields(table))
+        is_meant = is_meant or bool("*" in name and with_wildcards(name, rows))
+    else:
+        is_meant = isinstance(value, Mapping) and not (
+            has_owner and fields(table).keys().isdisjoint(value)
+        )
+    return (table, name, value) if is_meant else None
+
+
+def _assign_component(
+    data: dict[str, Any], table: str, name: str, row: Mapping[str, Any] | None
+) -> None:
+    """A component's series go with it, and a pattern in the series does not take in a new one."""
+    path, known = f"{table}.{name}", fields(table)
+    if row is not None and "*" in name and name not in _rows(data, table):
+        message = f"A new {table} needs an id without *. To change several, set {path}.FIELD."
+        raise _bad_path(path, message)
+    if row is not None:
+        data.setdefault(table, {})[name] = {
+            key: value
+            for key, text in row.items()
+            if (value := _in_row(text, known.get(key))) is not None
+        }
+    names = _ids(data, table, name, path)
+    leaves = [(field, *end) for field in known for end in [(), *zip(members(table, field))]]
+    drop_series(data, [(table, each, *leaf) for each in names for leaf in leaves], rivals=False)
+    for each in names if row is None else ():
+        del data[table][each]
+
+
+def _in_row(value: Any, field: Field | None) -> Any:
+    if isinstance(value, str) and field and field.type != "string":
+        return _from_text(value, field)
+    return thaw(value)
 
 
 def _assign_series(data: dict[str, Any], path: str, value: Any) -> None:
@@ -151,15 +221,22 @@ def expand_path(case: Case | Mapping[str, Any], path: str) -> list[tuple[str, ..
     if table not in table_names():
         return [_setting_keys(path)]
     if len(keys) < 2 or not keys[0]:
-        raise _bad_path(path, f"A path into a table has three parts, as in {table}.ID.FIELD.")
+        raise _bad_path(path, _THREE_PARTS.format(table))
     name, *field = keys
     if leaf_at((table, *keys)) is None:
         raise _bad_path(path, _no_field(table, *field))
-    rows = case.get(table, {}) if isinstance(case, Mapping) else getattr(case, table)
-    if name in rows:
-        return [(table, name, *field)]
+    return [(table, each, *field) for each in _ids(case, table, name, path)]
+
+
+def _rows(case: Case | Mapping[str, Any], table: str) -> Mapping[str, Any]:
+    return case.get(table, {}) if isinstance(case, Mapping) else getattr(case, table)
+
+
+def _ids(case: Case | Mapping[str, Any], table: str, name: str, path: str) -> list[str]:
+    if name in (rows := _rows(case, table)):
+        return [name]
     if "*" in name and (found := with_wildcards(name, rows)):
-        return [(table, each, *field) for each in found]
+        return found
     missing = table if name == "*" else f"{table} {show(name)}"
     raise _bad_path(path, f"The case has no {missing}.{did_you_mean(name, rows)}")
 
@@ -239,6 +316,6 @@ def _from_text(text: str, field: Field) -> Any:
     try:
         if field.type == "number":
             return float(text)
-        return json.loads(text) if field.type == "object" else text
+        return json.loads(text) if field.type in ("object", "array") else text
     except (ValueError, RecursionError):
         return text

@@ -1,7 +1,8 @@
 """The immutable records of a case, made from the schema. ``records.pyi`` lists their fields."""
 
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
+from gasblend.case.cards import Card, Summarised, view
 from gasblend.case.frozen import FrozenDict, Record, of_scenario, scenario_of, thaw
 from gasblend.case.kinds import kind_of
 from gasblend.case.schema import (
@@ -12,6 +13,9 @@ from gasblend.case.schema import (
     network_tables,
     table_names,
 )
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Component(Record):
@@ -35,8 +39,26 @@ class Trader(Component):
     """A supplier or a consumer."""
 
 
-class Document(Record):
+class Document(Summarised, Record):
+    """A network with its gases, limits and market, in the format's units. ``load`` makes one.
+
+    It cannot be changed: ``edit`` gives a changed copy. Its tables map ids to records, as in
+    ``case.pipe["P1"].length``, and ``table`` gives one as a DataFrame.
+    """
+
     __slots__ = ("applied_scenario",)
+
+    def table(self, name: str, units: str | None = None) -> "pd.DataFrame":
+        """One table, such as ``"pipe"``, indexed by id, which ``load`` takes back.
+
+        A field that is not stated has its default, or else NaN. The frame is in the format's
+        units, or with ``units`` in those for people: ``"si"``, ``"eu"`` or ``"us"``.
+        ``attrs["units"]`` names each column's.
+        """
+        return view("frames").case_table(self, name, units)
+
+    def _card(self, is_brief: bool = False) -> Card:
+        return view("summaries").case_card(self, is_brief)
 
     def replace(self, **changes: Any) -> Self:
         return of_scenario(super().replace(**changes), scenario_of(self))
@@ -57,7 +79,8 @@ def record_class(section: str | None) -> type[Record]:
         own = {k.lstrip("$"): f for k, f in fields(section).items() if "const" not in f.definition}
         tables = {} if section else dict.fromkeys(table_names(), FrozenDict())
         members = {name: _default(f) for name, f in own.items() if not f.required} | tables
-        members |= {"__annotations__": dict.fromkeys(own | tables), "__doc__": spec["description"]}
+        text = spec["description"] if section else Document.__doc__
+        members |= {"__annotations__": dict.fromkeys(own | tables), "__doc__": text}
         globals()[title] = type(title, (_base(section),), members | {"__module__": __name__})
     return globals()[title]
 

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from datetime import datetime
 from typing import TYPE_CHECKING, Any, Literal
 
-from gasblend.case.edit import with_wildcards
-from gasblend.case.findings import UsageError, did_you_mean
+from gasblend.case.cards import Card, Summarised, view
+from gasblend.case.findings import did_you_mean
 from gasblend.case.frozen import thaw
 from gasblend.case.schema import CURRENT_VERSION, fields, table_names
 from gasblend.case.versions import to_current
@@ -49,9 +48,15 @@ class Limit:
         return {name: value for name, value in vars(self).items() if value is not None}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Result:
-    """The fields of the result format. ``result.junction`` and the like are pandas tables."""
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(Summarised):
+    """What a solve or a simulation found: the fields of the result format, in its units.
+
+    Look at ``solved`` or ``status`` first. ``result.junction`` and the like are DataFrames, as
+    ``table`` gives them, and ``state`` has the same as plain dicts. ``binding`` lists the limits
+    that hold the answer, ``violations`` those that a simulation breaks, and ``relaxations`` the
+    changes to limits that would give an infeasible case a solution.
+    """
 
     status: Status
     problem: str = "market"
@@ -61,20 +66,20 @@ class Result:
     bound: float | None = None
     gap: float | None = None
     max_residual: float | None = None
-    binding: tuple[Limit, ...] = field(default=(), repr=False)
-    violations: tuple[Limit, ...] = field(default=(), repr=False)
-    relaxations: tuple[tuple[Limit, ...], ...] = field(default=(), repr=False)
-    reversed: tuple[str, ...] = field(default=(), repr=False)
-    built: tuple[str, ...] = field(default=(), repr=False)
-    cut_off: tuple[str, ...] = field(default=(), repr=False)
-    unserved_energy: float | None = field(default=None, repr=False)
-    provenance: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
-    time: dict[str, Any] = field(default_factory=dict, repr=False)
-    series: dict[str, list[Any]] = field(default_factory=dict, repr=False)
-    interior: dict[str, Any] = field(default_factory=dict, repr=False)
-    replay: dict[str, Any] = field(default_factory=dict, repr=False)
-    state: State = field(default_factory=dict, repr=False)
-    case: Case | None = field(default=None, repr=False, compare=False)
+    binding: tuple[Limit, ...] = ()
+    violations: tuple[Limit, ...] = ()
+    relaxations: tuple[tuple[Limit, ...], ...] = ()
+    reversed: tuple[str, ...] = ()
+    built: tuple[str, ...] = ()
+    cut_off: tuple[str, ...] = ()
+    unserved_energy: float | None = None
+    provenance: dict[str, Any] = field(default_factory=dict, compare=False)
+    time: dict[str, Any] = field(default_factory=dict)
+    series: dict[str, list[Any]] = field(default_factory=dict)
+    interior: dict[str, Any] = field(default_factory=dict)
+    replay: dict[str, Any] = field(default_factory=dict)
+    state: State = field(default_factory=dict)
+    case: Case | None = field(default=None, compare=False)
     """What ``gasblend.solve`` or ``simulate`` was given. It is no part of the JSON document."""
 
     @property
@@ -87,50 +92,26 @@ class Result:
         """Whether gas was allowed to run against the edges' directions."""
         return bool(self.provenance.get("free_direction"))
 
-    def table(self, name: str) -> pd.DataFrame:
-        """One table, indexed by id, in the units of the format. Undefined values are NaN.
+    def table(self, name: str, units: str | None = None) -> pd.DataFrame:
+        """One table, such as ``"junction"``, indexed by id. Undefined values are NaN.
 
-        A field that is an object is spread over columns, as in ``origin.receipt.S1``.
+        It is in the format's units, or with ``units`` in those for people: ``"si"``, ``"eu"`` or
+        ``"us"``. ``attrs["units"]`` names each column's. A field that is an object is spread over
+        columns, as in ``origin.receipt.S1``.
         """
-        import pandas as pd
+        return view("frames").result_table(self, name, units)
 
-        if name not in table_names("result"):
-            advice = did_you_mean(name, table_names("result"))
-            raise UsageError(f"A result has no table {name!r}.{advice}")
-        columns, rows = fields(name, "result"), self.state.get(name, {})
-        index = pd.Index(list(rows), name="id")
-        frame = pd.DataFrame(list(rows.values()), index=index, columns=list(columns))
-        frame = frame.astype({key: float for key, spec in columns.items() if spec.type == "number"})
-        for key in (key for key, spec in columns.items() if spec.type == "object"):
-            spread = pd.DataFrame([row.get(key) or {} for row in rows.values()], index, dtype=float)
-            frame = pd.concat([frame.drop(columns=key), spread.add_prefix(f"{key}.")], axis=1)
-        return frame
-
-    def over_time(self, *paths: str) -> pd.DataFrame:
+    def over_time(self, *paths: str, units: str | None = None) -> pd.DataFrame:
         """A row for each step, by when it begins, and a column for each path, or for all.
 
         In a path such as ``junction.*.pressure``, ``*`` stands for any text. The index has dates
-        where the case has a ``time.start``, and otherwise the time since the start.
+        where the case has a ``time.start``, and otherwise the time since the start. ``units`` is
+        as for ``table``.
         """
-        import pandas as pd
+        return view("frames").over_time(self, paths, units)
 
-        if not self.series:
-            cause = "its case has no series" if self.solved else f"it is {self.status}"
-            raise UsageError(f"The result has no values over time, as {cause}.")
-        columns: dict[str, list[Any]] = {}
-        for path in paths or ("*",):
-            is_pattern = "*" in path and path not in self.series
-            names = with_wildcards(path, self.series) if is_pattern else [path]
-            if not names or names[0] not in self.series:
-                advice = did_you_mean(path, self.series)
-                raise UsageError(f"The result has no series {path!r}.{advice}")
-            columns |= {name: self.series[name] for name in names}
-        steps = range(len(next(iter(columns.values()))))
-        index: pd.Index = pd.to_timedelta([step * self.time["step"] for step in steps], unit="s")
-        if start := self.time.get("start"):
-            index = index + pd.Timestamp(datetime.fromisoformat(start))
-        frame = pd.DataFrame(columns, index=index.rename("time"))
-        return frame.astype({name: float for name in frame if frame[name].isna().all()})
+    def _card(self, is_brief: bool = False) -> Card:
+        return view("summaries").result_card(self, is_brief)
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         if name in table_names("result"):

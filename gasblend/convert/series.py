@@ -2,9 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
-from datetime import date, time, timedelta
-from numbers import Real
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,8 +23,12 @@ from gasblend.convert.tables.sheet import Page, Sheet
 
 def add_series(data: dict[str, Any], options: ReadOptions) -> Document:
     """Put ``options.series`` into a valid case's document. Findings are about the series."""
-    is_file = isinstance(options.series, str | os.PathLike)
-    sheet = _from_file(options) if is_file else _from_frame(options.series)
+    if isinstance(options.series, str | os.PathLike):
+        sheet = _from_file(options)
+    else:
+        from gasblend.convert.frames import series_sheet
+
+        sheet = series_sheet(options.series)
     settings = {**data.get("time", {}), **options.time}
     try:
         if gasmodels_series.header_row(sheet) is not None:
@@ -99,43 +101,3 @@ def _series_sheet(pages: Iterable[Page]) -> Sheet:
         message = f"It is not clear which sheet holds the series: {labels}. Name that one series."
         raise CaseError(error("missing-sheet", (), message))
     return found[0]
-
-
-@dataclass
-class _Frame(Sheet):
-    """A DataFrame has no cells to name."""
-
-    index: list[Any] = field(default_factory=list)
-
-    def place(self, row: int, column: int | None = None) -> str:
-        at = [f"row {self.index[row - 1]}"] if row else []
-        return ", ".join(at + ([] if column is None else [f"column {self.rows[0][column]}"]))
-
-
-def _from_frame(frame: Any) -> Sheet:
-    import pandas as pd
-
-    frame = frame.to_frame() if isinstance(frame, pd.Series) else frame
-    if not isinstance(frame, pd.DataFrame):
-        raise TypeError(f"Series are a path or a DataFrame, not {type(frame).__name__}.")
-    if isinstance(frame.index, pd.PeriodIndex):
-        frame = frame.to_timestamp()
-    names = [".".join(map(str, c)) if isinstance(c, tuple) else str(c) for c in frame.columns]
-    columns = [frame.iloc[:, k] for k in range(len(names))]
-    has_time_column = isinstance(frame.index, pd.RangeIndex) and names and "." not in names[0]
-    if not has_time_column:
-        levels = [frame.index.get_level_values(k) for k in range(frame.index.nlevels)]
-        names[:0], columns[:0] = (str(level.name or "step") for level in levels), levels
-
-    def cells(column: Any) -> list[Any]:
-        values = column.tolist()
-        if column.dtype.kind not in "fiu":
-            values = [v.to_pydatetime(warn=False) if type(v) is pd.Timestamp else v for v in values]
-            values = [v.to_pytimedelta() if type(v) is pd.Timedelta else v for v in values]
-            values = [
-                v if isinstance(v, Real | date | time | timedelta) else str(v) for v in values
-            ]
-        return ["" if gap else v for v, gap in zip(values, pd.isna(column), strict=True)]
-
-    rows = [names, *map(list, zip(*map(cells, columns), strict=True))]
-    return _Frame("the DataFrame", rows, index=list(frame.index))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from gasblend.case.cards import MOST_ROWS, Card, Summarised, counted
 from gasblend.case.findings import Finding, error, has_errors, list_some, show, warning
 from gasblend.case.frozen import scenario_of
 from gasblend.case.kinds import implementation_of, kind_of
@@ -28,12 +29,14 @@ from gasblend.verification.readings import TOLERANCE, Reading, read_limits
 from gasblend.verification.shedding import as_served, check_shedding
 
 
-@dataclass(frozen=True)
-class Verification:
+@dataclass(frozen=True, repr=False)
+class Verification(Summarised):
+    """What ``verify`` found. It is true if the result meets every equation and limit."""
+
     findings: list[Finding]
     max_residual: float | None
     """The largest relative error; None if the result does not fit the case at all."""
-    readings: list[Reading] = field(default_factory=list, repr=False)
+    readings: list[Reading] = field(default_factory=list)
     """The limits that bind or are broken."""
 
     @property
@@ -42,6 +45,15 @@ class Verification:
 
     def __bool__(self) -> bool:
         return self.ok
+
+    def _card(self, is_brief: bool = False) -> Card:
+        parts = ["passed" if self.ok else "failed"]
+        parts += [counted(len(self.findings), "finding")] * bool(self.findings)
+        if self.max_residual is not None:
+            parts.append(f"largest relative error {self.max_residual:.2g}")
+        rows = [(f.severity, f.path, f.message) for f in self.findings[:MOST_ROWS]]
+        columns = "Finding", "At", "Message"
+        return Card("Verification", None, ", ".join(parts), {}, columns, rows, len(self.findings))
 
 
 def verify(case: Case, result: Result, tolerance: float = TOLERANCE) -> Verification:

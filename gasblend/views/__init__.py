@@ -1,0 +1,1 @@
+"""Cases and results as DataFrames, and as summaries for a prompt or a notebook."""
