@@ -1,6 +1,7 @@
 """Solving for a command, and the options that say where its result goes."""
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import click
 
 from gasblend.api import save, with_warnings
+from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.cli.inputs import CaseReader
 from gasblend.cli.output import Exit, print_json, printable, say
@@ -85,9 +87,14 @@ def result_options(command: Command) -> Command:
 
 
 def solved(
-    name: str, reader: CaseReader, options: dict[str, Any], jobs: int = 1
+    name: str,
+    reader: CaseReader,
+    options: dict[str, Any],
+    jobs: int = 1,
+    check: Callable[[Case], None] = lambda case: None,
 ) -> tuple[Loaded, Result]:
     loaded = reader.read_valid(name, SolveOptions(**options))
+    check(loaded.case)
     from gasblend.solving.solve import solve_case
     from gasblend.study.steps import in_processes
 

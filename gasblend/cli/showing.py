@@ -1,6 +1,6 @@
 """What ``plot`` and ``report`` share: their options, and finding the result to show."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +8,7 @@ import click
 from click.core import ParameterSource
 
 from gasblend.case.findings import UsageError
+from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.cli.inputs import CaseReader, read_result_or_scan
 from gasblend.cli.output import Exit, print_findings, printable, say
@@ -51,9 +52,8 @@ def showing_options(suffix: str, results: Decorator) -> Decorator:
             metavar="NAME",
             callback=_colour,
             help="What the colours of the map show: pressure (the default), hydrogen, price, "
-            "h2_mole_fraction, "
-            "wobbe_index, calorific_value, relative_density, velocity, co2, gas_price.GAS, "
-            "origin.SUPPLIER or shadow_price.LIMIT.",
+            "co2, gas_price.GAS, origin.SUPPLIER, shadow_price.LIMIT, or a column of the result, "
+            "such as wobbe_index or pipe.flow.",
         ),
         layout_option,
     )
@@ -69,12 +69,26 @@ def refuse_unused(names: Container[str], reason: str) -> None:
             raise UsageError(f"{shown} has no effect {reason}.")
 
 
+def check_colour(case: Case, color: str | None) -> None:
+    from gasblend.report.quantities import Quantities
+
+    Quantities(case, None).name_of(color or "pressure")
+
+
 def exhibit(
-    name: str, paths: Sequence[str], reader: CaseReader, options: dict[str, Any], solve: bool
+    name: str,
+    paths: Sequence[str],
+    reader: CaseReader,
+    options: dict[str, Any],
+    solve: bool,
+    check: Callable[[Case], None],
 ) -> tuple[Loaded, Exhibit]:
-    """The given result and scans, once they are seen to fit the case; or else a fresh result."""
+    """The given result and scans, once they are seen to fit the case; or else a fresh result.
+
+    ``check`` refuses what could not be shown, before any time goes into a solve.
+    """
     if solve and not paths:
-        loaded, fresh = solved(name, reader, options)
+        loaded, fresh = solved(name, reader, options, check=check)
         return loaded, Exhibit(loaded.case, with_inputs(fresh, loaded, reader.changes))
     refuse_unused(options, "when a result is given" if paths else "with --unsolved")
     loaded, given = reader.read(name), list(map(read_result_or_scan, paths))
@@ -89,7 +103,7 @@ def exhibit(
             scans.append(each)
             continue
         with loaded.origin.marking():
-            check_wiring(loaded.case)
+            check_wiring(loaded.case, each)
         with origin.marking():
             print_findings(origin.mark(check_fit(loaded.case, each)))
         result = with_inputs(each, loaded, each.provenance.get("overrides", {}) | reader.changes)

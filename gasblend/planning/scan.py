@@ -23,6 +23,7 @@ from gasblend.study.workers import Lost, Task, Workers
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 Row = dict[str, Any]
 """JSON data by column. A column that is left out is blank."""
@@ -78,12 +79,16 @@ class Scan:
         """Write .csv, .xlsx or .json; return what did not fit. JSON holds every scenario."""
         return save_rows(path, *self._parts())
 
-    def plot(self, path: StrPath, *, layout: str = "auto") -> None:
-        """Draw the map as .png, .svg or .pdf, or write it with the table as an .html page."""
+    def plot(self, path: StrPath | None = None, *, layout: str = "auto") -> Figure | None:
+        """Return the map, or write it as .png, .svg or .pdf, or with the table as an .html page."""
         from gasblend.report.api import Exhibit
         from gasblend.report.scans import parse_scan
 
-        Exhibit(self.case, None, [parse_scan(self.to_dict())]).write(path, layout=layout)
+        shown = Exhibit(self.case, None, [parse_scan(self.to_dict())])
+        if path is None:
+            return shown.draw(layout=layout)
+        shown.write(path, layout=layout)
+        return None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document."""

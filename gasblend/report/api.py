@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from gasblend.api import CaseLike, ResultLike, load, load_result, warn
 from gasblend.case.files import StrPath, write_text
@@ -20,11 +20,14 @@ from gasblend.topology.references import check_references, junctions_out_of_serv
 from gasblend.verification.verify import digest_mismatch, verify
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from gasblend.report.quantities import Color
     from gasblend.report.sections import Survey
     from gasblend.report.settlement import Settlement
 
+AxesT = TypeVar("AxesT", bound="Axes | Iterable[Axes]")
 FIT_TOLERANCE = 1e-4
 """Looser than ``verify``, so that a result with rounded figures can still be shown."""
 
@@ -39,39 +42,42 @@ class Exhibit:
 
     def draw(
         self,
-        color: str | None = None,
+        color: Color | None = None,
         layout: str = "auto",
         step: int | None = None,
         columns: Sequence[str] = (),
+        axes: Sequence[Axes] = (),
     ) -> Figure:
+        """On a new figure, or on the given ``axes``."""
         from gasblend.report.panels import draw_panels
         from gasblend.report.picture import draw, draw_survey
         from gasblend.report.quantities import spelt
 
-        if self.result and self.result.series:
-            if step is None and (color is not None or layout != "auto"):
-                raise UsageError(
-                    "Colours and layouts are for a map. Choose its step, as with --step 1."
-                )
-            if step is None:
-                return draw_panels(self.case, self.result, columns)
-            if columns:
-                raise UsageError("Choose either a step, for a map, or columns, for panels.")
-            moment = at_step(self.case, self.result, step)
-            return draw(*moment, color or "pressure", layout, clock_of(self.result).label(step))
-        has_failed = self.case.series and self.result and not self.result.solved
-        if (step is not None or columns) and not has_failed:
-            raise UsageError("A step or a column can be drawn only of a result over time.")
+        result = self.result
+        has_failed = self.case.series and result and not result.solved
+        if not has_failed:
+            is_over_time = bool(result and result.series)
+            check_view(is_over_time, color is not None or layout != "auto", step, columns)
+        if result and result.series and step is None:
+            return _figure_of(draw_panels(self.case, result, columns, axes)[0])
+        if axes[1:]:
+            raise UsageError(f"A map needs one Axes, and ax holds {len(axes)}.")
+        own, asked = next(iter(axes), None), "pressure" if color is None else color
+        if result and result.series and step is not None:
+            moment = at_step(self.case, result, step)
+            return _figure_of(draw(*moment, asked, layout, clock_of(result).label(step), own))
         if not self.scans:
-            return draw(self.case, self.result, color or "pressure", layout)
-        if color is not None and spelt(color) != self.scans[0].kind:
-            raise UsageError(f"A scan is coloured by its own figures, not by {color}.")
-        return draw_survey(self.case, self._surveys()[0], layout)
+            return _figure_of(draw(self.case, result, asked, layout, "", own))
+        if color is not None and not (
+            isinstance(color, str) and spelt(color) == self.scans[0].kind
+        ):
+            raise UsageError("A scan is coloured by its own figures, and takes no other colour.")
+        return _figure_of(draw_survey(self.case, self._surveys()[0], layout, own))
 
-    def write(self, path: StrPath, color: str | None = None, layout: str = "auto") -> None:
+    def write(self, path: StrPath, color: Color | None = None, layout: str = "auto") -> None:
         """A page or a picture, by the end of the name."""
         if not is_page_path(path):
-            from gasblend.report.picture import save_picture
+            from gasblend.figures import save_picture
 
             return save_picture(self.draw(color, layout), path)
         from gasblend.report.page import render
@@ -90,6 +96,20 @@ class Exhibit:
         ]
 
 
+def _figure_of(axes: Axes) -> Figure:
+    return axes.figure.figure  # Past a subfigure, if there is one.
+
+
+def check_view(is_over_time: bool, is_map: bool, step: int | None, columns: Sequence[str]) -> None:
+    """``is_map`` says that a colour or a layout was chosen."""
+    if not is_over_time and (step is not None or columns):
+        raise UsageError("A step or a column can be drawn only of a result over time.")
+    if is_over_time and step is None and is_map:
+        raise UsageError("Colours and layouts are for a map. Choose its step, as with --step 1.")
+    if step is not None and columns:
+        raise UsageError("Choose either a step, for a map, or columns, for panels.")
+
+
 def refuse_repeats(kinds: Iterable[str]) -> None:
     """Each is ``result`` or a kind of scan."""
     for kind, count in Counter(kinds).items():
@@ -98,34 +118,64 @@ def refuse_repeats(kinds: Iterable[str]) -> None:
             raise UsageError(f"A report holds one {what}, and {count} were given.")
 
 
+@overload
 def plot(
     source: CaseLike,
     result: ResultLike | ScanLike | None = None,
     path: StrPath | None = None,
     *,
-    color: str | None = None,
+    color: Color | None = None,
     layout: str = "auto",
     step: int | None = None,
     columns: str | Sequence[str] = (),
-) -> Figure:
+    ax: None = None,
+) -> Figure: ...
+@overload
+def plot(
+    source: CaseLike,
+    result: ResultLike | ScanLike | None = None,
+    path: StrPath | None = None,
+    *,
+    color: Color | None = None,
+    layout: str = "auto",
+    step: int | None = None,
+    columns: str | Sequence[str] = (),
+    ax: AxesT,
+) -> AxesT: ...
+def plot(
+    source: CaseLike,
+    result: ResultLike | ScanLike | None = None,
+    path: StrPath | None = None,
+    *,
+    color: Color | None = None,
+    layout: str = "auto",
+    step: int | None = None,
+    columns: str | Sequence[str] = (),
+    ax: Any = None,
+) -> Any:
     """Draw the network, and write it to ``path`` as PNG, SVG or PDF if that is given.
 
-    ``color`` is pressure (the default), hydrogen, price, h2_mole_fraction, wobbe_index,
-    calorific_value, relative_density, velocity, co2, gas_price.GAS, origin.SUPPLIER or
-    shadow_price.LIMIT.
+    ``color`` is pressure (the default), hydrogen, price, co2, gas_price.GAS, origin.SUPPLIER,
+    shadow_price.LIMIT, a column of the result such as ``wobbe_index`` or ``pipe.flow``, or a
+    pandas Series by the ids of junctions or edges.
     ``layout`` is auto, coordinates or schematic.
     A result over time is drawn as panels against time, of ``columns`` such as
     ``junction.*.pressure`` if those are given. With ``step``, from 1, it is that step's map.
     In place of a result, a scan of capacities or outages will do, or its JSON file.
     Without a result, the case is drawn as it stands and need not be valid.
+    It returns a new Matplotlib figure. Given ``ax``, which for panels is one Axes for each,
+    it draws there and returns ``ax``.
     """
-    from gasblend.report.picture import save_picture
+    from gasblend.figures import axes_in, check_picture_path, save_picture
 
+    if path is not None:
+        check_picture_path(path)
     shown = Exhibit(load(source)) if result is None else _exhibit(source, [result])
-    picture = shown.draw(color, layout, step, [columns] if isinstance(columns, str) else columns)
+    paths = [columns] if isinstance(columns, str) else columns
+    picture = shown.draw(color, layout, step, paths, axes_in(ax))
     if path is not None:
         save_picture(picture, path)
-    return picture
+    return picture if ax is None else ax
 
 
 def write_report(
@@ -133,7 +183,7 @@ def write_report(
     result: ResultLike | ScanLike | Sequence[ResultLike | ScanLike],
     path: StrPath,
     *,
-    color: str | None = None,
+    color: Color | None = None,
     layout: str = "auto",
 ) -> None:
     """Write one HTML page with the map, the settlement, the limits and every table.
@@ -168,9 +218,11 @@ def check_page_path(path: StrPath) -> None:
         raise UsageError(f"A report is a web page: end the name {path} in .html.")
 
 
-def check_wiring(case: Case) -> None:
+def check_wiring(case: Case, result: Result) -> None:
     """All that showing a result needs of its case: a simulated one may break other rules."""
-    findings = [*check_references(case), *junctions_out_of_service(case, live_tables(case))]
+    findings = list(check_references(case))
+    if result.unserved_energy is None:  # Shedding cuts off what stands at such a junction.
+        findings += junctions_out_of_service(case, live_tables(case))
     refuse_errors(findings)
 
 
@@ -195,6 +247,6 @@ def _exhibit(source: CaseLike, parts: Sequence[Any]) -> Exhibit:
 
 def _paired(source: CaseLike, result: ResultLike) -> tuple[Case, Result]:
     case, stated = load(source), load_result(result)
-    check_wiring(case)
+    check_wiring(case, stated)
     warn(check_fit(case, stated))
     return case, stated

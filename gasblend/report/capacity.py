@@ -49,7 +49,7 @@ def capacity_survey(scan: Scanned) -> Survey:
     title = "Share of the joint capacity" if scan.is_joint else "Hosting capacity"
     note = _NOTE + " Each is for its junction alone, so they do not add up." * (not scan.is_joint)
     section = Section("capacity", "Hosting capacity", lead, tables, note)
-    quantity = Quantity(title, "MW", _LOOK, "junction", {}, marks)
+    quantity = Quantity(title, "MW", _LOOK, ["junction"], {}, marks)
     return Survey(section, quantity, caption or "No state was found that meets the full demand.")
 
 

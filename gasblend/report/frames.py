@@ -1,7 +1,6 @@
 """What a page gains over time: the steps of its slider, and the section on the horizon."""
 
 import base64
-import io
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +8,9 @@ import numpy as np
 
 from gasblend.case.records import Case
 from gasblend.case.result import Result
+from gasblend.figures import png_of
 from gasblend.report.horizon import account, clock_of, replay_text
+from gasblend.report.panels import draw_panels
 from gasblend.report.sections import Section
 from gasblend.report.tables import Table
 
@@ -31,13 +32,7 @@ def horizon_section(result: Result) -> Section:
 
 def panels_image(case: Case, result: Result) -> str:
     """A PNG in Base64, whose size does not grow with the horizon."""
-    from gasblend.report.panels import draw_panels
-    from gasblend.report.picture import own_style
-
-    image = io.BytesIO()
-    with own_style():
-        draw_panels(case, result).savefig(image, format="png", dpi=150)
-    return base64.b64encode(image.getvalue()).decode()
+    return base64.b64encode(png_of(draw_panels(case, result)[0].figure.figure, 150)).decode()
 
 
 def first_frame(table: Table) -> Table:

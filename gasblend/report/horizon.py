@@ -119,11 +119,15 @@ def timing(clock: Clock, limit: Limit) -> tuple[str, str]:
     return clock.when(limit.start or 0.0), span(limit.duration or 0.0)
 
 
+def check_step(step: int, steps: int) -> None:
+    if not isinstance(step, Integral) or not 1 <= step <= steps:
+        raise UsageError(f"There is no step {step!r}: the steps are 1 to {steps}.")
+
+
 def at_step(case: Case, result: Result, step: int) -> Step:
     """The steady case and result of a step, from 1. Its limits are those that the map rings."""
     clock = clock_of(result)
-    if not isinstance(step, Integral) or not 1 <= step <= clock.steps:
-        raise UsageError(f"There is no step {step!r}: the steps are 1 to {clock.steps}.")
+    check_step(step, clock.steps)
     own = case_at(case, step - 1)
     (state,) = states_of({path: [v[step - 1]] for path, v in result.series.items()}, result.state)
 

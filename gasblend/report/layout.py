@@ -1,6 +1,7 @@
 """Where each junction is drawn."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,8 @@ class Layout:
     """About the least distance between junctions, which sets the size of their symbols."""
     note: str | None = None
     """What a reader should know, where the picture departs from the case's coordinates."""
+    routes: dict[tuple[str, str], Points] = field(default_factory=dict)
+    """By table and id, the points between the ends of each edge that has a geometry."""
 
 
 def lay_out(case: Case, method: str = "auto") -> Layout:
@@ -36,13 +39,16 @@ def lay_out(case: Case, method: str = "auto") -> Layout:
     size, links = len(case.junction), links_of(case)
     if size < 2:
         return Layout(np.zeros(size, complex), room(size))
-    given = _coordinates(case)
+    stated = [(None, None) if None in (j.x, j.y) else (j.x, j.y) for j in case.junction.values()]
+    project = _projection(case, np.array(stated, float))
+    given = project(stated)
     places, counts = np.unique(given, return_counts=True)
     # A place that so many share is a stand-in for none, as (0, 0) often is.
     given[np.isin(given, places[counts > max(10, size / 5)])] = np.nan
     known = ~np.isnan(given)
     if method == "schematic" or len(set(given[known].tolist())) < 2:
         return _schematic(size, links)
+    true = given.copy()
     given[known] = _fitted(given[known])
     given = _fitted(given if known.all() else _completed(given, links))
     layout = _spread(given, links)
@@ -50,6 +56,7 @@ def lay_out(case: Case, method: str = "auto") -> Layout:
         schematic = _schematic(size, links)
         if crossings(schematic.points, links) < crossings(layout.points, links):
             return replace(schematic, note="Schematic, since the case's coordinates overlap.")
+    layout = _routed(layout, case, true, project)
     if known.all():
         return layout
     missing = f"Placed without coordinates: {(~known).sum():,} of {size:,} junctions."
@@ -87,16 +94,44 @@ def _schematic(size: int, links: Links) -> Layout:
     return _spread(_fitted(arrange(size, links)), links)
 
 
-def _coordinates(case: Case) -> Points:
-    """NaN where a junction has none. Longitudes are shrunk to their true length."""
-    stated = [(j.x, j.y) for j in case.junction.values()]
-    x, y = np.array([(None, None) if None in pair else pair for pair in stated], float).T
-    if not np.isnan(x).all() and np.nanmax(np.abs(x)) <= 360 and np.nanmax(np.abs(y)) < 90:
-        east = (x - np.nanmin(x) + 180) % 360 - 180  # Whole, across the date line too.
-        projected = east * np.cos(np.radians(np.nanmean(y))) + 1j * y
-        if _are_degrees(case, dict(zip(case.junction, projected.tolist(), strict=True))):
-            return projected
-    return x + 1j * y
+def _projection(case: Case, stated: Any) -> Callable[[Any], Points]:
+    """From pairs of coordinates to points. Longitudes are shrunk to their true length."""
+
+    def plane(pairs: Any) -> Points:
+        return np.array(pairs, float) @ np.array([1, 1j])
+
+    def globe(pairs: Any) -> Points:
+        points = plane(pairs)
+        east = (points.real - np.nanmin(x) + 180) % 360 - 180  # Whole, across the date line too.
+        return east * np.cos(np.radians(np.nanmean(y))) + 1j * points.imag
+
+    x, y = stated.T
+    if np.isnan(x).all() or np.nanmax(np.abs(x)) > 360 or np.nanmax(np.abs(y)) >= 90:
+        return plane
+    places = dict(zip(case.junction, globe(stated).tolist(), strict=True))
+    return globe if _are_degrees(case, places) else plane
+
+
+def _routed(layout: Layout, case: Case, true: Points, project: Callable[[Any], Points]) -> Layout:
+    """An edge keeps the shape of its geometry, and follows its ends where they were moved."""
+    known, number = ~np.isnan(true), {name: index for index, name in enumerate(case.junction)}
+    drawn, stated = (np.abs(z[known] - z[known].mean()).mean() for z in (layout.points, true))
+    routes = {}
+    for table in edge_tables():
+        for name, edge in getattr(case, table).items():
+            ends = [number.get(edge.fr_junction, -1), number.get(edge.to_junction, -1)]
+            if edge.geometry and min(ends) >= 0 and known[ends].all():
+                line = np.r_[true[ends[0]], project(edge.geometry), true[ends[1]]] * drawn / stated
+                runs = np.abs(np.diff(line)).cumsum()
+                moves = np.interp(runs[:-1], [0, runs[-1]], layout.points[ends] - line[[0, -1]])
+                routes[table, name] = line[1:-1] + moves
+    if not routes:
+        return layout
+    every = np.concatenate([layout.points, *routes.values()])
+    corner = complex(every.real.min(), every.imag.min())
+    side = max(np.ptp(every.real), np.ptp(every.imag))
+    routes = {key: (route - corner) / side for key, route in routes.items()}
+    return Layout((layout.points - corner) / side, layout.gap / side, routes=routes)
 
 
 def _are_degrees(case: Case, places: dict[str, complex]) -> bool:

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from gasblend.case.findings import list_some
 from gasblend.case.records import Case
 from gasblend.case.result import Row
-from gasblend.report.quantities import EVERY, Look, Mark, Quantity
+from gasblend.case.schema import edge_tables
+from gasblend.report.quantities import Look, Mark, Quantity
 from gasblend.report.scans import Scanned, key_of
 from gasblend.report.sections import Section, Survey, in_scenario, text_columns
 from gasblend.report.tables import Key, Table, number_column, text_column
@@ -37,7 +38,8 @@ def outage_survey(case: Case, scan: Scanned) -> Survey:
         lead += [f"The worst scenario is {row['scenario']}." for row in harmful[:1]]
     for row in harmful[:1]:
         caption += f" The worst: {shortened(_name(row), 32)}{in_scenario(row)}, {_loss(row)}."
-    quantity = Quantity("Unserved if out", "MW", _LOOK, EVERY, {}, _marks(case, rows))
+    drawn = ["junction", *edge_tables()]
+    quantity = Quantity("Unserved if out", "MW", _LOOK, drawn, {}, _marks(case, rows))
     return Survey(Section("outages", "Outages", lead, tables, _NOTE), quantity, caption)
 
 

@@ -16,7 +16,7 @@ from gasblend.case.result import Result
 from gasblend.case.schema import network_tables
 from gasblend.changes.expansion import as_built
 from gasblend.report import symbols, wording
-from gasblend.report.colouring import Colouring, colouring_of
+from gasblend.report.colouring import SHADES, Colouring, colouring_of
 from gasblend.report.frames import (
     changing_cells,
     first_frame,
@@ -26,7 +26,7 @@ from gasblend.report.frames import (
 )
 from gasblend.report.gas_tables import gas_tables
 from gasblend.report.horizon import at_step, clock_of, replay_limits, shown_unit, total_of
-from gasblend.report.quantities import FAMILIES, SCANS, Quantities, Quantity
+from gasblend.report.quantities import FAMILIES, IN_TABLES, Color, Quantities, Quantity
 from gasblend.report.scene import Scene, scene_of, scenes_of
 from gasblend.report.sections import Survey, result_sections
 from gasblend.report.settlement import Settlement, settlement_of, why_unsettled
@@ -44,13 +44,13 @@ from gasblend.report.wording import counted, figure, legible
 
 MOST_SHADES = 50_000
 """The colourings for gases, and those for suppliers, hold no more values than this."""
-_SCRIPTS = ("tables.js", "painter.js", "map.js", "slider.js")
+_SCRIPTS = ("tables.js", "space.js", "painter.js", "map.js", "slider.js")
 
 
 def render(
     case: Case,
     dispatch: Result | None,
-    color: str | None = None,
+    color: Color | None = None,
     layout: str = "auto",
     surveys: Sequence[Survey] = (),
     doubts: Sequence[str] = (),
@@ -65,17 +65,18 @@ def render(
         sections.insert(0, horizon_section(result))
     quantities, *later = (Quantities(*step) for step in steps)
     scanned = {survey.section.name: survey.quantity for survey in surveys}
-    color = quantities.name_of(color or next(iter(scanned), "pressure"))
+    color = next(iter(scanned), "pressure") if color is None else color
+    opening = quantities.name_of(color)
     most = max(MOST_SHADES // (len(case.junction) * len(steps) or 1), 3)
-    names = dict.fromkeys([*scanned, *quantities.telling(most), color])
+    colors = {name: name for name in (*scanned, *quantities.telling(most))} | {opening: color}
     offered = {
-        name: [scanned[name]] if name in scanned else [q[name] for q in (quantities, *later)]
-        for name in names
+        name: [scanned[name]] if name in scanned else [q[own] for q in (quantities, *later)]
+        for name, own in colors.items()
     }
     scenes = list(scenes_of(steps, layout)) if frames else [scene_of(case, dispatch, layout)]
     scene, unsettled = scenes[0], why_unsettled(result)
     gases = list(gas_tables(case, [own for _, own in steps]))
-    components, drawn = list(component_tables(steps)), _map(case, offered, scenes, color)
+    components, drawn = list(component_tables(steps)), _map(case, offered, scenes, opening)
     if frames:
         labels = map(clock_of(result).label, frames)
         drawn["frames"] = list(map(_frame, labels, scenes))
@@ -234,6 +235,7 @@ def _map(
     row = {(t, name): i for t in network_tables() for i, name in enumerate(getattr(case, t))}
     colourings, scene = dict(_colourings(case, offered)), scenes[0]
     nodes, edges = [n for s in scenes for n in s.nodes], [e for s in scenes for e in s.edges]
+    others = {"arrow": symbols.ARROW, "hydrogen": symbols.HYDROGEN}
     return {
         "nodes": [
             [
@@ -242,6 +244,7 @@ def _map(
                 n.role,
                 n.rings,
                 [(t[0], row[t]) for t in n.traders],
+                int(n.gives_hydrogen),
             ]
             for n in scene.nodes
         ],
@@ -256,6 +259,7 @@ def _map(
                 round(e.weight, 2),
                 e.stroke,
                 int(e.is_built),
+                list(map(_pair, e.route)),
             ]
             for e in scene.edges
         ],
@@ -266,9 +270,10 @@ def _map(
         "key": list(replace(scene, nodes=nodes, edges=edges).key(symbols.RINGS)),
         "outlines": {
             name: [_pair(corner) for corner in symbol.outline]
-            for name, symbol in (symbols.ROLES | symbols.UNITS | {"arrow": symbols.ARROW}).items()
+            for name, symbol in (symbols.ROLES | symbols.UNITS | others).items()
         },
         "inks": symbols.INKS,
+        "shadesOfScale": SHADES,
         "urgentRings": symbols.URGENT_RINGS,
     }
 
@@ -282,13 +287,13 @@ def _colourings(case: Case, offered: dict[str, list[Quantity]]) -> Iterator[tupl
                 "name": quantity.title,
                 "title": colours.title,
                 "starts": {key[0]: i for i, key in reversed(list(enumerate(colours.keys)))},
-                "isInTable": family not in ("co2", *FAMILIES, *SCANS),
+                "isInTable": name in IN_TABLES,
                 "stride": len(colours.keys) if later else 0,
                 "palette": colours.palette,
                 "shades": colours.shades(),
                 "labels": colours.labels(),
-                "ticks": colours.ticks(),
-                "ends": colours.ends(),
+                "scales": [scale[1:] for scale in colours.legend()],
+                "isOfEdges": quantity.is_of_edges,
                 "isCarried": quantity.look.is_carried,
                 "ring": quantity.look.ring,
             }

@@ -6,16 +6,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from gasblend.case.findings import UsageError
+from gasblend.case.edit import with_wildcards
+from gasblend.case.findings import UsageError, did_you_mean
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.case.schema import fields
+from gasblend.case.schema import fields, network_tables
+from gasblend.figures import Picture, own_style
 from gasblend.report.horizon import HELD, Clock, clock_of, shown_unit, total_of, values_of
-from gasblend.report.picture import own_style
+from gasblend.report.quantities import Quantities
 from gasblend.report.symbols import INKS
+from gasblend.report.tiers import tiers_of
 from gasblend.report.wording import counted, outcome, shortened, spoken, title_of
 
 MOST_LINES, MOST_PANELS = 10, 16
@@ -34,23 +36,34 @@ class Panel(NamedTuple):
     is_at_end: bool = False
 
 
-def draw_panels(case: Case, result: Result, paths: Sequence[str] = ()) -> Figure:
+def draw_panels(
+    case: Case, result: Result, paths: Sequence[str] = (), stack: Sequence[Axes] = ()
+) -> Sequence[Axes]:
+    """On a new figure, unless a ``stack`` of axes is given."""
     panels = [p for p in (_chosen(result, paths) if paths else _usual(case, result)) if p.lines]
     if not 0 < len(panels) <= MOST_PANELS:
         raise UsageError(
             f"A picture holds 1 to {MOST_PANELS} panels, one for each field with numbers, "
             f"and these paths give {len(panels)}."
         )
-    clock, height = clock_of(result), 1.1 + 1.65 * len(panels)
+    if stack and len(stack) != len(panels):
+        raise UsageError(
+            f"This makes {counted(len(panels), 'panel')}, and ax holds {len(stack)}. Give axes for "
+            'each, or choose panels, as with columns="junction.*.pressure".'
+        )
+    clock, is_own = clock_of(result), not stack
     with own_style():
-        figure = Figure(figsize=(9.5, height), layout="constrained", facecolor="white")
-        stack = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
-        times = _time_axis(stack[-1], clock)
+        if is_own:
+            size = 9.5, 1.1 + 1.65 * len(panels)
+            figure = Picture(figsize=size, layout="constrained", facecolor="white")
+            stack = list(figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0])
+            heading = f"{shortened(title_of(case), 70)}\n{outcome(result)}. {clock}."
+            figure.suptitle(heading, x=0.01, ha="left", size=11)
         for axes, panel in zip(stack, panels, strict=True):
-            _draw(axes, panel, times)
-        heading = f"{shortened(title_of(case), 70)}\n{outcome(result)}. {clock}."
-        figure.suptitle(heading, x=0.01, ha="left", size=11)
-    return figure
+            _draw(axes, panel, _time_axis(axes, clock))
+            if is_own:
+                axes.label_outer()
+    return stack
 
 
 def _usual(case: Case, result: Result) -> Iterator[Panel]:
@@ -76,7 +89,26 @@ def _usual(case: Case, result: Result) -> Iterator[Panel]:
     lines = {name: values for name, values in hydrogen.lines.items() if name in served}
     if any(map(np.nanmax, lines.values())):
         yield hydrogen._replace(lines=lines)
-    yield panel("Absolute pressure", "junction", "pressure")
+    pressure, tier_of = panel("Absolute pressure", "junction", "pressure"), tiers_of(case, result)
+    for tier in (tiers := sorted({*tier_of.values()})):
+        lines = {n: values for n, values in pressure.lines.items() if tier_of.get(n, 0) == tier}
+        title = pressure.title + f", tier {tier + 1}" * (len(tiers) > 1)
+        yield pressure._replace(title=title, lines=lines)
+
+
+def check_paths(case: Case, patterns: Sequence[str]) -> None:
+    """Refuse what no result of the case could hold, before one is solved for."""
+    members, known = Quantities(case, None).members, []
+    for table in network_tables():
+        ends = [
+            end
+            for name in fields(table, "result")
+            for end in ([f"{name}.{m}" for m in members[name]] if name in members else [name])
+        ]
+        known += [f"{table}.{name}.{end}" for name in getattr(case, table) for end in ends]
+    for pattern in patterns:
+        if pattern not in known and not with_wildcards(pattern, known):
+            raise UsageError(f"The result has no series {pattern!r}.{did_you_mean(pattern, known)}")
 
 
 def _chosen(result: Result, paths: Sequence[str]) -> Iterator[Panel]:

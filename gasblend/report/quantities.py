@@ -1,7 +1,9 @@
 """The quantities that a map can be coloured by."""
 
-from collections.abc import Callable, Iterator, Mapping
-from functools import cache, cached_property
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache, cached_property, partial
+from statistics import fmean
 from typing import NamedTuple
 
 from gasblend.case.display import display_unit, path_keys
@@ -10,14 +12,19 @@ from gasblend.case.limits import LIMIT_TYPES, limits_of
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import Result, Row
-from gasblend.case.schema import fields, supplier_tables
+from gasblend.case.schema import edge_tables, fields, supplier_tables, trader_tables
 from gasblend.case.tables import live_tables
 from gasblend.gas.gases import gases_of
 from gasblend.gas.quality import QUALITIES, blend_at
-from gasblend.report.wording import shadow_unit, shortened
+from gasblend.report.columns import Key, ValuesById, column_in, column_names, keyed_values
+from gasblend.report.tiers import tiers_of
+from gasblend.report.wording import shadow_unit, shortened, spoken
 from gasblend.verification.origins import Origins, origins
 
-Values = Mapping[str, float | None]
+Values = Mapping[Key, float | None]
+Color = str | ValuesById
+OWN = "own"
+"""The name of the colours that the user gave as values."""
 
 
 class Look(NamedTuple):
@@ -45,8 +52,16 @@ _FIELDS = {
     "relative_density": ("junction", "relative_density", "Relative density", _QUALITY),
     "velocity": ("pipe", "velocity", "Velocity", _HYDRAULIC),
 }
-_ALIASES = {"h2": "hydrogen", "wobbe": "wobbe_index"} | {v[1]: k for k, v in _FIELDS.items()}
-PLAIN = (*_FIELDS, "co2")
+_ALIASES = {"h2": "hydrogen", "wobbe": "wobbe_index"} | {
+    column: name for name, (t, field, *_) in _FIELDS.items() for column in (field, f"{t}.{field}")
+}
+_SPREAD = {"junction.gas_price.": "gas_price.", "delivery.origin.": "origin."}
+"""The columns that ``Result.table`` makes of an object, and their colours."""
+_RATES = ("kg/s", "MJ/s", "W", "kg")
+"""In these units, the values of the traders at one junction add up."""
+IN_TABLES = tuple(_FIELDS)
+"""A tooltip shows these anyway."""
+PLAIN = (*IN_TABLES, "co2")
 FAMILIES = {
     "gas_price": "Price of a gas",
     "origin": "Share of a supplier",
@@ -56,8 +71,6 @@ FAMILIES = {
 
 
 SCANS = ("capacity", "outages")
-EVERY = "*"
-"""In place of a table: the junctions and every kind of edge."""
 
 
 class Mark(NamedTuple):
@@ -78,11 +91,17 @@ class Quantity(NamedTuple):
     title: str
     unit: str
     look: Look
-    table: str
+    tables: Sequence[str]
     values: Values
-    """By id, in that unit."""
-    marks: Mapping[tuple[str, str], Mark] | None = None
-    """Of a scan, by table and id, in place of the values."""
+    """In that unit."""
+    marks: Mapping[Key, Mark] | None = None
+    """Of a scan, in place of the values."""
+    tiers: Callable[[], Mapping[str, int]] = dict
+    """Of pressures: finds the tier of each junction."""
+
+    @property
+    def is_of_edges(self) -> bool:
+        return list(self.tables) != ["junction"]
 
 
 def ring_of(field: str) -> str:
@@ -93,14 +112,18 @@ def ring_of(field: str) -> str:
 
 def spelt(color: str) -> str:
     """Our own name for a colour, or UsageError. Whether the case has its id is told later."""
-    stem, dot, member = color.partition(".")
-    stem = stem.lower().replace("-", "_")
-    name = _ALIASES.get(stem, stem)
-    if name not in (FAMILIES if dot else (*PLAIN, *SCANS)):
-        known = [*PLAIN, "gas_price.GAS", "origin.SUPPLIER", "shadow_price.LIMIT"]
-        advice = did_you_mean(color, known)
-        raise UsageError(f"Cannot colour by {color!r}, only by {', '.join(known)}.{advice}")
-    return name + dot + member
+    for column, family in _SPREAD.items():
+        color = family + color.removeprefix(column) if color.startswith(column) else color
+    plain = color.lower().replace("-", "_")
+    if (name := _ALIASES.get(plain, plain)) in (*PLAIN, *SCANS, *column_names()):
+        return name
+    if (family := plain.partition(".")[0]) in FAMILIES and family != plain:
+        return family + color[len(family) :]
+    known = [*PLAIN, "gas_price.GAS", "origin.SUPPLIER", "shadow_price.LIMIT"]
+    raise UsageError(
+        f"Cannot colour by {color!r}, only by {', '.join(known)}, or by a column of numbers in "
+        f"the result, such as pipe.flow.{did_you_mean(color, [*known, *column_names()])}"
+    )
 
 
 class Quantities:
@@ -117,11 +140,13 @@ class Quantities:
             "shadow_price": list(_limit_tables()),
         }
 
-    def name_of(self, color: str) -> str:
+    def name_of(self, color: Color) -> str:
         """In full. A supplier needs its table only where another has the same id."""
+        if not isinstance(color, str):
+            return OWN
         family, dot, member = spelt(color).partition(".")
         known = self.members.get(family, [])
-        if not dot or member in known:
+        if family not in FAMILIES or member in known:
             return family + dot + member
         alike = [name for name in known if family == "origin" and name.split(".", 1)[1] == member]
         if len(alike) != 1:
@@ -139,37 +164,61 @@ class Quantities:
         priced = {path_keys(each.path)[-1] for each in self.result.binding if each.shadow_price}
         yield from (f"shadow_price.{name}" for name in _limit_tables() if name in priced)
 
-    def __getitem__(self, color: str) -> Quantity:
-        found = self._quantity(color)
+    def __getitem__(self, color: Color) -> Quantity:
+        found = self._quantity(color) if isinstance(color, str) else self._own(color)
         is_carried = found.look.is_carried and not self.has_linepack
         return found._replace(look=found.look._replace(is_carried=is_carried))
 
     def _quantity(self, color: str) -> Quantity:
-        family, _, member = self.name_of(color).partition(".")
+        family, _, member = (name := self.name_of(color)).partition(".")
         if family in SCANS:
             raise UsageError(f"Cannot colour by {family} without its scan.")
         if family == "co2":
-            return Quantity("CO₂ of burning", "g/MJ", _QUALITY, "junction", self._each(self._co2))
+            return Quantity("CO₂ of burning", "g/MJ", _QUALITY, ["junction"], self._each(self._co2))
         if family == "gas_price":
             prices = self._each(lambda row: row.get("gas_price", {}).get(member))
-            return Quantity(f"Price of {shortened(member, 24)}", "$/kg", _PRICE, "junction", prices)
+            title = f"Price of {shortened(member, 24)}"
+            return Quantity(title, "$/kg", _PRICE, ["junction"], prices)
         if family == "origin":
             title = f"Gas from {shortened(member.replace('.', ' ', 1), 32)}, by mass"
-            return Quantity(title, "%", _HYDROGEN, "junction", self._shares(member))
+            return Quantity(title, "%", _HYDROGEN, ["junction"], self._shares(member))
         if family == "shadow_price":
             return self._shadow_prices(member)
-        table, field, title, look = _FIELDS[family]
-        unit, factor = display_unit(fields(table, "result")[field])
+        if name in _FIELDS:
+            table, field, title, look = _FIELDS[name]
+            return self._column([table], field, title, look)
+        tables, field = column_in(self.result, name)
+        title = spoken(field if tables[1:] or tables == ["junction"] else f"{tables[0]} {field}")
+        look = _PRICE if field.endswith("price") else _HYDRAULIC
+        return self._column(tables, field, title.capitalize(), look)
+
+    def _column(self, tables: list[str], field: str, title: str, look: Look) -> Quantity:
+        spec = fields(tables[0], "result")[field]
+        unit, factor = display_unit(spec)
 
         def shown(row: Row) -> float | None:
             if (value := row.get(field)) is None:
                 return None
-            return factor * (abs(value) if field == "velocity" else value)
+            # An arrow tells the direction.
+            return factor * (abs(value) if tables[0] in edge_tables() else value)
 
-        return Quantity(title, unit, look, table, self._each(shown, table))
+        values = {k: v for table in tables for k, v in self._each(shown, table).items()}
+        if tables[0] in trader_tables():
+            found, join = defaultdict(list), sum if spec.unit in _RATES else fmean
+            for (table, name), value in values.items():
+                if value is not None:
+                    found["junction", getattr(self.case, table)[name].junction_id].append(value)
+            tables, values = ["junction"], {key: join(own) for key, own in found.items()}
+        tiers = partial(tiers_of, self.case, self.result) if field == "pressure" else dict
+        return Quantity(title, unit, look, tables, values, tiers=tiers)
+
+    def _own(self, given: ValuesById) -> Quantity:
+        values, name = keyed_values(self.case, given), getattr(given, "name", None)
+        title = "Given values" if name is None else shortened(str(name), 60)
+        return Quantity(title, "", _HYDRAULIC, list(dict.fromkeys(t for t, _ in values)), values)
 
     def _each(self, value: Callable[[Row], float | None], table: str = "junction") -> Values:
-        return {name: value(row) for name, row in self.result.state.get(table, {}).items()}
+        return {(table, name): value(row) for name, row in self.result.state.get(table, {}).items()}
 
     def _co2(self, row: Row) -> float | None:
         blend = blend_at(self.gases, row)
@@ -193,20 +242,20 @@ class Quantities:
         names = live_tables(self.case)["junction"].ids
         own = shares[:, [name == supplier for name in suppliers]].sum(axis=1)
         pairs = zip(names, own.tolist(), strict=True)
-        return {name: 100 * share for name, share in pairs if rows[name]["h2_fraction"] is not None}
+        return {("junction", n): 100 * x for n, x in pairs if rows[n]["h2_fraction"] is not None}
 
     def _shadow_prices(self, field: str) -> Quantity:
         table, result = _limit_tables()[field], self.result
         unit, factor = shadow_unit(result, fields(table)[field])
-        prices: dict[str, float | None] = {}
+        prices: dict[Key, float | None] = {}
         if any(limit.shadow_price is not None for limit in result.binding):
-            prices = dict.fromkeys(result.state.get(table, {}), 0.0)
+            prices = {(table, name): 0.0 for name in result.state.get(table, {})}
             for limit in result.binding:
                 if (keys := path_keys(limit.path))[::2] == (table, field):
                     price = limit.shadow_price
-                    prices[keys[1]] = None if price is None else price * factor
+                    prices[table, keys[1]] = None if price is None else price * factor
         look = _PRICE._replace(ring=ring_of(field))
-        return Quantity(f"Shadow price of {field}", unit, look, table, prices)
+        return Quantity(f"Shadow price of {field}", unit, look, [table], prices)
 
 
 @cache

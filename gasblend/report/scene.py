@@ -2,18 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from gasblend.case.display import path_keys
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.case.schema import edge_tables, trader_tables
-from gasblend.gas.gases import Gases, gases_of
-from gasblend.report.layout import lay_out
+from gasblend.case.schema import edge_tables, supplier_tables, trader_tables
+from gasblend.gas.gases import added_hydrogen, gases_of
+from gasblend.report.layout import Layout, lay_out
 from gasblend.report.quantities import ring_of
-from gasblend.report.symbols import RINGS, ROLES, STROKES, UNITS
+from gasblend.report.symbols import HYDROGEN, RINGS, ROLES, STROKES, UNITS
+
+_ROLE_OF = {"receipt": "supply", "delivery": "delivery"}
 
 
 class Node(NamedTuple):
@@ -24,6 +26,7 @@ class Node(NamedTuple):
     """Keys of RINGS, for the limits that it reaches or breaks."""
     traders: list[tuple[str, str]]
     """The tables and ids of the suppliers and consumers here."""
+    gives_hydrogen: bool
 
 
 class Edge(NamedTuple):
@@ -40,6 +43,8 @@ class Edge(NamedTuple):
     stroke: str
     """``live``, or a key of STROKES."""
     is_built: bool
+    route: Sequence[complex]
+    """The points between its ends, if it is not straight."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +56,7 @@ class Scene:
 
     @property
     def extent(self) -> complex:
-        points = [node.point for node in self.nodes] or [0j]
+        points = [0j, *(n.point for n in self.nodes), *(z for e in self.edges for z in e.route)]
         return complex(max(z.real for z in points), max(z.imag for z in points))
 
     def key(self, rings: Collection[str]) -> Iterator[tuple[str, str, str]]:
@@ -60,6 +65,8 @@ class Scene:
         ringed = {ring for node in self.nodes for ring in node.rings if ring in rings}
         used |= {name for edge in self.edges for name in (edge.table, edge.stroke)}
         used |= {"built" for edge in self.edges if edge.is_built}
+        if any(node.gives_hydrogen for node in self.nodes):
+            yield "source", "hydrogen", HYDROGEN.label
         yield from (("role", name, role.label) for name, role in ROLES.items() if name in used)
         yield from (("unit", name, unit.label) for name, unit in UNITS.items() if name in used)
         yield from (("stroke", name, label) for name, label in STROKES.items() if name in used)
@@ -68,47 +75,45 @@ class Scene:
 
 def scene_of(case: Case, result: Result | None, layout: str = "auto") -> Scene:
     """The case need not be valid: what refers to an unknown junction is left out."""
-    placed, gases = lay_out(case, layout), gases_of(case)
+    return next(scenes_of([(case, result)], layout))
+
+
+def scenes_of(steps: Sequence[tuple[Case, Result | None]], layout: str) -> Iterator[Scene]:
+    """With one layout, and one scale for the widths of all steps."""
+    first, largest = steps[0][0], _largest([result for _, result in steps])
+    placed, gases = lay_out(first, layout), gases_of(first)
+    sources = {
+        unit.junction_id
+        for case, _ in steps
+        for table in supplier_tables()
+        for _, unit in in_service(case, table)
+        if added_hydrogen(gases, unit)
+    }
     traders, roles = defaultdict(list), defaultdict(set)
     for table in trader_tables():
-        for name, unit in in_service(case, table):
+        for name, unit in in_service(first, table):
             traders[unit.junction_id].append((table, name))
-            roles[unit.junction_id].add(_role(table, unit, gases))
-    rings = _rings(case, result or Result(status="no_solution"))
-    nodes = [
-        Node(
-            name,
-            point,
-            next((role for role in ROLES if role in roles[name]), "junction"),
-            [ring for ring in RINGS if ring in rings.get(name, ())],
-            traders[name],
-        )
-        for name, point in zip(case.junction, placed.points.tolist(), strict=True)
-    ]
-    return Scene(nodes, list(_edges(case, result, _largest([result]))), placed.gap, placed.note)
-
-
-def scenes_of(steps: Sequence[tuple[Case, Result]], layout: str) -> Iterator[Scene]:
-    """With one layout, and one scale for the widths of all steps."""
-    first, largest = scene_of(*steps[0], layout), _largest([result for _, result in steps])
+            if table != "receipt" or added_hydrogen(gases, unit) < 1:
+                roles[unit.junction_id].add(_ROLE_OF.get(table, "exchange"))
     for case, result in steps:
-        rings = _rings(case, result)
+        rings = _rings(case, result or Result(status="no_solution"))
         nodes = [
-            node._replace(rings=[ring for ring in RINGS if ring in rings.get(node.name, ())])
-            for node in first.nodes
+            Node(
+                name,
+                point,
+                next((role for role in ROLES if role in roles[name]), "junction"),
+                [ring for ring in RINGS if ring in rings.get(name, ())],
+                traders[name],
+                name in sources,
+            )
+            for name, point in zip(case.junction, placed.points.tolist(), strict=True)
         ]
-        yield replace(first, nodes=nodes, edges=list(_edges(case, result, largest)))
+        yield Scene(nodes, list(_edges(case, result, largest, placed)), placed.gap, placed.note)
 
 
 def _largest(results: Sequence[Result | None]) -> float:
     tables = (each.state.get(table, {}) for each in results if each for table in edge_tables())
     return max((abs(row["flow"]) for rows in tables for row in rows.values()), default=0.0) or 1.0
-
-
-def _role(table: str, unit: Any, gases: Gases) -> str:
-    if table == "receipt":
-        return "hydrogen" if gases.supplied_by(unit)[0] >= 0.5 else "supply"
-    return "delivery" if table == "delivery" else "exchange"
 
 
 def shortfalls(result: Result) -> dict[str, float | None]:
@@ -134,21 +139,24 @@ def _rings(case: Case, result: Result) -> dict[str, list[str]]:
     return rings
 
 
-def _edges(case: Case, result: Result | None, largest: float) -> Iterator[Edge]:
+def _edges(case: Case, result: Result | None, largest: float, placed: Layout) -> Iterator[Edge]:
     number = {name: index for index, name in enumerate(case.junction)}
-    state = result.state if result else {}
+    state, routes = result.state if result else {}, placed.routes
     bundles, built = defaultdict(list), set(result.built if result else ())
     for table in edge_tables():
         for name, edge in getattr(case, table).items():
             start, end = number.get(edge.fr_junction), number.get(edge.to_junction)
             if start is not None and end is not None and start != end:
-                bundles[min(start, end), max(start, end)].append((table, name, edge, start, end))
+                course = frozenset(map(tuple, edge.geometry) if (table, name) in routes else ())
+                way = min(start, end), max(start, end), course
+                bundles[way].append((table, name, edge, start, end))
     for bundle in bundles.values():
         for place, (table, name, edge, start, end) in enumerate(bundle):
             lane = (place - (len(bundle) - 1) / 2) * (1 if start < end else -1)
             row = state.get(table, {}).get(name)
             operation = _operation(edge, row, largest)
-            yield Edge(table, name, start, end, lane, *operation, f"{table}.{name}" in built)
+            route = routes[table, name].tolist() if (table, name) in routes else ()
+            yield Edge(table, name, start, end, lane, *operation, f"{table}.{name}" in built, route)
 
 
 def _operation(edge: Any, row: dict[str, Any] | None, largest: float) -> tuple[int, float, str]:

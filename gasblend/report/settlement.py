@@ -65,7 +65,8 @@ def why_unsettled(result: Result) -> str | None:
         return "There is no solution, and so nothing to settle."
     if result.problem != "market":
         return "Only the market problem has prices, so there is nothing to settle."
-    junctions = result.state.get("junction", {}).values()
+    states = states_of(result.series, result.state) if result.series else [result.state]
+    junctions = (row for state in states for row in state.get("junction", {}).values())
     flowing = [row for row in junctions if row["h2_fraction"] is not None]
     if flowing and all(row.get("blend_price") is None for row in flowing):
         return "The result has no prices, so there is nothing to settle."

@@ -22,6 +22,8 @@ INKS = {
     "failed": "#000000",
     "served": "#8fa8c0",
     "blank": "#ffffff",
+    "hydrogen": "#0098b3",
+    "glow": "#a5f3fc",
 }
 
 
@@ -40,9 +42,10 @@ def _mirrored(*upper: complex) -> tuple[complex, ...]:
 
 
 ARROW = Symbol("Direction", _mirrored(-0.4, -0.8 + 0.8j, 0.9))
+HYDROGEN = Symbol("Hydrogen source", _regular(4, 2.3))
+"""It stands behind the symbol of the junction's role."""
 ROLES = {
     "supply": Symbol("Gas supply", _regular(4, 1.45, 0.5)),
-    "hydrogen": Symbol("Hydrogen supply", _regular(4, 1.45)),
     "exchange": Symbol("Transfer or store", _regular(6, 1.25)),
     "delivery": Symbol("Consumer", _regular(3, 1.35, -0.75)),
     "junction": Symbol("Junction", _regular(20, 0.75)),

@@ -9,6 +9,7 @@ from gasblend.case.display import display_unit, path_keys, show_quantity
 from gasblend.case.result import Limit, Result
 from gasblend.case.schema import Field, field_at, fields, network_tables
 from gasblend.gas.quality import CONTENT_FIELDS
+from gasblend.report.columns import Key
 from gasblend.report.horizon import Clock, Step, timing
 from gasblend.report.settlement import CONSUMER_COLUMNS, SUPPLIER_COLUMNS, Settlement
 from gasblend.report.wording import (
@@ -47,7 +48,6 @@ _HEADINGS = {
 _ELSEWHERE = {"junction": {*CONTENT_FIELDS, "gas_price"}, "delivery": set(DELIVERED)}
 """These stand in the tables of the gases, or serve only to verify a result."""
 _SHOWN = {"MJ/s": ("MW", 1.0), "kg/kg": ("%", 100.0)}
-Key = tuple[str, str]
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,25 @@
 """The results of a sweep as panels, with its breakpoints marked."""
 
+from __future__ import annotations
+
 import math
 import textwrap
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from gasblend.case.files import StrPath, atomic_path
+from gasblend.case.files import StrPath
 from gasblend.case.findings import CaseError, UsageError, error
 from gasblend.study.axes import is_factor
 from gasblend.study.columns import matching, meaning_of
 from gasblend.study.curves import Curve, Tabulated, curves_of, number, unit_of
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 Panel = str | Sequence[str]
 """A column, or several that share a panel. In a name, ``*`` stands for any text."""
-FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 USUAL_PANELS = (
     "objective",
     "delivery.*.energy",
@@ -44,31 +46,21 @@ _TITLES = {
     "origin": "Origin by mass",
 }
 _STYLE = {
-    "text.parse_math": False,  # Prices are in $, and ids may hold anything.
-    "text.usetex": False,
     "font.size": 9,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
-    "svg.hashsalt": "gasblend",
 }
-
-
-def check_figure_path(path: StrPath) -> None:
-    if Path(path).suffix.lower() not in FIGURE_SUFFIXES:
-        raise UsageError(f"Cannot draw {Path(path).name!r}. Use .png, .svg or .pdf.")
 
 
 def plot_sweep(
     sweep: Tabulated,
-    path: StrPath,
+    path: StrPath | None,
     columns: Sequence[Panel] | None = None,
     title: str | None = None,
-) -> None:
-    import matplotlib
-    from matplotlib.figure import Figure
+) -> Figure:
+    from gasblend.figures import Picture, own_style, save_picture
 
-    check_figure_path(path)
     panels = _panels(sweep, [columns] if isinstance(columns, str) else columns)
     along, curves = curves_of(sweep)
     notes = list(_notes(along[0], curves))
@@ -79,10 +71,9 @@ def plot_sweep(
     across = len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3
     down, width = math.ceil(len(panels) / across), max(3.7 * across, 6.5)
     notes = [line for note in notes for line in _wrapped(note, width)]
-    heights = [2.7 * down + 0.5, 0.16 * len(notes) + 0.05]
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(width, sum(heights)), layout="constrained")
+    heights = [3.0 * down + 0.14 * len(curves) + 0.4, 0.16 * len(notes) + 0.05]
+    with own_style(_STYLE):
+        figure = Picture(figsize=(width, sum(heights)), layout="constrained")
         parts = figure.add_gridspec(2, 1, height_ratios=heights)
         top, bottom = figure.add_subfigure(parts[0]), figure.add_subfigure(parts[1])
         for position, names in enumerate(panels, start=1):
@@ -93,8 +84,9 @@ def plot_sweep(
         if title:
             top.suptitle(_printable(title), x=0.01, ha="left", fontsize=12, fontweight="bold")
         bottom.text(0.012, 1, "\n".join(notes), va="top", fontsize=8.5, linespacing=1.3)
-        with atomic_path(path) as scratch:
-            figure.savefig(scratch, dpi=130)
+    if path is not None:
+        save_picture(figure, path, dpi=130)
+    return figure
 
 
 def check_panels(panels: Sequence[Panel], results: Sequence[str]) -> None:
@@ -178,7 +170,26 @@ def _draw(
     elif high - low < 1e-4 * max(abs(low), abs(high)):  # Do not magnify the solver's last digits.
         axes.set_ylim(low - 0.05 * abs(low), high + 0.05 * abs(high))
     if handles:
-        axes.legend(handles, labels, fontsize=7.5, framealpha=0.85, edgecolor="none")
+        _key_below(axes, handles, labels)
+
+
+def _key_below(axes: Any, handles: list[Any], labels: list[str]) -> None:
+    """Under the ticks, where it hides no line."""
+    from matplotlib.transforms import offset_copy
+
+    drop = 72 * axes.xaxis.get_tightbbox().height / axes.figure.dpi + 6
+    axes.legend(
+        handles,
+        [textwrap.fill(label, 48) for label in labels],
+        loc="upper left",
+        bbox_to_anchor=(0, 0),
+        bbox_transform=offset_copy(axes.transAxes, axes.figure.figure, y=-drop, units="points"),
+        ncols=max(1, 54 // (9 + max(map(len, labels)))),
+        fontsize=7.5,
+        frameon=False,
+        borderaxespad=0,
+        columnspacing=1.2,
+    )
 
 
 def _series(

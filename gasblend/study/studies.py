@@ -18,7 +18,7 @@ from gasblend.convert.loading import Origin, read_case
 from gasblend.study.axes import Grid, grid_of, read_axis
 from gasblend.study.columns import result_columns
 from gasblend.study.journal import Progress
-from gasblend.study.panels import Panel, check_figure_path, check_panels, plot_sweep
+from gasblend.study.panels import Panel, check_panels, plot_sweep
 from gasblend.study.plan import Plan
 from gasblend.study.sweeps import fullest, plan_for, run_sweep
 from gasblend.study.table import Sweep
@@ -48,8 +48,10 @@ class Study:
     ) -> Sweep:
         if folder is None:
             return run_sweep(self.plan, self.grid, workers, None, self.search_every, progress)
+        from gasblend.figures import check_picture_path
+
         table_path, figure = folder / f"{self.name}.csv", folder / f"{self.name}.{figure_format}"
-        check_figure_path(figure)
+        check_picture_path(figure)
         writable_now(figure)
         table = run_sweep(self.plan, self.grid, workers, table_path, self.search_every, progress)
         if table.has_solutions:

@@ -24,6 +24,7 @@ from gasblend.study.panels import plot_sweep
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 FORMAT = "gasblend-sweep"
 LAST_COLUMNS = ("max_residual", "binding", "breakpoints", "message")
@@ -58,9 +59,9 @@ class Sweep(Tabulated):
     def _extras(self) -> dict[str, Any]:
         return {"provenance": self.provenance, "breakpoints": list(map(asdict, self.breakpoints))}
 
-    def plot(self, path: StrPath, columns: Sequence[str] | None = None) -> None:
-        """Draw a panel for each of ``columns``, which may hold ``*``, as .png, .svg or .pdf."""
-        plot_sweep(self, path, columns)
+    def plot(self, path: StrPath | None = None, columns: Sequence[str] | None = None) -> Figure:
+        """Draw a panel for each of ``columns``, which may hold ``*``; save it if given a path."""
+        return plot_sweep(self, path, columns)
 
 
 def check_table_path(path: StrPath, other: str = "") -> None:

@@ -16,7 +16,7 @@ approx = pytest.approx
 
 def values(solved, color):
     colours = colouring(*solved, color)
-    return dict(zip(getattr(solved[0], colours.quantity.table), colours.values, strict=True))
+    return {name: value for (_, name), value in zip(colours.keys, colours.values, strict=True)}
 
 
 def rows(page, name):

@@ -103,8 +103,8 @@ def test_an_outlier_does_not_flatten_the_colours():
     colours = colouring(
         case, gasblend.Result(status="feasible", state={"junction": rows}), "hydrogen"
     )
-    assert (colours.low, colours.high) == pytest.approx((0, 9.6))
-    assert colours.ends() == "all values: 0 to 100"
+    assert (colours.scales[0].low, colours.scales[0].high) == pytest.approx((0, 9.6))
+    assert colours.scales[0].remark() == "all values: 0 to 100"
     assert [colours.shades()[i] for i in (0, 1, 48, 49)] == [0, None, 63, 63]
 
 

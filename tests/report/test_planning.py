@@ -94,7 +94,7 @@ def test_figures_of_many_sizes_get_a_logarithmic_scale():
     survey = capacity_survey(read_scan(capacities([("A", 0.01), ("B", 1.0), ("C", 100.0)])))
     colours = colouring_of(gasblend.load(branch()), survey.quantity)
     assert colours.shades()[1] == pytest.approx(31.5, abs=0.5)
-    assert {text: at for at, text in colours.ticks()}["10"] == pytest.approx(0.75)
+    assert {text: at for at, text in colours.scales[0].ticks()}["10"] == pytest.approx(0.75)
 
 
 def test_a_joint_scan_shows_each_share(folder):

@@ -8,11 +8,13 @@ import click
 
 from gasblend.api import all_findings
 from gasblend.case.findings import warning
+from gasblend.case.records import Case
 from gasblend.cli.inputs import CaseReader, case_options
 from gasblend.cli.output import print_findings
-from gasblend.cli.showing import exhibit, finish, refuse_unused, showing_options
+from gasblend.cli.showing import check_colour, exhibit, finish, refuse_unused, showing_options
 from gasblend.cli.solve_options import h2_target_option, proof_options, shed_option, solve_options
 from gasblend.cli.targets import check_target
+from gasblend.report.api import Exhibit, check_view
 
 
 @click.command("plot")
@@ -52,9 +54,10 @@ def command(
 
     RESULT is a JSON result or scan of the case. Without one, the case is solved first.
     """
+    from gasblend.figures import check_picture_path, save_picture
     from gasblend.report.colouring import colouring
-    from gasblend.report.horizon import at_step
-    from gasblend.report.picture import check_picture_path, draw, save_picture
+    from gasblend.report.horizon import at_step, check_step
+    from gasblend.report.panels import check_paths
     from gasblend.study.table import is_sweep_table, read_sweep
 
     check_picture_path(output)
@@ -70,12 +73,23 @@ def command(
         refuse_unused(["result_path", "color", "columns", "step", *options], "with --unsolved")
         loaded = reader.read(name)
         print_findings(all_findings(loaded), most=3)
-        save_picture(draw(loaded.case, None, "pressure", layout), output)
+        save_picture(Exhibit(loaded.case).draw(layout=layout), output)
         return finish(output)
+
+    def check(case: Case) -> None:
+        if not case.series:
+            refuse_unused(
+                ["columns"], "on a steady case, only on the table of a sweep or over time"
+            )
+        check_view(bool(case.series), color is not None or layout != "auto", step, columns)
+        check_colour(case, color)
+        if columns:
+            check_paths(case, columns)
+        if step:
+            check_step(step, len(next(iter(case.series.values()))))
+
     paths = [] if result_path is None else [result_path]
-    shown = exhibit(name, paths, reader, options, solve=True)[1]
-    if not shown.case.series:
-        refuse_unused(["columns"], "on a steady case, only on the table of a sweep or over time")
+    shown = exhibit(name, paths, reader, options, True, check)[1]
     result, asked = shown.result, color or "pressure"
     picture = shown.draw(color, layout, step, columns)
     mapped = at_step(shown.case, result, step or 1) if result and result.series else None

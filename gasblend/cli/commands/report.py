@@ -1,6 +1,7 @@
 """gasblend report"""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import click
 
 from gasblend.cli.inputs import CaseReader, case_options
 from gasblend.cli.progress import progress_bar
-from gasblend.cli.showing import exhibit, finish, refuse_unused, showing_options
+from gasblend.cli.showing import check_colour, exhibit, finish, refuse_unused, showing_options
 from gasblend.cli.solve_options import h2_target_option, proof_options, shed_option, solve_options
 from gasblend.cli.targets import check_target
 from gasblend.convert.loading import Loaded
@@ -47,7 +48,8 @@ def command(
     if paths:
         refuse_unused(["unsolved"], "when a result is given")
     kinds = ["capacity"] * capacity + ["outages"] * outages
-    loaded, shown = exhibit(name, paths, reader, options, solve=not unsolved)
+    check = partial(check_colour, color=color)
+    loaded, shown = exhibit(name, paths, reader, options, not unsolved, check)
     refuse_repeats([*kinds, *(scan.kind for scan in shown.scans)])
     scans = [*shown.scans, *(_scan(kind, loaded) for kind in kinds)]
     replace(shown, scans=scans).write(output, color, layout)

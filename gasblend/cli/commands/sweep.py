@@ -115,11 +115,12 @@ def command(
 
 
 def _check_outputs(name: str, output: Path | None, plot: Path | None, force: bool) -> None:
-    from gasblend.study.panels import check_figure_path
     from gasblend.study.table import check_table_path
 
     if plot is not None:
-        check_figure_path(plot)
+        from gasblend.figures import check_picture_path
+
+        check_picture_path(plot)
         check_target(plot, name)
     if output is not None:
         check_target(output, name)

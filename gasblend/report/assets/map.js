@@ -85,21 +85,25 @@ function choose(item, x, y) {
 }
 
 function locate(item) {
-  const [a, b] = [item.start ?? item, item.end ?? item];
+  const { x, y } = item.path ? along(item, 0.5) : item;
+  const east = view.east + (x - painter.width / 2) / view.scale, north = view.north - (y - painter.height / 2) / view.scale;
   const scale = Math.max(view.scale, nodes.length > 100 ? 30 / scene.gap : 0);
-  Object.assign(view, { east: (a.east + b.east) / 2, north: (a.north + b.north) / 2, scale });
+  Object.assign(view, { east, north, scale });
   canvas.scrollIntoView({ block: "center" });
   redraw();
   choose(item, painter.width / 2, painter.height / 2);
 }
 
 function showScale() {
-  const { title, palette, ticks, ends } = painter.colours;
-  const [heading, ramp, marks] = ["title", "ramp", "ticks"].map((name) => element("div", "", name));
-  heading.append(element("b", title), element("span", ends, "muted"));
-  ramp.style.background = `linear-gradient(to right, ${[palette[0], ...palette].join()})`;
-  for (const [part, label] of ticks) marks.appendChild(element("span", label)).style.left = `${100 * part}%`;
-  document.getElementById("scale").replaceChildren(heading, ramp, marks);
+  const { title, palette, scales } = painter.colours, count = scene.shadesOfScale;
+  const ramps = scales.map(([ticks, remark], tier) => {
+    const [box, ramp, marks] = ["tier", "ramp", "ticks"].map((name) => element("div", "", name));
+    ramp.style.background = `linear-gradient(to right, ${palette.slice(tier * count, (tier + 1) * count).join()})`;
+    for (const [part, label] of ticks) marks.appendChild(element("span", label)).style.left = `${100 * part}%`;
+    box.append(element("div", remark, "muted"), ramp, marks);
+    return box;
+  });
+  document.getElementById("scale").replaceChildren(element("b", title), ...ramps);
 }
 
 function keyEntry([kind, name, label]) {
@@ -108,6 +112,7 @@ function keyEntry([kind, name, label]) {
   const pen = sharpPen(sample, 20, 20), centre = { x: 10, y: 10 };
   if (kind === "fill") drawSymbol(pen, "junction", centre, 8, 0, inks[name], inks.text, 1);
   else if (kind === "ring") drawRing(pen, centre, 7.5, inks[name], 1.5);
+  else if (kind === "source") drawSymbol(pen, name, centre, 3.8, 0, inks.glow, inks[name], 1.4);
   else if (kind !== "stroke") drawSymbol(pen, name, centre, 6, 0, "#fff", inks.text, 1);
   else {
     pen.setLineDash(DASHES[name] ?? []);

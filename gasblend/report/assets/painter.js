@@ -2,14 +2,14 @@
 
 const scene = JSON.parse(document.getElementById("scene").textContent);
 const { inks, outlines } = scene;
-const nodes = scene.nodes.map(([name, east, north, role, rings, terminals], row) => (
-  { table: "junction", row, name, east, north, role, rings, terminals }
+const nodes = scene.nodes.map(([name, east, north, role, rings, terminals, givesHydrogen], row) => (
+  { table: "junction", row, name, east, north, role, rings, terminals, givesHydrogen }
 ));
-const edges = scene.edges.map(([table, row, start, end, lane, heading, weight, stroke, isBuilt]) => (
-  { table, row, start: nodes[start], end: nodes[end], lane, heading, weight, stroke, isBuilt }
+const edges = scene.edges.map(([table, row, start, end, lane, heading, weight, stroke, isBuilt, route]) => (
+  { table, row, start: nodes[start], end: nodes[end], lane, heading, weight, stroke, isBuilt, route }
 ));
 const DASHES = { live: [], idle: [], closed: [6, 4], out: [1.5, 3], candidate: [10, 3, 2, 3] };
-const ROLE_ORDER = ["junction", "delivery", "exchange", "hydrogen", "supply"];
+const ROLE_ORDER = ["junction", "delivery", "exchange", "supply"];
 const stacked = [...nodes].sort((a, b) => ROLE_ORDER.indexOf(a.role) - ROLE_ORDER.indexOf(b.role));
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
@@ -41,12 +41,24 @@ function drawRing(pen, { x, y }, radius, ink, width) {
   finish(pen, null, ink, width);
 }
 
-function along({ start, end, bow }, part) {
-  const swell = 4 * part * (1 - part);
-  return {
-    x: start.x + (end.x - start.x) * part + bow.x * swell,
-    y: start.y + (end.y - start.y) * part + bow.y * swell,
-  };
+// The place and the direction at a part of an edge's length.
+function along({ path, length }, part) {
+  const run = part * length, next = Math.max(path.findIndex((point) => point.run >= run), 1);
+  const [a, b] = [path[next - 1], path[next]], share = (run - a.run) / (b.run - a.run || 1);
+  return { x: a.x + (b.x - a.x) * share, y: a.y + (b.y - a.y) * share, angle: Math.atan2(b.y - a.y, b.x - a.x) };
+}
+
+// Through the corners, bowed aside by so many pixels. Each point knows its run from the start.
+function pathOf(corners, bow) {
+  const [a, b] = [corners[0], corners.at(-1)], angle = Math.atan2(b.y - a.y, b.x - a.x);
+  const between = (_, i) => ({ x: a.x + (b.x - a.x) * i / 16, y: a.y + (b.y - a.y) * i / 16 });
+  const points = bow && corners.length === 2 ? Array.from({ length: 17 }, between) : corners;
+  let last = null;
+  return points.map((point, i) => {
+    const part = i / (points.length - 1), swell = 4 * bow * part * (1 - part);
+    const x = point.x + swell * Math.sin(angle), y = point.y - swell * Math.cos(angle);
+    return (last = { x, y, run: last ? last.run + Math.hypot(x - last.x, y - last.y) : 0 });
+  });
 }
 
 class Painter {
@@ -64,33 +76,33 @@ class Painter {
   project(view) {
     [this.width, this.height] = [this.canvas.clientWidth, this.canvas.clientHeight];
     this.radius = clamp((nodes.length <= 100 ? 0.2 : 0.26) * scene.gap * view.scale, 1.3, 9);
-    for (const node of nodes) {
-      node.x = this.width / 2 + (node.east - view.east) * view.scale;
-      node.y = this.height / 2 - (node.north - view.north) * view.scale;
-    }
+    const place = ([east, north]) => ({
+      x: this.width / 2 + (east - view.east) * view.scale,
+      y: this.height / 2 - (north - view.north) * view.scale,
+    });
+    for (const node of nodes) Object.assign(node, place([node.east, node.north]));
     for (const edge of edges) {
-      const dx = edge.end.x - edge.start.x, dy = edge.end.y - edge.start.y;
-      const bow = 3.2 * this.radius * edge.lane;
-      edge.length = Math.hypot(dx, dy);
-      edge.angle = Math.atan2(dy, dx);
-      edge.bow = { x: bow * Math.sin(edge.angle), y: -bow * Math.cos(edge.angle) };
+      edge.path = pathOf([edge.start, ...edge.route.map(place), edge.end], 3.2 * this.radius * edge.lane);
+      edge.length = edge.path.at(-1).run;
     }
   }
 
-  isInSight(a, b = a) {
-    return Math.max(a.x, b.x) > -60 && Math.min(a.x, b.x) < this.width + 60
-      && Math.max(a.y, b.y) > -60 && Math.min(a.y, b.y) < this.height + 60;
+  isInSight(points) {
+    return points.some(({ x }) => x > -60) && points.some(({ x }) => x < this.width + 60)
+      && points.some(({ y }) => y > -60) && points.some(({ y }) => y < this.height + 60);
   }
 
   paint(chosen) {
     const pen = (this.pen = sharpPen(this.canvas, this.width, this.height));
-    const seenEdges = edges.filter((edge) => this.isInSight(edge.start, edge.end));
-    const seenNodes = stacked.filter((node) => this.isInSight(node));
+    this.space = new Space(this.width, this.height);
+    const seenEdges = edges.filter((edge) => this.isInSight(edge.path));
+    const seenNodes = stacked.filter((node) => this.isInSight([node]));
     if (chosen?.start) this.trace(chosen, "#ffe08a", 2 * this.radius + 4);
     else if (chosen) drawRing(pen, chosen, 1.5 * this.radius + 3, "#ffe08a", this.radius + 6);
     for (const edge of seenEdges) if (edge.isBuilt) this.trace(edge, inks.halo, this.lineWidth(edge) + 9);
     for (const edge of seenEdges) this.drawEdge(edge);
     for (const edge of seenEdges) this.drawEdgeSymbols(edge);
+    for (const node of seenNodes) this.drawHalos(node);
     for (const node of seenNodes) this.drawNode(node);
     if (this.radius >= 4.5 || nodes.length <= 100) this.drawLabels(seenNodes, seenEdges);
   }
@@ -117,17 +129,18 @@ class Painter {
     if (edge.table in starts || !("junction" in starts)) return this.ownInk(edge) ?? inks.faint;
     const first = this.lookUp(edge.start, "shades"), last = this.lookUp(edge.end, "shades");
     if (first === null || last === null) return inks.faint;
-    return palette[Math.round(first + (last - first) * (isCarried ? edge.heading < 0 : part))];
+    const tier = (shade) => Math.floor(shade / scene.shadesOfScale);
+    const share = isCarried ? edge.heading < 0 : tier(first) === tier(last) ? part : part > 0.5;
+    return palette[Math.round(first + (last - first) * share)];
   }
 
   lineWidth(edge) {
     return 0.6 + 0.12 * this.radius + (2.4 + 0.25 * this.radius) * (this.mark(edge).weight ?? edge.weight);
   }
 
-  trace({ start, end, bow }, ink, width) {
+  trace({ path }, ink, width) {
     this.pen.beginPath();
-    this.pen.moveTo(start.x, start.y);
-    this.pen.quadraticCurveTo((start.x + end.x) / 2 + 2 * bow.x, (start.y + end.y) / 2 + 2 * bow.y, end.x, end.y);
+    for (const { x, y } of path) this.pen.lineTo(x, y);
     finish(this.pen, null, ink, width);
   }
 
@@ -136,7 +149,7 @@ class Painter {
     let ink = stroke === "live" ? this.ink(edge, 0.5) : inks.faint;
     if (stroke === "live" && edge.length > 20 && this.ink(edge, 0) !== this.ink(edge, 1)) {
       ink = this.pen.createLinearGradient(edge.start.x, edge.start.y, edge.end.x, edge.end.y);
-      for (const part of [0, 0.25, 0.5, 0.75, 1]) ink.addColorStop(part, this.ink(edge, part));
+      for (const part of [0, 0.25, 0.5, 0.51, 0.75, 1]) ink.addColorStop(part, this.ink(edge, part));
     }
     this.pen.setLineDash(DASHES[stroke]);
     this.trace(edge, ink, this.lineWidth(edge));
@@ -147,13 +160,15 @@ class Painter {
     const isUnit = edge.table in outlines, radius = this.radius;
     const reach = 0.4 * radius + this.lineWidth(edge) + 1.5;
     if (edge.heading && edge.length > (isUnit ? 4 * radius + 8 * reach : 2 * radius + 3 * reach)) {
-      const part = isUnit ? 0.74 : 0.5;
-      drawSymbol(this.pen, "arrow", along(edge, part), reach * edge.heading, edge.angle, this.ink(edge, part));
+      const part = isUnit ? 0.74 : 0.5, at = along(edge, part);
+      drawSymbol(this.pen, "arrow", at, reach * edge.heading, at.angle, this.ink(edge, part));
+      this.space.take(at, reach);
     }
     if (isUnit) {
       const size = Math.max(Math.min(0.9 * radius, 0.22 * edge.length), 2);
-      const fill = edge.stroke === "closed" ? inks.text : "#fff";
-      drawSymbol(this.pen, edge.table, along(edge, 0.5), size, edge.angle, fill, inks.text, 0.3 + 0.1 * radius);
+      const fill = edge.stroke === "closed" ? inks.text : "#fff", at = along(edge, 0.5);
+      drawSymbol(this.pen, edge.table, at, size, at.angle, fill, inks.text, 0.3 + 0.1 * radius);
+      this.space.take(at, 1.3 * size);
     }
   }
 
@@ -166,43 +181,43 @@ class Painter {
     return [...scene.urgentRings, this.colours?.ring, "candidate"];
   }
 
-  drawNode(node) {
-    const fill = this.ownInk(node);
-    // Tiny blank junctions would hide the colours of the edges between them.
-    if (!fill && this.radius < 3 && Object.keys(this.colours?.starts ?? {}).length > 1) return;
-    const isSupply = node.role === "supply" || node.role === "hydrogen";
-    const size = Math.max(this.radius, isSupply ? 2.6 : 0);
+  // The mark of a hydrogen source, and the ring of a limit.
+  drawHalos(node) {
+    const size = Math.max(this.radius, 2.6), width = 0.6 + 0.12 * size;
     const ring = this.shownRings().find((name) => node.rings.includes(name));
+    node.reach = size * ((node.givesHydrogen ? 2.3 : 1.45) + (ring ? 0.35 : 0));
+    if (node.givesHydrogen) drawSymbol(this.pen, "hydrogen", node, size, 0, inks.glow, inks.hydrogen, Math.max(width, 1.4));
+    if (ring) drawRing(this.pen, node, node.reach, inks[ring], width);
+    this.space.take(node, node.reach);
+  }
+
+  drawNode(node) {
+    const fill = this.ownInk(node), isSupply = node.role === "supply";
+    // Tiny blank junctions would hide the colours of the edges between them.
+    if (!fill && !isSupply && this.radius < 3 && this.colours?.isOfEdges) return;
+    const size = Math.max(this.radius, isSupply ? 2.6 : 0);
     const isOutlined = isSupply || !fill || size >= 3;
-    if (ring) drawRing(this.pen, node, 1.8 * Math.max(size, 2.6), inks[ring], 0.6 + 0.12 * size);
     drawSymbol(this.pen, node.role, node, size, 0, fill ?? "#fff", isOutlined && inks.text, 0.3 + 0.08 * size);
   }
 
   drawLabels(seenNodes, seenEdges) {
-    const pen = this.pen, space = new Space(this.width, this.height), reach = 1.7 * this.radius + 2;
-    for (const edge of seenEdges) {
-      const steps = Math.min(Math.ceil(edge.length / 4), 1000);
-      for (let step = 1; step < steps; step++) space.take(along(edge, step / steps), 0, 0, 1);
-      if (edge.table in outlines) space.take(along(edge, 0.5), this.radius, this.radius, 6);
-    }
-    for (const node of seenNodes) space.take(node, 1.3 * this.radius, 1.3 * this.radius, 6);
-    Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineWidth: 3, strokeStyle: "#fff" });
-    pen.fillStyle = inks.text;
+    const { pen, space } = this;
+    for (const edge of seenEdges) space.takeLine(edge.path, this.lineWidth(edge) / 2 + (edge.isBuilt ? 4.5 : 0));
+    Object.assign(pen, { textAlign: "center", textBaseline: "middle", fillStyle: inks.text });
+    const setFont = (row) => (pen.font = `${row ? 400 : 600} 11px system-ui, sans-serif`);
     for (const node of [...seenNodes].reverse()) {
       if (node.x < 0 || node.x > this.width || node.y < 0 || node.y > this.height) continue;
       const lines = [node.name, this.lookUp(node, "labels"), ...this.mark(node).lines].filter(Boolean);
-      pen.font = "600 11px system-ui, sans-serif";
-      const claim = () => {
-        const half = Math.max(...lines.map((line) => pen.measureText(line).width)) / 2;
-        return space.claim(node, reach, half, 6.5 * lines.length);
-      };
-      const centre = claim() ?? (lines.splice(2).length ? claim() : null);
-      if (!centre) continue;
+      const widths = lines.map((line, row) => setFont(row) && pen.measureText(line).width);
+      let centre = null;
+      while (lines.length && !(centre = space.claim(node, Math.max(...widths) / 2, 6.5 * lines.length))) {
+        lines.pop();
+        widths.pop();
+      }
+      if (centre?.leader) this.trace({ path: centre.leader }, inks.muted, 0.6);
       lines.forEach((line, row) => {
-        const y = centre.y + 13 * (row - (lines.length - 1) / 2);
-        if (row) pen.font = "11px system-ui, sans-serif";
-        pen.strokeText(line, centre.x, y);
-        pen.fillText(line, centre.x, y);
+        setFont(row);
+        pen.fillText(line, centre.x, centre.y + 13 * (row - (lines.length - 1) / 2));
       });
     }
   }
@@ -217,53 +232,13 @@ class Painter {
     if (found) return found;
     nearest = 7;
     for (const edge of edges) {
-      const run = (x - edge.start.x) * Math.cos(edge.angle) + (y - edge.start.y) * Math.sin(edge.angle);
-      const foot = along(edge, clamp(run / edge.length, 0, 1));
-      const distance = Math.hypot(foot.x - x, foot.y - y);
-      if (distance < nearest) [found, nearest] = [edge, distance];
-    }
-    return found;
-  }
-}
-
-// A raster of what a label would hide.
-class Space {
-  static CELL = 4;
-  static SIDES = [[0, -1], [0, 1], [1, 0], [-1, 0], [0.7, -0.7], [-0.7, -0.7], [0.7, 0.7], [-0.7, 0.7]];
-
-  constructor(width, height) {
-    [this.columns, this.rows] = [Math.ceil(width / Space.CELL), Math.ceil(height / Space.CELL)];
-    this.costs = new Uint8Array(this.columns * this.rows);
-  }
-
-  // The cells under a box; -1 for those off the canvas.
-  cells({ x, y }, halfWidth, halfHeight) {
-    const cell = (length) => Math.floor(length / Space.CELL), found = [];
-    for (let row = cell(y - halfHeight); row <= cell(y + halfHeight); row++) {
-      for (let column = cell(x - halfWidth); column <= cell(x + halfWidth); column++) {
-        const isInside = row >= 0 && row < this.rows && column >= 0 && column < this.columns;
-        found.push(isInside ? row * this.columns + column : -1);
+      for (let i = 1; i < edge.path.length; i++) {
+        const a = edge.path[i - 1], b = edge.path[i], dx = b.x - a.x, dy = b.y - a.y;
+        const share = clamp(((x - a.x) * dx + (y - a.y) * dy) / (dx * dx + dy * dy || 1), 0, 1);
+        const distance = Math.hypot(a.x + share * dx - x, a.y + share * dy - y);
+        if (distance < nearest) [found, nearest] = [edge, distance];
       }
     }
     return found;
-  }
-
-  take(centre, halfWidth, halfHeight, cost) {
-    for (const cell of this.cells(centre, halfWidth, halfHeight)) if (cell >= 0) this.costs[cell] = cost;
-  }
-
-  claim(anchor, reach, halfWidth, halfHeight) {
-    let best = null, lowest = 0.25;
-    for (const [dx, dy] of Space.SIDES) {
-      const centre = {
-        x: anchor.x + dx * reach + Math.sign(dx) * halfWidth,
-        y: anchor.y + dy * reach + Math.sign(dy) * halfHeight,
-      };
-      const cells = this.cells(centre, halfWidth, halfHeight);
-      const cost = cells.reduce((sum, cell) => sum + (this.costs[cell] ?? 2), 0) / cells.length;
-      if (cost < lowest) [best, lowest] = [centre, cost];
-    }
-    if (best) this.take(best, halfWidth, halfHeight, 6);
-    return best;
   }
 }
