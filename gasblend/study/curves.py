@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from gasblend.case.display import display_unit, path_keys
 from gasblend.case.findings import CaseError, error
 from gasblend.case.members import leaf_at
+from gasblend.case.records import Case
 from gasblend.convert.scalars import to_boolean
 from gasblend.study.breakpoints import Breakpoint
 from gasblend.study.choices import is_choice, spelt
@@ -34,6 +35,8 @@ class Tabulated:
     rows: list[list[Any]] = field(repr=False)
     breakpoints: tuple[Breakpoint, ...] = ()
     provenance: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    case: Case | None = field(default=None, repr=False, compare=False)
+    """What was swept. A table that was read from a file has none."""
 
     @property
     def varied(self) -> tuple[str, ...]:

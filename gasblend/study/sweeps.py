@@ -138,7 +138,7 @@ def run_sweep(
     work_through(schedule, workers, keeper, tell)
     provenance = identity(plan.case) | options
     provenance |= {"gasblend": __version__, "resumed": bool(keeper and keeper.was_used)}
-    table = replace(schedule.table(), provenance=provenance)
+    table = replace(schedule.table(), provenance=provenance, case=plan.case)
     if keeper is not None:
         keeper.finish(table)
     return table
