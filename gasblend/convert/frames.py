@@ -22,6 +22,7 @@ from gasblend.convert.objects import (
     native,
     not_finite,
     stated_fields,
+    stated_value,
 )
 from gasblend.convert.tables.headers import column_names, plain_name, split_unit
 from gasblend.convert.tables.reading import read_pages, sheets_meant
@@ -180,6 +181,8 @@ def _of_field(values: list[Any], field: Field | None) -> list[Any]:
     """Unlike a typed cell, a string is exact: an id keeps its spaces."""
     if field and field.type == "number":
         return [_limit(v, field) if type(v) is float and math.isinf(v) else v for v in values]
+    if field and field.type == "object":
+        return [stated_value(v, field, (), []) if isinstance(v, dict) else v for v in values]
     if field and field.name == "name":
         return [to_cell(v) if isinstance(v, str) else v for v in values]
     if field is None or "references" in field.definition:

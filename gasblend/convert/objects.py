@@ -23,10 +23,9 @@ def is_pandas(value: Any, kind: str) -> bool:
 
 
 def is_timed(value: Any) -> bool:
-    """Whether it is a Series or a DataFrame whose index holds dates, periods or durations."""
-    if not (is_pandas(value, "Series") or is_pandas(value, "DataFrame")):
-        return False
-    return value.index.inferred_type.startswith(("date", "timedelta", "period"))
+    """Whether values over time are a Series whose index holds their times, perhaps as text."""
+    kinds = "date", "timedelta", "period", "string"
+    return is_pandas(value, "Series") and value.index.inferred_type.startswith(kinds)
 
 
 def joined(series: Mapping[str, Any]) -> Any:
@@ -55,8 +54,8 @@ def unit_of(series: Any) -> str:
     if not (units := converted_units(series)) or series.name in units:
         return units.get(series.name, "")
     message = (
-        f"This Series was made from a frame in {series.attrs['unit_system']} units, which has no "
-        f'unit for {show(series.name)}. State one, as in .rename("diameter [mm]").'
+        f"This Series was made from a frame in {series.attrs['unit_system']} units, but its name "
+        'does not tell its unit. State it, as in .rename("diameter [mm]").'
     )
     raise CaseError(error("unknown-unit", (), message))
 
@@ -65,7 +64,8 @@ def native(value: Any, depth: int = 0) -> Any:
     """A copy in Python's own types, with None for NA and NaT. The schema refuses what is left."""
     if type(value) in _SCALARS or depth > MAX_DEPTH:
         return value
-    if isinstance(value, Mapping | Record):
+    is_named = is_pandas(value, "Series") and value.index.inferred_type == "string"
+    if is_named or isinstance(value, Mapping | Record):
         items = (vars(value) if isinstance(value, Record) else value).items()
         return {_scalar(key): native(item, depth + 1) for key, item in items}
     if isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) == 1:
@@ -142,7 +142,7 @@ def stated_value(value: Any, field: Field | None, keys: Keys, findings: list[Fin
 
 def stated_fields(row: Any, section: str | None, keys: Keys, findings: list[Finding]) -> Any:
     """A row or a section of settings without its gaps."""
-    row = native(dict(row) if is_pandas(row, "Series") else row)
+    row = native(row)
     if not isinstance(row, dict):
         return row
     known, stated = fields(section), {}

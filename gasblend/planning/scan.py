@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from gasblend._version import __version__
+from gasblend.case.cards import Summarised
 from gasblend.case.files import StrPath
 from gasblend.case.findings import CaseError, Finding
 from gasblend.case.records import Case
@@ -29,14 +30,16 @@ Row = dict[str, Any]
 """JSON data by column. A column that is left out is blank."""
 
 
-@dataclass(frozen=True)
-class Scan:
+@dataclass(frozen=True, repr=False)
+class Scan(Summarised):
     """The answers of a scan. ``table`` has the worst scenario's row for each component."""
 
     kind: ClassVar[str]
     """Names the sheet and the JSON format."""
     fields: ClassVar[Mapping[str, type]]
     """Each column's type. The first names the row; ``status`` and ``message`` are among them."""
+    units: ClassVar[Mapping[str, str]]
+    """Of the columns of numbers."""
 
     case: Case = field(repr=False)
     all_rows: list[Row] = field(repr=False)
@@ -68,6 +71,7 @@ class Scan:
 
     @property
     def table(self) -> pd.DataFrame:
+        """The ``rows``, in the format's units, which ``attrs["units"]`` names."""
         return self._frame(self.rows)
 
     @property
@@ -108,8 +112,11 @@ class Scan:
     def _frame(self, rows: list[Row]) -> pd.DataFrame:
         import pandas as pd
 
+        from gasblend.views.frames import with_units
+
         frame = pd.DataFrame(self._cells(rows), columns=list(self.columns))
-        return frame.astype({name: float for name, kind in self.fields.items() if kind is float})
+        frame = frame.astype({name: float for name, kind in self.fields.items() if kind is float})
+        return with_units(frame, self.units, self.case)
 
 
 @dataclass(frozen=True)

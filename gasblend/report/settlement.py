@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gasblend.case.cards import Card, Summarised
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import Result
@@ -20,6 +21,8 @@ from gasblend.gas.quality import blend_at
 from gasblend.verification.accounts import market_parts
 from gasblend.verification.check import flow_scale
 from gasblend.verification.readings import TOLERANCE
+from gasblend.views.frames import with_units
+from gasblend.views.summaries import settlement_card
 
 CONSUMER_COLUMNS = {
     "junction": None,
@@ -48,15 +51,23 @@ SUPPLIER_COLUMNS = {
 Row = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Settlement:
-    """The two tables are indexed by table and id. Money is in $/s, and CO2 in kg/s."""
+@dataclass(frozen=True, repr=False)
+class Settlement(Summarised):
+    """What ``settle`` found. The two tables are indexed by table and id, and carry their units.
+
+    In ``totals``, money is in the case's currency per second, and CO2 in kg/s.
+    """
 
     consumers: pd.DataFrame
     suppliers: pd.DataFrame
     totals: dict[str, float]
     duration: float | None = None
     """Over time, the horizon in seconds. The rates are then means, and prices are by mass."""
+    case: Case | None = None
+
+    def _card(self, is_brief: bool = False) -> Card:
+        parties = len(self.consumers), len(self.suppliers)
+        return settlement_card(self.case, self.totals, *parties, self.duration is not None)
 
 
 def why_unsettled(result: Result) -> str | None:
@@ -95,7 +106,11 @@ def settlement_of(case: Case, result: Result) -> Settlement:
         "fuel_cost": fmean(_fuel_cost(*each) for each in steps),
     }
     duration = len(steps) * case.time.step if result.series else None
-    return Settlement(consumers, suppliers, {k: float(v) for k, v in totals.items()}, duration)
+    tables = (
+        with_units(consumers, CONSUMER_COLUMNS, case),
+        with_units(suppliers, SUPPLIER_COLUMNS, case),
+    )
+    return Settlement(*tables, {k: float(v) for k, v in totals.items()}, duration, case)
 
 
 def _means(steps: list[dict[tuple[str, str], Row]], columns: dict[str, str | None]) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gasblend.case.cards import Card, Summarised
 from gasblend.case.files import StrPath, detect_encoding, read_bytes, writable_now, write_text
 from gasblend.case.findings import CaseError, Finding, UsageError, error
 from gasblend.case.jsontext import format_json, read_json
@@ -21,6 +22,7 @@ from gasblend.convert.tables.sheet import HEADER_ROWS
 from gasblend.study.choices import is_choice
 from gasblend.study.curves import Tabulated
 from gasblend.study.panels import plot_sweep
+from gasblend.study.summary import column_units, sweep_card
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,22 +33,30 @@ LAST_COLUMNS = ("max_residual", "binding", "breakpoints", "message")
 _HEADER = re.compile(r'[,;\t|][ "]*status[ "]*[,;\t|][ "]*objective\b', re.I)
 
 
-@dataclass(frozen=True)
-class Sweep(Tabulated):
-    """A row for each point. ``table`` is the same as a pandas DataFrame."""
+@dataclass(frozen=True, repr=False)
+class Sweep(Summarised, Tabulated):
+    """What ``sweep`` found: a row for each point, and the ``breakpoints`` between them."""
 
     @property
     def has_solutions(self) -> bool:
+        """Whether any point has one."""
         return any(objective is not None for objective in self.column("objective"))
 
     @property
     def table(self) -> pd.DataFrame:
+        """The rows, in the format's units, which ``attrs["units"]`` names."""
         import pandas as pd
+
+        from gasblend.views.frames import with_units
 
         frame = pd.DataFrame(self.rows, columns=list(self.columns))
         texts = ("status", "cut_off", "state", "state (result)", *LAST_COLUMNS[1:])
         numbers = (c for c in self.columns if c.rpartition(".")[2] not in texts)
-        return frame.astype({c: float for c in numbers if not is_choice(c)})
+        frame = frame.astype({c: float for c in numbers if not is_choice(c)})
+        return with_units(frame, column_units(self), self.case)
+
+    def _card(self, is_brief: bool = False) -> Card:
+        return sweep_card(self)
 
     def save(self, path: StrPath) -> list[Finding]:
         """Write .csv, .xlsx or .json; return what did not fit."""

@@ -111,6 +111,26 @@ def _with_details(card: Card, result: Result) -> Card:
     return replace(card, facts=facts)
 
 
+def settlement_card(
+    case: Case | None, totals: Mapping[str, float], consumers: int, suppliers: int, is_mean: bool
+) -> Card:
+    display = display_of(case)
+    money, carbon = display.loose("$/s"), display.loose("kg/s", "co2")
+    facts = {
+        name.replace("_", " ").capitalize(): money.text(value)
+        for name, value in totals.items()
+        if name != "co2_avoided"
+    }
+    facts["CO₂ avoided"] = carbon.text(totals["co2_avoided"])
+    headline = (
+        f"payments of {facts['Payments']} by {counted(consumers, 'consumer')}, "
+        f"earnings of {facts['Earnings']} for {counted(suppliers, 'supplier')}"
+    )
+    return Card(
+        "Settlement", case.name if case else None, headline + ", on average" * is_mean, facts
+    )
+
+
 def span(unit: Unit, values: Iterable[float | None]) -> str:
     """As in ``30 to 45.2 barg``; nothing without values."""
     if not (known := [value for value in values if value is not None]):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from gasblend.api import CaseLike, load, warn
+from gasblend.case.cards import Card
 from gasblend.case.display import path_keys
 from gasblend.case.files import StrPath
 from gasblend.case.findings import (
@@ -33,6 +34,7 @@ from gasblend.planning.capacity.probe import DEMAND, Figure, with_probes
 from gasblend.planning.scan import Question, Row, Scan, run_scan
 from gasblend.study.workers import open_workers
 from gasblend.verification.origins import add_origins
+from gasblend.views.scans import capacity_card
 
 if TYPE_CHECKING:
     from gasblend.study.journal import Progress
@@ -114,6 +116,7 @@ class Capacity(Scan):
         "bound": float,
         "message": str,
     }
+    units: ClassVar[Mapping[str, str]] = {"injection": "kg/s", "energy": "MJ/s", "bound": "kg/s"}
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -121,6 +124,9 @@ class Capacity(Scan):
 
     def severity(self, row: Row) -> Any:
         return row["status"] in UNSOLVED, -row["injection"]
+
+    def _card(self, is_brief: bool = False) -> Card:
+        return capacity_card(self.case, self.rows)
 
     def result(self, junction: str | None = None, scenario: str | None = None) -> Result:
         """The verified state behind a row, found anew. Its ``case`` has the injecting receipt.

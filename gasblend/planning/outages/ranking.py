@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from gasblend.api import CaseLike, load, warn
+from gasblend.case.cards import Card
 from gasblend.case.directions import flow_range
 from gasblend.case.edit import with_wildcards
 from gasblend.case.files import StrPath
@@ -27,6 +28,7 @@ from gasblend.planning.scan import Question, Row, Scan, run_scan
 from gasblend.policy import POLICY
 from gasblend.study.journal import Progress
 from gasblend.study.workers import open_workers
+from gasblend.views.scans import outages_card
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,6 +50,7 @@ class Outages(Scan):
         "is_proved": bool,
         "message": str,
     }
+    units: ClassVar[dict[str, str]] = {name: "MJ/s" for name in fields if name.endswith("_energy")}
 
     def severity(self, row: Row) -> float:
         """Nothing is worse than a network that cannot be run at all."""
@@ -66,6 +69,9 @@ class Outages(Scan):
     def intact(self) -> pd.DataFrame:
         """What the network lacks with nothing out, in each scenario."""
         return self._frame(self.intact_rows).drop(columns=["component", "added_energy"])
+
+    def _card(self, is_brief: bool = False) -> Card:
+        return outages_card(self.case, self.rows)
 
     def extras(self) -> dict[str, Any]:
         return super().extras() | {"intact": self.intact_rows}

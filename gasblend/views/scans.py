@@ -1,0 +1,62 @@
+"""The first rows of a scan of capacities or outages, in the case's units."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from gasblend.case.cards import MOST_ROWS, Card, counted
+from gasblend.case.records import Case
+from gasblend.gas.gases import gases_of
+from gasblend.units.display import Unit, display_of
+from gasblend.views.summaries import span, tally
+
+Row = Mapping[str, Any]
+
+
+def capacity_card(case: Case, rows: Sequence[Row]) -> Card:
+    """The largest come first."""
+    display = display_of(case)
+    power, flow = display.loose("MJ/s"), display.loose("kg/s").of(gases_of(case).with_hydrogen(1.0))
+    first = sorted(rows, key=lambda row: -(row.get("injection") or 0.0))[:MOST_ROWS]
+    cells = [
+        (
+            row["junction"],
+            _text(flow, row.get("injection")),
+            _text(power, row.get("energy")),
+            row.get("limited_by") or "",
+        )
+        for row in first
+    ]
+    amounts = span(power, (row.get("energy") for row in rows)) or "no figure"
+    headline = f"{amounts} of hydrogen at {counted(len(rows), 'site')}"
+    columns = "Junction", "Hydrogen", "Energy", "Limited by"
+    return Card("Capacity", case.name, headline, _facts(case, rows), columns, cells, len(rows))
+
+
+def outages_card(case: Case, rows: Sequence[Row]) -> Card:
+    """The rows are ranked, with the worst first."""
+    power = display_of(case).loose("MJ/s")
+    cells = [
+        (
+            row["component"],
+            _text(power, row.get("unserved_energy")),
+            row["status"].replace("_", " "),
+        )
+        for row in rows[:MOST_ROWS]
+    ]
+    headline = counted(len(rows), "outage")
+    if rows and rows[0].get("unserved_energy") == 0:
+        headline += ", none leaves demand unserved"
+    elif rows:
+        name, energy, status = cells[0]
+        headline += f", the worst is {name}: " + (f"{energy} unserved" if energy else status)
+    columns = "Component", "Unserved", "Status"
+    return Card("Outages", case.name, headline, _facts(case, rows), columns, cells, len(rows))
+
+
+def _facts(case: Case, rows: Sequence[Row]) -> dict[str, str]:
+    scenarios = f"each row is the worst of {len(case.scenario):,}" if case.scenario else ""
+    return {"Status": tally(row["status"] for row in rows), "Scenarios": scenarios}
+
+
+def _text(unit: Unit, value: float | None) -> str:
+    return "" if value is None else unit.text(value, 4)
