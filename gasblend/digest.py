@@ -2,15 +2,15 @@
 
 import hashlib
 import json
-import math
 import struct
 from collections.abc import Mapping
-from operator import attrgetter
+from contextlib import suppress
 from typing import Any
 
 from gasblend.case.frozen import Record, remembered, scenario_of
 from gasblend.case.records import Case
 from gasblend.case.schema import fields, table_names
+from gasblend.case.tables import whole_table
 from gasblend.gas.gases import sound_speed
 
 
@@ -50,23 +50,35 @@ def _series_digest(series: Mapping[str, list[float]]) -> str:
 @remembered
 def _table_digest(rows: Mapping[str, Record], table: str) -> str:
     """By column, and with numbers in binary: printing them would take most of the time."""
-    ids = sorted(rows)
-    records = list(map(rows.__getitem__, ids))
-    digest = hashlib.sha256(_as_json(ids))
-    for name in sorted(set().union(*map(vars, records))):
-        column, kind = list(map(attrgetter(name), records)), fields(table)[name].type
-        default = getattr(type(records[0]), name, None)
+    import numpy as np
+
+    whole = whole_table(rows, table)
+    order = sorted(range(len(rows)), key=whole.ids.__getitem__)
+    places = np.fromiter(order, np.intp, len(order))
+    digest = hashlib.sha256(_texts_as_json([whole.ids[at] for at in order]))
+    for name in sorted(whole.stated - {"geometry"}):
+        column, kind = whole.column(name), fields(table)[name].type
+        default = getattr(type(whole.rows[0]), name, None)
         if all(value == default for value in column):
             continue
         digest.update(_as_json(name))
+        if kind == "number":
+            numbers = whole.numbers(name)[places] + 0.0
+            digest.update(np.where(np.isnan(numbers), np.inf, numbers).astype("<f8").tobytes())
+            continue
+        column = [column[at] for at in order]
         if (table, name) == ("scenario", "set"):  # The order of its changes may matter.
             column = [list(map(list, changes.items())) for changes in column]
-        if kind == "number":
-            numbers = [math.inf if value is None else value or 0.0 for value in column]
-            digest.update(struct.pack(f"<{len(numbers)}d", *numbers))
-        else:
-            digest.update(_as_json(_canonical(column) if kind == "object" else column))
+        digest.update(_texts_as_json(_canonical(column) if kind == "object" else column))
     return digest.hexdigest()
+
+
+def _texts_as_json(column: list[Any]) -> bytes:
+    """The same bytes as ``_as_json``. One long text is encoded faster than many short ones."""
+    with suppress(TypeError):
+        if (joined := "|".join(column)).count("|") == len(column) - 1:
+            return b"[%b]" % _as_json(joined).replace(b"|", b'","')
+    return _as_json(column)
 
 
 def _canonical(value: Any) -> Any:

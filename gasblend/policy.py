@@ -68,6 +68,8 @@ class Policy(NamedTuple):
     plan_trials: int = 200
     """Plans tried from above and again from below, where a tree follows and where none does."""
 
+    branched: int = 500
+    """Above this, solving a simulation's branches apart saves more than finding them costs."""
     unit_rounds: int = 100
     estimate_rounds: int = 6
     """Of switching units in a simulation. After the few, it is no longer near its estimate."""

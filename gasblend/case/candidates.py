@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from gasblend.case.records import Case
-from gasblend.case.schema import fields, network_tables
+from gasblend.case.schema import network_tables
+from gasblend.case.tables import whole_table
 
 EXPANSION = "expansion"
 """The problem that chooses among them."""
@@ -15,9 +16,8 @@ def candidates(case: Case) -> dict[str, float]:
     return {
         f"{table}.{name}": row.build_cost
         for table in network_tables()
-        if "build_cost" in fields(table)
-        for name, row in getattr(case, table).items()
-        if row.status and row.build_cost is not None
+        for name, row in whole_table(getattr(case, table), table).having("build_cost")
+        if row.status
     }
 
 

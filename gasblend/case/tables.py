@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import compress, groupby
+from itertools import groupby, repeat
+from math import inf
 from operator import attrgetter, itemgetter
 from typing import TYPE_CHECKING, Any
 
@@ -18,18 +19,17 @@ if TYPE_CHECKING:
 
 
 class Table:
-    """The components of one table that are in service."""
+    """Components of one table: those in service, unless it comes from ``whole_table``."""
 
     def __init__(self, name: str, rows: Mapping[str, Any]) -> None:
         self.name = name
         self.ids = list(rows)
         self.rows = list(rows.values())
-        self.stated: set[str] = set().union(*map(vars, self.rows))
+        self._statements = list(map(attrgetter("__dict__"), self.rows))
+        self.stated: set[str] = set().union(*self._statements)
         """The fields that any row states; the rest hold their defaults throughout."""
         self._columns: dict[str, list[Any]] = {}
-        if self.stated & {"status", "build_cost"}:
-            live = [row.is_in_service for row in self.rows]
-            self.ids, self.rows = list(compress(self.ids, live)), list(compress(self.rows, live))
+        self._nodes: dict[str, tuple[list[str], list[Any]]] = {}
 
     @cached_property
     def positions(self) -> dict[str, int]:
@@ -37,11 +37,9 @@ class Table:
 
     def column(self, field: str) -> list[Any]:
         if field not in self._columns:
-            if field in self.stated:
-                self._columns[field] = list(map(attrgetter(field), self.rows))
-            else:
-                default = [getattr(row, field) for row in self.rows[:1]]
-                self._columns[field] = default * len(self.rows)
+            defaults = [getattr(type(row), field, None) for row in self.rows[:1]] * len(self.rows)
+            stated = map(dict.get, self._statements, repeat(field), defaults)
+            self._columns[field] = list(stated) if field in self.stated else defaults
         return self._columns[field]
 
     @remembered
@@ -49,29 +47,53 @@ class Table:
         """A column, with NaN for what is absent."""
         import numpy as np  # Validating a small file takes less time than this import.
 
-        values = np.array(self.column(field), dtype=float)
+        if field in self.stated or not self.rows:
+            values = np.fromiter(self.column(field), float, len(self.rows))
+        else:
+            values = np.full(len(self.rows), getattr(self.rows[0], field), float)
         values.flags.writeable = False
         return values
 
+    def nodes(self, field: str, junctions: Table) -> list[Any]:
+        """The positions of the junctions that a column names, with None for those it lacks."""
+        known = self._nodes.get(field)
+        if known is None or known[0] is not junctions.ids:
+            known = junctions.ids, list(map(junctions.positions.get, self.column(field)))
+            self._nodes[field] = known
+        return known[1]
+
     def places(self, field: str, junctions: Table) -> Indices:
-        """The positions of the junctions that a column names."""
+        """The same as an array, where none is lacking."""
         import numpy as np
 
-        names = self.column(field)
-        return np.fromiter(map(junctions.positions.__getitem__, names), np.intp, len(names))
+        return np.fromiter(self.nodes(field, junctions), np.intp, len(self.rows))
 
     def values(self, field: str) -> list[Any]:
         """The values of a field that some row states, without the absent ones."""
-        if field not in self.stated:
-            return []
-        return [value for value in self.column(field) if value is not None]
+        return list(map(self.column(field).__getitem__, self._having(field)))
+
+    @remembered
+    def span(self, field: str) -> tuple[float, float]:
+        """The least and the most of a column; crossed infinities if it has no value."""
+        values = self.column(field) if field in self.stated else self.column(field)[:1]
+        try:
+            return min(values) + 0, max(values)
+        except (TypeError, ValueError):  # Some or all are absent.
+            values = [value for value in values if value is not None]
+            return min(values, default=inf), max(values, default=-inf)
+
+    def may_exceed(self, field: str, other: str) -> bool:
+        """False clears every row at once of having the one above the other."""
+        return self.span(field)[1] > self.span(other)[0]
 
     def having(self, field: str) -> Iterator[tuple[str, Any]]:
         """The ids and rows with a value for a field that some row states."""
-        if field in self.stated:
-            for name, row, value in zip(self.ids, self.rows, self.column(field), strict=True):
-                if value is not None:
-                    yield name, row
+        return ((self.ids[at], self.rows[at]) for at in self._having(field))
+
+    @remembered
+    def _having(self, field: str) -> list[int]:
+        column = self.column(field) if field in self.stated else ()
+        return [at for at, value in enumerate(column) if value is not None]
 
 
 Tables = Mapping[str, Table]
@@ -83,8 +105,19 @@ def live_tables(case: Case) -> Tables:
 
 
 @remembered
-def _live_table(rows: Mapping[str, Any], name: str) -> Table:
+def whole_table(rows: Mapping[str, Any], name: str) -> Table:
+    """With the rows that are out of service."""
     return Table(name, rows)
+
+
+@remembered
+def _live_table(rows: Mapping[str, Any], name: str) -> Table:
+    whole = whole_table(rows, name)
+    if whole.stated.isdisjoint(("status", "build_cost")):
+        return whole
+    live = Table(name, {key: row for key, row in rows.items() if row.is_in_service})
+    live.stated = whole.stated
+    return live
 
 
 def amount(table: str, field: str, value: float) -> str:

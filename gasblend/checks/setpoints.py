@@ -6,13 +6,16 @@ from gasblend.case.findings import Finding, warning
 from gasblend.case.kinds import station_tables
 from gasblend.case.records import Case, Component
 from gasblend.case.schema import fields
-from gasblend.case.tables import Table, Tables, amount, likewise
+from gasblend.case.tables import Table, Tables, likewise
+from gasblend.units.display import display_of
 
 
 def check_setpoints(case: Case, tables: Tables) -> Iterator[Finding]:
     yield from _conflicts(case, tables)
     for table in tables.values():
         for field in (f for f in fields(table.name) if f.endswith(("_setpoint", "_nominal"))):
+            if not _may_break(table, field):
+                continue
             broken = {
                 name: limit
                 for name, row in table.having(field)
@@ -42,11 +45,18 @@ def _conflicts(case: Case, tables: Tables) -> Iterator[Finding]:
                 held[row.to_junction] = (outlet.slack_pressure, "its slack_pressure")
             pressure, holder = held.setdefault(row.to_junction, (wanted, f"{table} {name}"))
             if pressure != wanted:
+                unit = display_of(case).for_files.loose("Pa")
                 message = (
-                    f"This holds {row.to_junction} at {wanted:.10g} Pa, but {holder} holds it at "
-                    f"{pressure:.10g} Pa. Remove one, or make them equal."
+                    f"This holds {row.to_junction} at {unit.text(wanted, 10)}, but {holder} holds "
+                    f"it at {unit.text(pressure, 10)}. Remove one, or make them equal."
                 )
                 yield warning("setpoint-conflict", (table, name, "outlet_p_setpoint"), message)
+
+
+def _may_break(table: Table, field: str) -> bool:
+    stem, known = field.rpartition("_")[0], fields(table.name)
+    pairs = (f"{stem}_min", field), (field, f"{stem}_max")
+    return any(a in known and b in known and table.may_exceed(a, b) for a, b in pairs)
 
 
 def _broken_limit(row: Component, field: str) -> str | None:
@@ -61,9 +71,10 @@ def _broken_limit(row: Component, field: str) -> str | None:
 def _outside(case: Case, table: Table, field: str, broken: dict[str, str]) -> Finding:
     name, limit = next(iter(broken.items()))
     row = getattr(case, table.name)[name]
-    message = (
-        f"{amount(table.name, field, getattr(row, field))} breaks {limit}, "
-        f"{amount(table.name, limit, getattr(row, limit))}. Move the set point, or the limit."
+    value, bound = (
+        display_of(case).stated((table.name, name, each), getattr(row, each))
+        for each in (field, limit)
     )
+    message = f"{value} breaks {limit}, {bound}. Move the set point, or the limit."
     keys = (table.name, name, field)
     return warning("setpoint-outside-limits", keys, message + likewise(list(broken)))

@@ -108,9 +108,12 @@ def _guess(field: str, value: float) -> _Guess | None:
 def _suspect_column(table: Table, field: str) -> Iterator[Finding]:
     low = min(guess.low for guess in _GUESSES[field])
     high = max(guess.high for guess in _GUESSES[field])
-    if not [value for value in table.column(field) if value and low < value < high]:
+    least, most = table.span(field)
+    if most <= low or least >= high:
         return
-    found = {n: v for n, row in table.having(field) if low < (v := getattr(row, field)) < high}
+    values = zip(table.ids, table.column(field), strict=True)
+    if not (found := {name: value for name, value in values if value and low < value < high}):
+        return
     name, value = next(iter(found.items()))
     guess = _guess(field, value)
     assert guess is not None
@@ -121,7 +124,7 @@ def _suspect_column(table: Table, field: str) -> Iterator[Finding]:
 def _lengths_in_km(tables: Tables) -> Iterator[Finding]:
     """Short pipes are common. What tells is a high-pressure network with no long one at all."""
     pipes, junctions = tables["pipe"], tables["junction"]
-    longest = max(pipes.column("length"), default=inf)
+    longest = pipes.span("length")[1] if pipes.ids else inf
     if longest >= _LONGEST_IN_KM:
         return
     pressures = junctions.values("slack_pressure") or junctions.column("p_min")

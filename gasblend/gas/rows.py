@@ -13,8 +13,7 @@ def junction_rows(
     gases: Gases, pressures: list[Value], blends: Vector, has_flow: Mask
 ) -> list[Row]:
     kinds, places = _distinct(blends, has_flow)
-    described = _rows(describe(gases, kinds))
-    return [{"pressure": p, **described[at]} for p, at in zip(pressures, places, strict=True)]
+    return _filled(_rows(describe(gases, kinds)), places, {"pressure": pressures})
 
 
 def delivery_rows(gases: Gases, masses: Vector, carbon_prices: Vector, blends: Vector) -> list[Row]:
@@ -22,28 +21,32 @@ def delivery_rows(gases: Gases, masses: Vector, carbon_prices: Vector, blends: V
     kinds, places = _distinct(blends, masses != 0)
     quality = quality_of(gases, kinds)
     del quality["h2_fraction"]
-    described = _rows(quality)
-    amounts = masses, masses * heating, masses * avoided + 0.0, masses * gases.co2_factor.at(blends)
     premiums = carbon_prices * avoided / (heating + 1e-300) + 0.0
-    return [
-        {
-            "withdrawal": mass,
-            "energy": energy,
-            "co2_avoided": saved,
-            "carbon_premium": premium if mass else None,
-            "co2_emitted": emitted,
-            **described[at],
-        }
-        for mass, energy, saved, emitted, premium, at in zip(
-            *(each.tolist() for each in (*amounts, premiums)), places, strict=True
-        )
-    ]
+    columns = {
+        "withdrawal": masses,
+        "energy": masses * heating,
+        "co2_avoided": masses * avoided + 0.0,
+        "carbon_premium": np.where(masses != 0, premiums, None),
+        "co2_emitted": masses * gases.co2_factor.at(blends),
+    }
+    return _filled(_rows(quality), places, {k: each.tolist() for k, each in columns.items()})
 
 
 def velocity(gases: Gases, flow: Value, diameter: Value, ends: Value, blend: Blend) -> Value:
     """At the mean of the pressures at a pipe's two ``ends``."""
     mean = mean_pressure(*ends)
     return flow * gases.pressure_per_density(mean, blend) / (mean * np.pi * diameter**2 / 4)
+
+
+def _filled(described: list[Row], places: list[int], columns: dict[str, list[Value]]) -> list[Row]:
+    """Copying a row that has all its keys is faster than making one."""
+    blank = dict.fromkeys(columns)
+    templates = [blank | each for each in described]
+    rows = [templates[at].copy() for at in places]
+    for name, column in columns.items():
+        for row, value in zip(rows, column, strict=True):
+            row[name] = value
+    return rows
 
 
 def _distinct(blends: Vector, is_defined: Mask) -> tuple[Vector, list[int]]:

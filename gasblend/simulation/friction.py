@@ -1,6 +1,7 @@
 """The law of pipes and resistors, for all of them at once, in scaled squared pressures."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple, assert_never
 
 import numpy as np
@@ -23,7 +24,8 @@ class Slopes(NamedTuple):
     by_end: Vector
     by_flow: Vector
     """Negated, so that it is positive."""
-    by_blend: Vector
+    by_blend: Callable[[], Vector]
+    """On demand, since it takes a pass for each part of the blend and is seldom needed."""
     resistance: Vector
     """The loss over the squared flow, without the laminar part."""
 
@@ -79,13 +81,17 @@ class PipeLaws:
         by_volume = ((growth + 1) * end * s - loss * (1 - s / 2)) / volume
         by_mean = by_volume * (self._volume(mean * (1 + _STEP), blend) - volume) / (mean * _STEP)
         weight = by_mean / (3 * (first + second) ** 2)
-        steps = _STEP * np.eye(len(blend))[..., None]
+
+        def by_blend() -> Vector:
+            steps = _STEP * np.eye(len(blend))[..., None]
+            return by_volume * ([self._volume(mean, blend + s) for s in steps] - volume) / _STEP
+
         return Slopes(
             error=start - end - growth * end - loss,
             by_start=1 + weight * (first + 2 * second) * (start > 0),
             by_end=-1 - growth + weight * (second + 2 * first) * (end > 0),
             by_flow=factor * pull_by_flow,
-            by_blend=by_volume * ([self._volume(mean, blend + s) for s in steps] - volume) / _STEP,
+            by_blend=by_blend,
             resistance=factor * drag,
         )
 

@@ -13,6 +13,12 @@ Block = tuple[Indices, Indices, Vector | float]
 Solver = Callable[[Vector], Vector]
 
 
+def entries_of(blocks: list[Block]) -> tuple[Indices, Indices, Vector]:
+    rows = np.concatenate([block[0] for block in blocks])
+    columns = np.concatenate([block[1] for block in blocks])
+    return rows, columns, np.concatenate([np.full(len(block[0]), block[2]) for block in blocks])
+
+
 class LinearSystem:
     """Matrices of much the same pattern, which share the first one's order of elimination."""
 
@@ -22,9 +28,7 @@ class LinearSystem:
 
     def factorise(self, blocks: list[Block]) -> Solver:
         """Raises RuntimeError if the matrix is singular."""
-        rows = np.concatenate([block[0] for block in blocks])
-        columns = np.concatenate([block[1] for block in blocks])
-        values = np.concatenate([np.full(len(block[0]), block[2]) for block in blocks])
+        rows, columns, values = entries_of(blocks)
         used, order = values != 0, self.order
         columns = columns[used] if order is None else order[columns[used]]
         matrix = csc_array((values[used], (rows[used], columns)), shape=(self.size, self.size))

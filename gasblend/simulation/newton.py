@@ -6,12 +6,14 @@ The blends are solved exactly for the flows of each step, and their response ent
 """
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from gasblend.arrays import Vector
 from gasblend.policy import POLICY
+from gasblend.simulation.branches import BranchedSystem
 from gasblend.simulation.content import Content, Memory, pipe_content
 from gasblend.simulation.control import Equation
 from gasblend.simulation.friction import PipeLaws, Slopes
@@ -64,7 +66,6 @@ class Newton:
         law[list(self.loops)] = -1
         self.steps, self.band = 0, NO_FLOW * self.grid.flow_scale
         self.memory = Memory()
-        self.hydraulics = LinearSystem(self.grid.size + len(self.grid.tail))
         self.passes_gas = structure.law != Equation.FLOW
         self.passes_gas[self.grid.feeds] = False
         self.value, self.preferred = structure.value, preferred
@@ -80,6 +81,13 @@ class Newton:
         ]
         table = np.array(entries).reshape(-1, 3)
         self.circuits = table[:, 0].astype(np.intp), table[:, 1].astype(np.intp), table[:, 2]
+
+    @cached_property
+    def hydraulics(self) -> LinearSystem:
+        grid = self.grid
+        if grid.size > POLICY.branched and not grid.stocked:
+            return BranchedSystem(grid, self.friction.edges[self.is_rubbing])
+        return LinearSystem(grid.size + len(grid.tail))
 
     def solve(self, start: Point | None, is_late: Callable[[], bool]) -> Point:
         """The best point found. The slow way to it is given up once it ``is_late``."""
@@ -173,6 +181,8 @@ class Newton:
         return np.where(np.abs(flow) >= self.band, flow, 0.0)
 
     def _content(self, streams: Streams, blends: Vector) -> Content:
+        if self.mixing.is_uniform:
+            return Content(blends[:, :1], *np.zeros((3, 1)))
         return pipe_content(self.friction, streams, blends, self.memory)
 
     def _taken(self, squares: Vector, flow: Vector, blends: Vector) -> Vector:
@@ -238,9 +248,8 @@ class Newton:
         # The tangent is flat at no flow. The chord to the flow that would mend the error is not.
         drop = _TYPICAL_DROP if is_first else np.abs(slopes.error) + 1e-16
         by_flow = np.maximum(slopes.by_flow, np.sqrt(slopes.resistance * drop))
-        by_flow += np.maximum(
-            -(slopes.by_blend * point.content.by_flow).sum(axis=0), 0
-        )  # Buoyancy.
+        if point.content.by_flow.any():  # Buoyancy.
+            by_flow += np.maximum(-(slopes.by_blend() * point.content.by_flow).sum(axis=0), 0)
         by_flow += self.memory.damping
         roots = signed_root(point.squares[tail[self.drops]])
         lowered = roots - self.value[self.drops] / grid.pressure_scale
@@ -264,8 +273,9 @@ class Newton:
         places = grid.place[takers]
         by_heating = grid.energy[takers] / energy.at(point.blends[:, places]) ** 2
         derivatives = self.mixing.derivatives(point.streams, point.blends)
+        by_blend = point.slopes.by_blend()
         for place, (by_part, by_flow) in zip(self.mixing.varying, derivatives, strict=True):
-            weight = point.slopes.by_blend[place]
+            weight = by_blend[place]
             yield from (
                 (first + rows, first + columns, values) for rows, columns, values in by_part
             )

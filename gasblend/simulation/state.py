@@ -11,6 +11,7 @@ from gasblend.gas.electrolysis import receipt_row
 from gasblend.gas.rows import delivery_rows, junction_rows, velocity
 from gasblend.simulation.grid import Grid
 from gasblend.simulation.operation import NoSolution, Operation
+from gasblend.units.display import display_of
 from gasblend.verification.readings import TOLERANCE
 
 
@@ -64,9 +65,10 @@ def book_slacks(grid: Grid, flow: Vector, planned: Vector) -> Vector:
         if can_supply or (shares and supply < 0):
             taken[list(shares)] = 0.0 - supply * np.array(list(shares.values()))
         elif abs(supply) > TOLERANCE / 2 * grid.flow_scale:
+            amount = display_of(grid.case).mass_flow.text(abs(supply))
             raise NoSolution(
                 f"To hold its pressure, {grid.label(edge)} would have to "
-                f"{'supply' if supply > 0 else 'take'} {abs(supply):.6g} kg/s, but it has no "
+                f"{'supply' if supply > 0 else 'take'} {amount}, but it has no "
                 "receipt. Add one there, move the slack to a junction that has one, or balance "
                 "the nominal flows."
             )

@@ -7,6 +7,7 @@ answer whether anything is wrong, and a library is given the parts where somethi
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from math import inf
+from operator import not_
 from typing import Any, NamedTuple
 
 from gasblend.case import records
@@ -75,20 +76,26 @@ class Network:
         self._reach_all: set[int] | None = None
         for table in edge_tables():
             self._add(tables[table])
-        self.after: list[list[int]] = [[] for _ in self.ids]
-        self.before: list[list[int]] = [[] for _ in self.ids]
-        after, before = self.after, self.before
-        for tail, head, one_way in zip(self.tails, self.heads, self.one_way, strict=True):
-            after[tail].append(head)
-            before[head].append(tail)
+
+    @cached_property
+    def after(self) -> list[list[int]]:
+        return self._adjacency(self.tails, self.heads)
+
+    @cached_property
+    def before(self) -> list[list[int]]:
+        return self._adjacency(self.heads, self.tails)
+
+    def _adjacency(self, starts: list[int], ends: list[int]) -> list[list[int]]:
+        onward: list[list[int]] = [[] for _ in self.ids]
+        for start, end, one_way in zip(starts, ends, self.one_way, strict=True):
+            onward[start].append(end)
             if not one_way:
-                after[head].append(tail)
-                before[tail].append(head)
+                onward[end].append(start)
+        return onward
 
     def _add(self, table: Table) -> None:
-        ids, rows = table.ids, table.rows
-        tails: list[Any] = list(map(self.nodes.get, table.column("fr_junction")))
-        heads: list[Any] = list(map(self.nodes.get, table.column("to_junction")))
+        ids, rows, junctions = table.ids, table.rows, self.tables["junction"]
+        tails, heads = (table.nodes(end, junctions)[:] for end in ("fr_junction", "to_junction"))
         if "state" in table.stated or None in tails or None in heads:
             keep = [
                 i
@@ -97,7 +104,10 @@ class Network:
             ]
             ids, rows, tails, heads = ([c[i] for i in keep] for c in (ids, rows, tails, heads))
         one_way = [True] * len(rows)
-        if "is_bidirectional" in table.stated:
+        if rows is table.rows and table.stated.isdisjoint(("flow_min", "flow_max")):
+            if "is_bidirectional" in table.stated:
+                one_way = list(map(not_, table.column("is_bidirectional")))
+        elif "is_bidirectional" in table.stated:
             for i, row in enumerate(rows):
                 if _runs_backwards(row):
                     tails[i], heads[i] = heads[i], tails[i]

@@ -4,13 +4,13 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache, cached_property
-from operator import attrgetter, eq
+from operator import eq
 
 from gasblend.case.composition import component_named
 from gasblend.case.findings import Finding, Keys, did_you_mean, error, list_some, nearest, show
 from gasblend.case.records import Case
 from gasblend.case.schema import edge_tables, fields, supplier_tables, table_names
-from gasblend.case.tables import Tables, likewise
+from gasblend.case.tables import Tables, likewise, whole_table
 from gasblend.gas.typical import TYPICAL_GASES
 
 _FEW_JUNCTIONS = 100
@@ -59,12 +59,12 @@ def unknown_gas_types(case: Case) -> Iterator[Finding]:
 
 def unknown_junctions(case: Case) -> list[Finding]:
     """An error for each mention of a junction that does not exist, in service or not."""
-    named: set[str] = set()
-    for table, end in reference_fields():
-        named.update(map(attrgetter(end), getattr(case, table).values()))
-    unknown = named.difference(case.junction)
-    if not unknown:
+    junctions = whole_table(case.junction, "junction")
+    columns = [(whole_table(getattr(case, name), name), end) for name, end in reference_fields()]
+    if not any(None in table.nodes(end, junctions) for table, end in columns):
         return []
+    named: set[str] = set().union(*(table.column(end) for table, end in columns))
+    unknown = named.difference(case.junction)
     speller = _Speller(case, named)
     advice: dict[str, str] = {}
     findings = []

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import repeat
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -80,15 +80,18 @@ class Check:
 
     @cached_property
     def rows(self) -> list[Row]:
-        return list(map(self.subject.result.state[self.table.name].__getitem__, self.ids))
+        rows = self.subject.result.state[self.table.name]
+        return list(rows.values() if list(rows) == self.ids else map(rows.__getitem__, self.ids))
 
     @remembered
     def found(self, field: str) -> Vector:
-        return np.array(list(map(dict.get, self.rows, repeat(field))), dtype=float)
+        return np.fromiter(
+            map(dict.get, self.rows, repeat(field), repeat(np.nan)), float, len(self.ids)
+        )
 
     def nodes(self, field: str) -> Nodes:
         at = self.table.places(field, self.subject.tables["junction"])
-        return Nodes._make(column[..., at] for column in self.subject.nodes)
+        return Nodes._make(column.take(at, axis=-1) for column in self.subject.nodes)
 
     def undefined(self) -> Iterator[tuple[str, Mask]]:
         """The fields of the state that need a value, with the components that lack it."""
@@ -215,8 +218,8 @@ class TraderCheck(Check):
 
 def flow_scale(state: State) -> float:
     """The mean withdrawal, against which small flows are judged."""
-    rows = (row for table in trader_tables() for row in state.get(table, {}).values())
-    taken = [row["withdrawal"] for row in rows if row.get("withdrawal", 0) > 0]
+    rows = chain.from_iterable(state.get(table, {}).values() for table in trader_tables())
+    taken = [each for each in map(dict.get, rows, repeat("withdrawal"), repeat(0)) if each > 0]
     return max(sum(taken) / len(taken) if taken else 0.0, SMALLEST_FLOW_SCALE)
 
 

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from operator import itemgetter
 
 import numpy as np
 
-from gasblend.case.display import show_quantity
 from gasblend.case.findings import list_some
 from gasblend.case.kinds import kind_of, station_tables
 from gasblend.case.parser import in_service
@@ -16,6 +16,7 @@ from gasblend.case.tables import live_tables
 from gasblend.gas.electrolysis import most_injection
 from gasblend.gas.gases import gases_of
 from gasblend.gas.quality import blend_at
+from gasblend.units.display import display_of
 
 FAST = 0.3
 """Of the speed of sound. Here the inertia that the pipe law leaves out is a tenth of the loss."""
@@ -30,19 +31,18 @@ def remarks_on_dispatch(case: Case, state: State) -> Iterator[str]:
 
 
 def near_sonic(case: Case, state: State) -> Iterator[str]:
-    pressure = {name: row["pressure"] for name, row in state["junction"].items()}
-    gases, tables = gases_of(case), live_tables(case)
+    junctions, gases, tables = state["junction"], gases_of(case), live_tables(case)
     lightest = max(gases.pressure_per_density(0.0, blend) for blend in gases.pure)
-    lowest = min(filter(None, pressure.values()), default=0.0)
+    lowest = min(filter(None, map(itemgetter("pressure"), junctions.values())), default=0.0)
     speeds = {}
     for table in (each for each in edge_tables() if "diameter" in fields(each)):
         records, rows = tables[table], state.get(table, {})
-        flows = np.array([rows[name]["flow"] for name in records.ids])
+        flows = np.fromiter([rows[name]["flow"] for name in records.ids], float)
         fluxes = abs(flows) / (math.pi / 4 * records.numbers("diameter") ** 2)
         for at in np.flatnonzero(fluxes * lightest**0.5 > FAST * lowest):
             edge, name = records.rows[at], records.ids[at]
-            end = min(pressure[edge.fr_junction], pressure[edge.to_junction])
-            source = state["junction"][edge.fr_junction if flows[at] > 0 else edge.to_junction]
+            sides = junctions[edge.fr_junction], junctions[edge.to_junction]
+            end, source = min(side["pressure"] for side in sides), sides[0 if flows[at] > 0 else 1]
             sound = np.sqrt(gases.pressure_per_density(end, blend_at(gases, source)))
             speeds[f"{table} {name}"] = fluxes[at] * sound / end
     if fast := sorted((k for k in speeds if speeds[k] > FAST), key=lambda k: -speeds[k]):
@@ -63,8 +63,9 @@ def _setpoints_left(case: Case, state: State) -> Iterator[str]:
             for stem, value in values.items() if unit.state in ("open", "free") else ():
                 wanted, path = getattr(unit, f"{stem}_setpoint"), f"{table}.{name}.{stem}_setpoint"
                 if wanted is not None and not math.isclose(value or 0.0, wanted, rel_tol=KEPT):
-                    found = "closed" if value is None else f"at {show_quantity(path, value)}"
-                    left.append(f"{table} {name} is {found}, not {show_quantity(path, wanted)}")
+                    shown = display_of(case).at(path)
+                    found = "closed" if value is None else f"at {shown.text(value)}"
+                    left.append(f"{table} {name} is {found}, not {shown.text(wanted)}")
     if left:
         yield (
             f"The dispatch leaves these set points, which only `simulate` must keep: "

@@ -6,6 +6,7 @@ import pytest
 
 import gasblend
 from gasblend import simulate
+from gasblend.simulation import newton
 from tests.physics.test_simulation import near
 from tests.solving.cases import document, ends
 
@@ -106,3 +107,17 @@ def test_every_kind_of_edge_gives_a_state_that_returns_or_a_physical_reason():
         for name, row in result.state["junction"].items():
             assert again.state["junction"][name] == near(row), seed
     assert solved > 50
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_solving_the_branches_apart_changes_no_state(seed, monkeypatch):
+    case = gasblend.load(network(seed))
+    whole = simulate(case, checks=False)
+    monkeypatch.setattr(newton, "POLICY", newton.POLICY._replace(branched=0))
+    apart = simulate(case, checks=False)
+    assert apart.status == whole.status
+    for table, field in (("junction", "pressure"), ("pipe", "flow")) if whole.solved else ():
+        ours, theirs = ([row[field] for row in r.state[table].values()] for r in (apart, whole))
+        assert ours == pytest.approx(theirs, rel=1e-8, abs=1e-7)
+    # Newton's method would forgive a wrong step, at the cost of more steps.
+    assert apart.provenance["iterations"] <= whole.provenance["iterations"] + 1
