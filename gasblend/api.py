@@ -6,7 +6,10 @@ import dataclasses
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from inspect import currentframe
+from itertools import takewhile
 from pathlib import Path
+from traceback import walk_stack
 from typing import TYPE_CHECKING, Any, Unpack
 
 from gasblend.case import edit as editing
@@ -73,7 +76,11 @@ def load(source: CaseLike, **options: Unpack[ReadKeywords]) -> Case:
 
 @takes(ReadOptions)
 def validate(source: CaseLike, **options: Unpack[ReadKeywords]) -> list[Finding]:
-    """Every finding about a case: an empty list means that nothing is wrong or doubtful."""
+    """Every finding about a case: an empty list means that nothing is wrong or doubtful.
+
+    It takes what ``load`` takes, and checks the network, the market and each scenario too.
+    A case that cannot be read gives findings, and raises nothing.
+    """
     try:
         loaded = _read(source, options)
     except CaseError as problem:
@@ -176,7 +183,11 @@ def build_model(source: CaseLike, formulation: str = "inflow", problem: str = "m
 
 
 def verify(source: CaseLike, result: ResultLike) -> Verification:
-    """Check a result, or a result file, against the equations and limits of a case."""
+    """Check a result, or a result file, against the equations and limits of a case.
+
+    The check is made apart from the solver's model. It has ``ok``, the ``findings``, and
+    ``max_residual``, the largest relative error.
+    """
     from gasblend.verification.verify import scenario_mismatch, verify
 
     stated = load_result(result)
@@ -338,18 +349,22 @@ def load_result(source: ResultLike, *, case: CaseLike | None = None) -> Result:
 
 
 def warn(findings: Iterable[Finding]) -> None:
+    """At the caller's own line, however deep the call."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(currentframe()))
+    own = takewhile(lambda name: name.partition(".")[0] in ("gasblend", "contextlib"), modules)
+    depth = len(list(own))
     for finding in findings:
         if finding.severity == "warning":
-            warnings.warn(str(finding), CaseWarning, stacklevel=3)
+            warnings.warn(str(finding), CaseWarning, stacklevel=depth + 1)
 
 
 def _read(source: CaseLike, options: ReadKeywords) -> Loaded:
     if isinstance(source, Case | dict):
         chosen = options_of(ReadOptions, options)
-        if isinstance(source, Case):
+        if isinstance(source, Case) and not chosen.defaults:
             loaded = Loaded(parsed(source), [], Origin())
         else:
-            loaded = read_dict(source, chosen)
+            loaded = read_dict(source if isinstance(source, dict) else source.to_dict(), chosen)
         return in_scenario(with_series(loaded, chosen), chosen.scenario)
     if not isinstance(source, str | os.PathLike):
         raise TypeError(f"A case is a Case, a dict, a path or a name, not {type(source).__name__}.")

@@ -8,7 +8,7 @@ from typing import Any
 
 MOST_ROWS = 5
 _LONGEST = 300
-_CELL = 'style="text-align:left;vertical-align:top;padding:0.15em 1.2em 0.15em 0"'
+_STYLE = "text-align:left;vertical-align:top;padding:0.15em 1.2em 0.15em 0"
 
 
 @dataclass(frozen=True)
@@ -72,8 +72,9 @@ def counted(number: int, noun: str) -> str:
 
 
 def _row(headings: Sequence[str], cells: Sequence[str]) -> str:
-    tagged = [("th", text) for text in headings] + [("td", text) for text in cells]
-    return f"<tr>{''.join(f'<{t} {_CELL}>{escape(_cut(text))}</{t}>' for t, text in tagged)}</tr>"
+    parts = [f'<th style="{_STYLE};white-space:nowrap">{escape(_cut(t))}</th>' for t in headings]
+    parts += [f'<td style="{_STYLE}">{escape(_cut(text))}</td>' for text in cells]
+    return f"<tr>{''.join(parts)}</tr>"
 
 
 def _cut(text: str, limit: int = _LONGEST) -> str:

@@ -14,7 +14,10 @@ Keys = tuple[str | int, ...]
 
 @dataclass(frozen=True)
 class Finding:
-    """One thing to tell the user. The codes are stable, and listed in the docs."""
+    """One thing to tell the user. The codes are stable, and listed in the docs.
+
+    An error stops the work, a warning is a doubt, and a note tells what was assumed.
+    """
 
     code: str
     severity: Severity
@@ -30,6 +33,7 @@ class Finding:
         return ".".join(map(str, self.keys))
 
     def to_dict(self) -> dict[str, str | None]:
+        """As JSON data."""
         names = ("code", "severity", "path", "message", "file", "place")
         return {name: getattr(self, name) for name in names}
 

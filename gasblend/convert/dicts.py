@@ -6,6 +6,7 @@ from typing import Any
 
 from gasblend.case.findings import Finding, error, refuse_errors
 from gasblend.case.members import leaf_at
+from gasblend.case.memory import paused_gc
 from gasblend.case.schema import Field, blank_case, fields, supplier_tables, table_names
 from gasblend.case.versions import draft_to_current
 from gasblend.changes.values import SUPPLY, gases_in, supplied
@@ -26,6 +27,7 @@ from gasblend.units.reading import UnitError, is_of_supply, read_quantity, split
 _GASES = "gas", "gas_type"
 
 
+@paused_gc()
 def read_dict(source: Mapping[str, Any], options: ReadOptions) -> Loaded:
     """Checked against the schema, or CaseError. The case shares nothing with ``source``."""
     parts = dict(source)
@@ -99,9 +101,9 @@ def _table(table: str, rows: Any, is_json: bool, findings: list[Finding]) -> Any
     rows = by_id(rows, table, findings)
     if not is_json:
         return {key: stated_fields(row, table, (table, key), findings) for key, row in rows.items()}
-    rows = native(rows)
+    rows = {key: native(row) for key, row in rows.items()}
     for name, field in fields(table).items():
         for row in rows.values() if "references" in field.definition else ():
-            if isinstance(row, dict) and name in row:
+            if isinstance(row, dict) and type(row.get(name, "")) is not str:
                 row[name] = field_value(row[name], field)
     return rows

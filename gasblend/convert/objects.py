@@ -64,6 +64,8 @@ def native(value: Any, depth: int = 0) -> Any:
     """A copy in Python's own types, with None for NA and NaT. The schema refuses what is left."""
     if type(value) in _SCALARS or depth > MAX_DEPTH:
         return value
+    if type(value) is dict and _SCALARS.issuperset(map(type, value.values())):
+        return dict(value)  # Most rows are such, and tables are long.
     is_named = is_pandas(value, "Series") and value.index.inferred_type == "string"
     if is_named or isinstance(value, Mapping | Record):
         items = (vars(value) if isinstance(value, Record) else value).items()

@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from gasblend.case.edit import drop_series, expand_path
-from gasblend.case.findings import CaseError, Finding, error, list_some, warning
+from gasblend.case.findings import CaseError, Finding, error, list_some, refuse_errors, warning
 from gasblend.case.records import Time
 from gasblend.changes.values import gases_in
 from gasblend.convert.format import Document, ReadOptions, Source
 from gasblend.convert.imports import gasmodels_series
 from gasblend.convert.registry import implementation
 from gasblend.convert.tables import FORMATS
+from gasblend.convert.tables.cells import settle_currency
 from gasblend.convert.tables.csvfile import read_csv
 from gasblend.convert.tables.headers import is_skipped, plain_name
 from gasblend.convert.tables.series import Series, SeriesReader, looks_like_series
@@ -44,6 +45,7 @@ def add_series(data: dict[str, Any], options: ReadOptions) -> Document:
         )
         raise CaseError(error("missing-column", (), message, sheet.label))
     findings = [*sheet.findings, *series.findings, *_merge(data, series, options.time)]
+    refuse_errors(settle_currency(data, series.prices.items()))
     places = series.places
     return Document(data, findings, lambda keys: places.get(keys[:2]))
 

@@ -24,10 +24,12 @@ class Stream(NamedTuple):
 
     @property
     def blend(self) -> tuple[Expression, ...]:
+        """Its hydrogen by mass, then its tracers."""
         return self.fraction, *self.tracers
 
     @property
     def hydrogen(self) -> Expression:
+        """The mass flow of its hydrogen."""
         return self.mass * self.fraction if self.hydrogen_flow is None else self.hydrogen_flow
 
     def total(self, quantity: Property) -> Expression:
@@ -78,6 +80,7 @@ class Formulation(ABC):
         return self.limit_energy(space, consumer, Stream(mass, fraction))
 
     def limit_energy(self, space: Workspace, consumer: Consumer, stream: Stream) -> Offtake:
+        """The offtake of a consumer's stream, with the limits on its energy added."""
         stream = stream._replace(tracers=space.tracers[consumer.node])
         energy = stream.total(space.network.relative.calorific_value)
         if consumer.energy_max is not None:

@@ -71,10 +71,12 @@ class Model:
         return self.network.scales.pressure**2 * scaled
 
     def pressure(self, junction: str) -> Expression:
+        """In Pa, absolute."""
         scaled = self.algebra.pressures_squared[self._node(junction)]
         return self.network.scales.pressure * pyo.sqrt(scaled)
 
     def h2_fraction(self, junction: str) -> Expression:
+        """The hydrogen at a junction, by mass."""
         return self.algebra.fractions[self._node(junction)]
 
     def quality(self, junction: str, name: str) -> Expression:
@@ -84,6 +86,7 @@ class Model:
         return QUALITIES[name].of(self.network.gases, self.algebra.blend(self._node(junction)))
 
     def flow(self, edge: str, table: str = "pipe") -> Expression:
+        """In kg/s, positive from ``fr_junction`` to ``to_junction``."""
         stream = self.algebra.streams.get(self._key(table, edge))
         if stream is None:
             return 0.0
@@ -91,17 +94,21 @@ class Model:
         return sign * self.network.scales.flow * stream.mass
 
     def power(self, compressor: str) -> Expression:
+        """In W."""
         return self.algebra.powers.get(self._key("compressor", compressor), 0.0)
 
     def injection(self, receipt: str) -> Expression:
+        """In kg/s."""
         scaled = self.algebra.injections.get(self._key("receipt", receipt), 0.0)
         return self.network.scales.flow * scaled
 
     def withdrawal(self, delivery: str) -> Expression:
+        """In kg/s."""
         offtake = self.algebra.offtakes.get(self._key("delivery", delivery))
         return 0.0 if offtake is None else self.network.scales.flow * offtake.stream.mass
 
     def energy(self, delivery: str) -> Expression:
+        """What a delivery takes, in MJ/s."""
         offtake = self.algebra.offtakes.get(self._key("delivery", delivery))
         unit = self.network.scales.flow * self.network.gases.calorific_value.natural_gas
         return 0.0 if offtake is None else unit * offtake.energy

@@ -40,9 +40,11 @@ class Tabulated:
 
     @property
     def varied(self) -> tuple[str, ...]:
+        """The paths of the varied fields, which are the first columns."""
         return self.columns[: self.columns.index("status")]
 
     def column(self, name: str) -> list[Any]:
+        """Its value at each point, or None."""
         position = self.columns.index(name)
         return [row[position] for row in self.rows]
 

@@ -31,6 +31,17 @@ def solve(
 
     A case without a solution is no error: the result's ``status`` says so. Steps in time that
     nothing links are solved in ``jobs`` processes.
+
+    - ``problem`` is ``market``, ``load-shedding``, ``feasibility`` or ``expansion``. For the last,
+      ``h2_target`` is the least mole fraction of hydrogen at every customer.
+    - ``free_direction`` lets gas run against one-way pipes. ``shed`` sheds by priority the fixed
+      demands that cannot be met.
+    - ``globally`` searches until the relative ``gap`` is proved. ``bound`` says whether to bound
+      the objective at all; by default that is done where it costs little.
+    - ``explain`` looks for limits to relax where there is no solution.
+    - ``starts`` is the number of local solves, and ``time_limit`` is in seconds.
+    - ``formulation`` and ``solver`` are names. ``solver_options`` go to the solver, and ``log``
+      shows its output. ``progress`` is called with a line of text now and then.
     """
     chosen = options_of(SolveOptions, {"progress": progress, **options})
     return solve_with(source, chosen, in_processes(jobs))

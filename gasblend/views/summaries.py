@@ -116,8 +116,9 @@ def settlement_card(
 ) -> Card:
     display = display_of(case)
     money, carbon = display.loose("$/s"), display.loose("kg/s", "co2")
+    noise = 1e-8 * abs(totals["payments"])
     facts = {
-        name.replace("_", " ").capitalize(): money.text(value)
+        name.replace("_", " ").capitalize(): money.text(value if abs(value) > noise else 0.0)
         for name, value in totals.items()
         if name != "co2_avoided"
     }
@@ -168,4 +169,6 @@ def _values(result: Result, table: str, name: str) -> list[float]:
 
 
 def _cells(display: Display, limit: Limit) -> list[str]:
-    return [limit.path, *(display.text(limit.path, x) for x in (limit.limit, limit.value))]
+    unit = display.at(limit.path, is_alone=True)
+    unit = replace(unit, label="mass %") if unit.label == "%" else unit  # Beside a range by mole.
+    return [limit.path, unit.text(limit.limit), unit.text(limit.value)]
