@@ -12,6 +12,7 @@ from gasblend.checks.currency import check_new_currency
 from gasblend.gas.constants import AIR_MOLAR_MASS, HYDROGEN_MOLAR_MASS, MOLAR_GAS_CONSTANT
 from gasblend.gas.gases import gases_of, sound_speed
 from gasblend.gas.quality import quality_fields
+from gasblend.units.display import display_of
 
 _GASES = ("natural_gas", "hydrogen")
 _PER_VOLUME = ("wobbe_index", "calorific_value")
@@ -27,7 +28,7 @@ def check_constants(case: Case, tables: Tables) -> Iterator[Finding]:
         if getattr(section, str(keys[-1])) != getattr(type(section), str(keys[-1])):
             yield note("no-effect", keys, reason)
     if not gases_of(case).is_real:
-        yield from _unlike_speeds(gas)
+        yield from _unlike_speeds(case)
     if whole := [
         name for name, row in tables["junction"].having("h2_mole_max") if row.h2_mole_max == 1
     ]:
@@ -61,10 +62,10 @@ def check_changes(before: Case, after: Case, paths: Collection[str]) -> Iterator
     ]
     for name in kept:
         if f"gas.{name}.specific_gravity" in paths and not gases_of(after).is_real:
-            yield _gravity_alone(gas, name)
+            yield _gravity_alone(after, name)
     stale = [name for name in _stated_speeds(gas) if name in kept]
     if stale and gas.temperature != before.gas.temperature:
-        yield _other_temperature(gas, before.gas.temperature, stale)
+        yield _other_temperature(after, before.gas.temperature, stale)
     yield from _moved_blend_limits(before, after, list(paths))
     if gas.reference != before.gas.reference:
         yield from _moved_reference(before, after)
@@ -121,38 +122,41 @@ def _idle_in_stations(tables: Tables) -> dict[Keys, str]:
     return dict.fromkeys(paths, "This has no effect, since no compressor is in service.")
 
 
-def _unlike_speeds(gas: Gas) -> Iterator[Finding]:
+def _unlike_speeds(case: Case) -> Iterator[Finding]:
+    gas = case.gas
     for name in _GASES:
         pure = getattr(gas, name)
         if "sound_speed" not in vars(pure) and pure.specific_gravity != type(pure).specific_gravity:
-            yield _gravity_alone(gas, name)
+            yield _gravity_alone(case, name)
     implied = sound_speed(gas, "hydrogen") ** 2 * HYDROGEN_MOLAR_MASS / MOLAR_GAS_CONSTANT
     if abs(math.sqrt(implied / gas.temperature) - 1) > _SAME_SPEED:
-        yield _other_temperature(gas, implied, _stated_speeds(gas))
+        yield _other_temperature(case, implied, _stated_speeds(gas))
 
 
 def _stated_speeds(gas: Gas) -> list[str]:
     return [name for name in _GASES if "sound_speed" in vars(getattr(gas, name))]
 
 
-def _gravity_alone(gas: Gas, name: str) -> Finding:
+def _gravity_alone(case: Case, name: str) -> Finding:
+    gas, unit = case.gas, display_of(case).loose("m/s")
     molar_mass = AIR_MOLAR_MASS * getattr(gas, name).specific_gravity
     speed = math.sqrt(MOLAR_GAS_CONSTANT * gas.temperature / molar_mass)
     message = (
         "The specific gravity enters only compressor power and the cnga and blend equations of "
         "state. Pressures, mole fractions and the Wobbe index follow the sound speed, which is "
-        f"{sound_speed(gas, name):.4g} m/s. For a gas of this gravity, set "
+        f"{unit.text(sound_speed(gas, name), 4)}. For a gas of this gravity, set "
         f"gas.{name}.sound_speed={speed:.4g}."
     )
     return warning("sound-speed-differs", ("gas", name, "specific_gravity"), message)
 
 
-def _other_temperature(gas: Gas, meant: float, names: list[str]) -> Finding:
+def _other_temperature(case: Case, meant: float, names: list[str]) -> Finding:
+    gas, unit = case.gas, display_of(case).loose("K")
     factor = math.sqrt(gas.temperature / meant)
     settings = (f"gas.{name}.sound_speed={factor * sound_speed(gas, name):.5g}" for name in names)
     message = (
-        f"A stated sound speed does not follow the temperature. What suits {meant:.4g} K "
-        f"describes another gas at {gas.temperature:.4g} K. For the same gas, set "
+        f"A stated sound speed does not follow the temperature. What suits {unit.text(meant, 4)} "
+        f"describes another gas at {unit.text(gas.temperature, 4)}. For the same gas, set "
         f"{' and '.join(settings)}."
     )
     return warning("sound-speed-differs", ("gas", "temperature"), message)
@@ -195,7 +199,8 @@ def _moved_blend_limits(before: Case, after: Case, paths: list[str]) -> Iterator
             if f"{old:.3g}" != f"{new:.3g}":
                 message = (
                     f"This limit is kept by mass, so the change of gas takes it from {old:.3g} to "
-                    f"{new:.3g} mol %. To keep it by mole, set it again after the gas."
+                    f"{new:.3g} {display_of(after).loose('mol/mol').label}. To keep it by mole, "
+                    "set it again after the gas."
                 )
                 keys = ("junction", name, field)
                 yield warning("blend-limit-moved", keys, message + likewise(list(limits)))

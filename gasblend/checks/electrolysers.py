@@ -7,6 +7,7 @@ from gasblend.case.records import Case
 from gasblend.case.tables import Tables
 from gasblend.gas.electrolysis import electricity_use
 from gasblend.gas.gases import gases_of
+from gasblend.units.display import display_of
 
 _ROUNDING = 1e-9
 
@@ -27,8 +28,11 @@ def check_electrolysers(case: Case, tables: Tables) -> Iterator[Finding]:
             flow = getattr(row, field) or 0.0
             power = flow * electricity_use(gases, row)
             if row.power_max is not None and power > row.power_max * (1 + _ROUNDING):
+                display = display_of(case).for_files
+                unit = display.unit("receipt", "power_max")
                 message = (
-                    f"{flow:.10g} kg/s takes {power:.10g} W, which is above power_max, "
-                    f"{row.power_max:.10g} W. Lower the one or raise the other."
+                    f"{display.stated(('receipt', name, field), flow)} takes "
+                    f"{unit.text(power, 10)}, which is above power_max, "
+                    f"{unit.text(row.power_max, 10)}. Lower the one or raise the other."
                 )
                 yield found(code, ("receipt", name, field), message)

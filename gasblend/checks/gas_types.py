@@ -11,6 +11,7 @@ from gasblend.checks.values import too_small
 from gasblend.gas.gases import gases_of
 from gasblend.gas.iso6976 import REFERENCES, SUBSTANCES, Reference, of_values
 from gasblend.gas.quality import QUALITIES, energy_of
+from gasblend.units.display import display_of
 
 _ODD, _IMPOSSIBLE = 0.03, 0.1
 """How far a density is from that of any natural gas. Published pairs are up to 2.7 % off."""
@@ -19,7 +20,7 @@ _ODD, _IMPOSSIBLE = 0.03, 0.1
 def check_definitions(case: Case) -> Iterator[Finding]:
     for name, row in case.gas_type.items():
         if row.gross_calorific_value is not None:
-            yield from _odd_values(name, row, case.gas.reference)
+            yield from _odd_values(case, name, row)
         elif finding := wrong_sum(("gas_type", name, "composition"), row.composition):
             yield finding
     gases = gases_of(case)
@@ -55,18 +56,18 @@ def check_uses(case: Case, tables: Tables) -> Iterator[Finding]:
             yield _carbon_baseline(case)
 
 
-def _odd_values(name: str, row: GasType, conditions: str) -> Iterator[Finding]:
+def _odd_values(case: Case, name: str, row: GasType) -> Iterator[Finding]:
     value, density = row.gross_calorific_value, row.relative_density
     assert value is not None
     assert density is not None
-    reference = REFERENCES[conditions]
+    reference = REFERENCES[conditions := case.gas.reference]
     nearest = _nearest_density(value, density, reference)
     if (miss := abs(nearest / density - 1)) <= _ODD:
         return
     keys = ("gas_type", name, "gross_calorific_value")
     message = (
-        f"No natural gas has {value:.10g} MJ/m3 with a relative density of {density:.10g}; "
-        f"the {'least' if nearest > density else 'most'} is about {nearest:.3g}."
+        f"No natural gas has {display_of(case).stated(keys, value)} with a relative density of "
+        f"{density:.10g}; the {'least' if nearest > density else 'most'} is about {nearest:.3g}."
     )
     if miss > _IMPOSSIBLE and value < 15:
         if abs(_nearest_density(3.6 * value, density, reference) / density - 1) <= _IMPOSSIBLE:
@@ -117,9 +118,10 @@ def _idealised(case: Case, tables: Tables) -> Iterator[Finding]:
     if unnamed:
         gases = gases_of(case)
         wobbe = QUALITIES["wobbe_index"].of(gases, gases.default)
+        index = display_of(case).unit("junction", "wobbe_min").text(wobbe, 3)
         message = (
-            f"Beside real gases, the idealised gas.natural_gas, with a Wobbe index of {wobbe:.3g} "
-            f"MJ/m3, is supplied by {name_components(unnamed)}. Name a gas_type there, or set "
+            f"Beside real gases, the idealised gas.natural_gas, with a Wobbe index of {index}, "
+            f"is supplied by {name_components(unnamed)}. Name a gas_type there, or set "
             "gas.default_type, as to high_calorific."
         )
         yield warning("idealised-gas", (*unnamed[0], "gas_type"), message)

@@ -15,10 +15,11 @@ from gasblend.case.parser import parse_case
 from gasblend.case.records import Case
 from gasblend.case.schema import alternatives, network_tables, trader_tables
 from gasblend.case.series import Keys, case_at, case_with, is_linked, series_by_field, step_count
-from gasblend.case.tables import amount, likewise, live_tables
+from gasblend.case.tables import likewise, live_tables
 from gasblend.case.validation import out_of_range
 from gasblend.gas.gases import gases_of
 from gasblend.policy import POLICY
+from gasblend.units.display import display_of
 
 SteadyCheck = Callable[[Case, bool], list[Finding]]
 """Of a steady case, and whether to foresee its flows."""
@@ -186,17 +187,17 @@ def _crossed(case: Case) -> Iterator[Finding]:
                 continue
             lows, highs = (series.get(k) or [getattr(row, k[2])] * steps for k in keys)
             if broken := list(compress(count(), map(gt, lows, highs))):
-                yield _crossing(keys, lows, highs, broken)
+                yield _crossing(case, keys, lows, highs, broken)
 
 
 def _crossing(
-    keys: Sequence[Keys], lows: list[float], highs: list[float], steps: list[int]
+    case: Case, keys: Sequence[Keys], lows: list[float], highs: list[float], steps: list[int]
 ) -> Finding:
-    (table, _, low), (*_, high), step = *keys, steps[0]
+    low, high, step, display = keys[0][2], keys[1][2], steps[0], display_of(case)
     others = f" The same goes for {len(steps) - 1:,} more of the steps." * (len(steps) > 1)
     message = (
-        f"In step {step + 1}: {low}, {amount(table, low, lows[step])}, is above {high}, "
-        f"{amount(table, high, highs[step])}. Lower the one or raise the other.{others}"
+        f"In step {step + 1}: {low}, {display.stated(keys[0], lows[step])}, is above {high}, "
+        f"{display.stated(keys[1], highs[step])}. Lower the one or raise the other.{others}"
     )
     code = "slack-outside-limits" if "slack_pressure" in (low, high) else "min-above-max"
     return error(code, keys[0], message)
@@ -229,8 +230,9 @@ def _inventories(case: Case) -> Iterator[Finding]:
             for field in (each for each in _INVENTORY if getattr(row, each) is not None):
                 yield warning("no-effect", ("storage", name, field), message)
         elif initial is not None and (least or 0) <= most and not (least or 0) <= initial <= most:
+            unit = display_of(case).at(("storage", name, "inventory_initial"))
             message = (
-                f"{initial:.10g} kg is outside the store's limits, {least or 0:.10g} to "
-                f"{most:.10g} kg. Move it, or widen them."
+                f"{unit.text(initial, 10)} is outside the store's limits, "
+                f"{unit.figure(least or 0, 10)} to {unit.text(most, 10)}. Move it, or widen them."
             )
             yield error("min-above-max", ("storage", name, "inventory_initial"), message)

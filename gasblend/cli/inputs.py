@@ -14,10 +14,9 @@ from typing import Any
 import click
 
 from gasblend.api import all_findings, load_result, with_changes
-from gasblend.case.display import path_keys
 from gasblend.case.files import StrPath
 from gasblend.case.findings import CaseError, Finding, refuse_errors
-from gasblend.case.members import leaf_at
+from gasblend.case.members import leaf_at, path_keys
 from gasblend.case.result import Result
 from gasblend.changes.values import check_defaults
 from gasblend.cli.output import print_findings
@@ -27,6 +26,7 @@ from gasblend.convert.loading import Loaded, Origin, read_case
 from gasblend.options import SolveOptions
 from gasblend.report.scans import Scanned, read_scan
 from gasblend.topology.references import check_references
+from gasblend.units.systems import SYSTEMS
 
 
 @dataclass(frozen=True)
@@ -137,12 +137,18 @@ def _repeated(*names: str, metavar: str, help: str) -> Decorator:
     return click.option(*names, multiple=True, metavar=metavar, callback=assignments, help=help)
 
 
+units_option = click.option(
+    "--units",
+    type=click.Choice(SYSTEMS, case_sensitive=False),
+    help="Show bar and kg/s (si); barg, Nm3/h, per MWh (eu); or psig, MMscfd, per MMBtu (us).",
+)
 _reading_options = stacked(
+    units_option,
     _repeated(
         "--set",
         "changes",
         metavar="PATH=VALUE",
-        help="Change a field, as in junction.*.p_min=35bar; null restores its default.",
+        help="Change a field, as in junction.*.p_min=35bar; *= multiplies; null is the default.",
     ),
     _repeated(
         "--slack", "slacks", metavar="ID=PRESSURE", help="Make a junction a slack, as in J1=60bar."
@@ -184,7 +190,8 @@ def case_options(command: Command) -> Command:
         )
         slacks = {f"junction.{k}.slack_pressure": v for k, v in arguments.pop("slacks").items()}
         asked_by = " or ".join(["--slack"] * bool(slacks) + ["--set"] * bool(changes))
-        reader = CaseReader(options, slacks | changes, asked_by)
+        units = {"units": system} if (system := arguments.pop("units")) else {}
+        reader = CaseReader(options, slacks | changes | units, asked_by)
         return command(reader=reader, **arguments)
 
     return _reading_options(with_reader)

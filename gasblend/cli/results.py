@@ -64,7 +64,7 @@ class Outlet:
         """Print and write a result; exit with its code if it has no state."""
         result, output = with_inputs(result, loaded, overrides), self.output
         if takes_stdout(output):
-            say("\n".join(map(printable, summary(result))), err=True)
+            say("\n".join(map(printable, summary(loaded.case, result))), err=True)
         elif self.as_json:
             print_json(result.to_dict())
         else:
@@ -105,6 +105,6 @@ def solved(
 
 def with_inputs(result: Result, loaded: Loaded, overrides: dict[str, Any]) -> Result:
     """With what the command changed in its case, and warned of."""
-    if overrides:
+    if overrides := {path: value for path, value in overrides.items() if path != "units"}:
         result = replace(result, provenance=result.provenance | {"overrides": overrides})
     return with_warnings(result, loaded.findings)

@@ -27,6 +27,7 @@ from gasblend.cli.targets import (
 )
 from gasblend.convert.loading import Loaded
 from gasblend.report.api import is_map_path
+from gasblend.units.display import display_of
 
 if TYPE_CHECKING:
     from gasblend.planning.scan import Answers, Question, Scan
@@ -124,11 +125,11 @@ def scan_options(command: Command) -> Command:
 def _overview(scan: Scan, headings: dict[str, str], most: int | None) -> str:
     def text(value: Any) -> str:
         if not isinstance(value, str):
-            return "-" if value is None else f"{value:.5g}"
+            return "-" if value is None else display.figure(value, 5)
         return value if most is None or len(value) <= WIDEST_CELL else value[:WIDEST_CELL] + "..."
 
-    rows = scan.rows
+    rows, display = scan.rows, display_of(scan.case)
     headings = headings | {"scenario": "scenario"} if scan.case.scenario else headings
-    cells = [[text(row.get(column)) for column in headings] for row in rows[:most]]
+    cells = [[text(row.get(column)) for column in headings] for row in map(scan.shown, rows[:most])]
     more = f"\n... of {len(rows):,}; see --all or -o" * (len(cells) < len(rows))
     return format_table(list(headings.values()), cells) + more

@@ -6,8 +6,8 @@ from contextlib import suppress
 import click
 
 from gasblend.case.schema import fields
-from gasblend.changes.units import UnitError, read_quantity
 from gasblend.cli.stacking import stacked
+from gasblend.units.reading import UnitError, read_quantity
 
 
 def _show_log(context: click.Context, _: click.Parameter, is_wanted: bool) -> bool:

@@ -13,6 +13,7 @@ from gasblend.nlp.backend import Budget
 from gasblend.options import SolveOptions
 from gasblend.policy import POLICY
 from gasblend.search.local import find_local
+from gasblend.units.display import display_of
 
 WORTHWHILE = 1e-3
 """A smaller share of the objective, or of a price, is not worth a warning."""
@@ -31,7 +32,8 @@ def remarks_on_directions(
         best = find_local(freed, quick, replace(budget)).attempts[0]
         if best.is_feasible and best.objective <= objective + WORTHWHILE * abs(objective):
             return
-        outcome = f"gives {best.objective:.4g}" if best.is_feasible else outcome
+        if best.is_feasible:
+            outcome = f"gives {display_of(case).aside(options.problem, best.objective, 4)}"
     yield (
         f"Warning: the direction of {list_some(held, 5)} binds. The answer is for the directions "
         f"as drawn, and --free-direction {outcome}. Set is_bidirectional where gas may flow back."

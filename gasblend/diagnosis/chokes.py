@@ -13,6 +13,7 @@ from gasblend.gas.constants import GRAVITY
 from gasblend.gas.gases import gases_of
 from gasblend.topology.network import Edge, Network
 from gasblend.topology.traders import Trader, name_traders
+from gasblend.units.display import display_of
 
 STEPS = 10**8
 """The flow algorithm takes whole numbers, so the total is cut into this many."""
@@ -29,10 +30,11 @@ def describe_chokes(case: Case) -> str | None:
             continue
         # One trader that is choked by itself is the plainest cause.
         traders, edges, most = cuts.find(together[0][:1]) or together
+        unit = display_of(case).mass_flow
         text = (
             f"The flow is choked at {_named(edges)}: within the pressure limits, "
-            f"{name_traders(traders)} can {'get' if is_demand else 'pass on'} at most {most:.4g} "
-            f"of {sum(map(cuts.least, traders)):.4g} kg/s."
+            f"{name_traders(traders)} can {'get' if is_demand else 'pass on'} at most "
+            f"{unit.figure(most, 4)} of {unit.text(sum(map(cuts.least, traders)), 4)}."
         )
         # Edges in series hide behind each other, and all of them would have to be mended.
         behind: list[Edge] = []

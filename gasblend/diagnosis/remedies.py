@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from itertools import islice, product
 
-from gasblend.case.display import path_keys, show_quantity
 from gasblend.case.edit import edit
 from gasblend.case.findings import CaseError, has_errors
+from gasblend.case.members import path_keys
 from gasblend.case.records import Case
 from gasblend.case.result import Limit, State
 from gasblend.case.schema import network_tables
@@ -20,6 +20,7 @@ from gasblend.nlp.backend import Budget
 from gasblend.options import SolveOptions
 from gasblend.policy import POLICY
 from gasblend.search.local import find_local
+from gasblend.units.display import Display, display_of
 
 Remedy = tuple[Limit, ...]
 CHEAP = 1e-3
@@ -134,6 +135,7 @@ class Diagnosis:
 def describe_remedies(case: Case, remedies: tuple[Remedy, ...]) -> str:
     """As in: J3 needs p_min of 27.4 bar or less, or D1 energy_fixed of 148.8 MW or less."""
     ways: list[str] = []
+    display = display_of(case)
     for remedy in remedies:
         parts: list[str] = []
         for limit in remedy[:MOST_NAMED]:
@@ -142,7 +144,7 @@ def describe_remedies(case: Case, remedies: tuple[Remedy, ...]) -> str:
                 name = f"{table} {name}"
             verb = "" if ways or parts else " needs"
             side = "less" if limit.value < limit.limit else "more"
-            amount = show_quantity(limit.path, limit.value)
+            amount = _shown(display, limit) or display.text(limit.path, limit.value)
             is_last = limit.value == 0 or (field in ("h2_max", "h2_mole_max") and limit.value == 1)
             parts.append(f"{name}{verb} {field} of {amount}" + ("" if is_last else f" or {side}"))
         if len(remedy) > MOST_NAMED:
@@ -151,8 +153,25 @@ def describe_remedies(case: Case, remedies: tuple[Remedy, ...]) -> str:
     text = ", or ".join(ways) + "."
     if len(remedies[0]) > MOST_NAMED:
         return text
-    settings = (shlex.quote(f"{limit.path}={limit.value:.12g}") for limit in remedies[0])
+    settings = (
+        shlex.quote(f"{limit.path}={_shown(display, limit) or f'{limit.value:.12g}'}")
+        for limit in remedies[0]
+    )
     return f"{text} For example: --set {' --set '.join(settings)}"
+
+
+def _shown(display: Display, limit: Limit) -> str | None:
+    """In units other than the format's, it is rounded anew, so that it still mends the case."""
+    if display.system == "si":
+        return None
+    unit = display.at(limit.path, is_alone=True)
+    number = Decimal(repr(unit.typed(limit.value)))
+    # A slack may lie on a limit of its junction, and nothing lies below zero.
+    if len(number.as_tuple().digits) > 7 and limit.value and "slack_" not in limit.path:
+        number = Context(4, ROUND_CEILING if limit.value > limit.limit else ROUND_FLOOR).plus(
+            number
+        )
+    return f"{number.normalize():f} {unit.label}".rstrip()
 
 
 def _configurations(case: Case, first: Configuration, budget: Budget) -> Iterator[Configuration]:

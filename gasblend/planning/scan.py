@@ -21,6 +21,7 @@ from gasblend.study.journal import Keeper, Progress, work_through
 from gasblend.study.plan import FAULT
 from gasblend.study.table import check_table_path, save_rows, table_document
 from gasblend.study.workers import Lost, Task, Workers
+from gasblend.units.display import Unit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,6 +53,14 @@ class Scan(Summarised):
         """Of a component's rows, the one for which this is greatest is the worst."""
         raise NotImplementedError
 
+    def shown_units(self) -> dict[str, Unit]:
+        """By column of numbers, the unit that the case shows it in."""
+        raise NotImplementedError
+
+    def shown(self, row: Row) -> Row:
+        """A row in those units."""
+        return row | {name: unit.number(row.get(name)) for name, unit in self.shown_units().items()}
+
     @property
     def columns(self) -> tuple[str, ...]:
         return (*self.fields, "scenario") if self.case.scenario else tuple(self.fields)
@@ -80,8 +89,20 @@ class Scan(Summarised):
         return self._frame(self.all_rows)
 
     def save(self, path: StrPath) -> list[Finding]:
-        """Write .csv, .xlsx or .json; return what did not fit. JSON holds every scenario."""
-        return save_rows(path, *self._parts())
+        """Write .csv, .xlsx or .json; return what did not fit. JSON holds every scenario.
+
+        A workbook is in the case's units. A CSV file has those after the format's, unless ``si``.
+        """
+        kind, columns, cells, extras = self._parts()
+        suffix, units = Path(path).suffix.lower(), self.shown_units()
+        if self.case.units != "si" and suffix in (".csv", ".xlsx"):
+            is_beside = suffix == ".csv"
+            names = [name for name in columns if name in units or not is_beside]
+            headings = [units[name].heading(name) if name in units else name for name in names]
+            shown = [[row.get(name) for name in names] for row in map(self.shown, self.rows)]
+            columns = [*columns, *headings] if is_beside else headings
+            cells = [a + b for a, b in zip(cells, shown, strict=True)] if is_beside else shown
+        return save_rows(path, kind, columns, cells, extras)
 
     def plot(self, path: StrPath | None = None, *, layout: str = "auto") -> Figure | None:
         """Return the map, or write it as .png, .svg or .pdf, or with the table as an .html page."""

@@ -4,6 +4,7 @@ from gasblend.model.modes import Key
 from gasblend.policy import POLICY
 from gasblend.search.homotopy import MOVED, Iterate, SmoothSolver
 from gasblend.search.screening import Change, Screen
+from gasblend.units.display import display_of
 
 FIRST_PRICE, USUAL_PRICE, HIGHEST_PRICE = 3.0, 30.0, 3e4
 """Of a miss, relative to what a unit of flow is worth. It rises tenfold while any is left."""
@@ -39,12 +40,16 @@ class ModeSearch:
     def _is_late(self) -> bool:
         return self.budget.elapsed > POLICY.mode_share * (self.budget.time_limit or float("inf"))
 
+    def _worth(self, current: Iterate) -> str:
+        display = display_of(self.solver.model.case)
+        return display.aside(self.budget.options.problem, current.attempt.objective)
+
     def _change_singly(self, current: Iterate) -> Iterate:
         promising: list[Change] = []
         for number in range(POLICY.mode_rounds):
             if self._is_late:
                 break
-            self.budget.begin(f"changing modes, best {current.attempt.objective:.7g}")
+            self.budget.begin(f"changing modes, best {self._worth(current)}")
             screen, least = Screen(self.solver, current), self._least_gain(current)
             # A full round is slow, so the changes that have promised before get the first turn.
             batch, promising = self._batch(screen, promising, least)
@@ -91,7 +96,7 @@ class ModeSearch:
     def _change_in_sets(self, current: Iterate) -> Iterate:
         failures = 0
         while failures < POLICY.set_failures and not self._is_late:
-            self.budget.begin(f"changing sets of modes, best {current.attempt.objective:.7g}")
+            self.budget.begin(f"changing sets of modes, best {self._worth(current)}")
             screen, least = Screen(self.solver, current), self._least_gain(current)
             if not screen.candidates():
                 break

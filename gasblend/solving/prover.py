@@ -18,6 +18,7 @@ from gasblend.relaxation.lifted import UnrelaxableError
 from gasblend.relaxation.tightening import Relaxation
 from gasblend.search.answer import answer
 from gasblend.search.multistart import best_first, staged
+from gasblend.units.display import display_of
 
 FINEST_GAP = 1e-6
 """Verification allows errors of this size, so a smaller gap would mean nothing."""
@@ -188,7 +189,7 @@ class Prover:
         if not result.solved:
             return "no solution so far"
         gap = "" if result.gap is None else f", gap {100 * result.gap:.3g} %"
-        return f"best {result.objective:.7g}{gap}"
+        return f"best {display_of(self.case).aside(result.problem, result.objective or 0.0)}{gap}"
 
 
 def _resting_resistors(case: Case, state: State) -> Configuration:

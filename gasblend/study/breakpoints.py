@@ -7,11 +7,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from gasblend.case.display import path_keys
 from gasblend.case.findings import list_some
 from gasblend.case.limits import LIMIT_TYPES
+from gasblend.case.members import path_keys
 from gasblend.case.records import Case
 from gasblend.gas.gases import gases_of
+from gasblend.units.display import Unit
 
 SOLVED = "solved"
 """Counts among the limits of every point that has a solution."""
@@ -60,8 +61,13 @@ class Breakpoint:
     """The values of the grid's other axes."""
 
     def __str__(self) -> str:
+        return self.text(Unit(""))
+
+    def text(self, unit: Unit) -> str:
+        """With the varied field's value in this unit."""
         first, *rest = self.phrases
-        return "; ".join([f"{first} at {self.value:.12g}", *rest])
+        value = _rounded(*map(unit.number, (self.low, self.high))) if unit.label else self.value
+        return "; ".join([f"{first} at {Unit(unit.label).text(value, 12)}", *rest])
 
     @property
     def cell(self) -> str:
@@ -86,10 +92,14 @@ def merged(changes: Iterable[Change]) -> list[Change]:
     return found
 
 
+def _rounded(low: float, high: float) -> float:
+    """The middle, with the digits that are known."""
+    value, width = (low + high) / 2, high - low
+    return round(value, -math.floor(math.log10(16 * width))) + 0.0 if width > 0 else value
+
+
 def describe(change: Change, case: Case, path: str, others: dict[str, Any]) -> Breakpoint:
-    value, width = (change.low + change.high) / 2, change.high - change.low
-    if width > 0:
-        value = round(value, -math.floor(math.log10(16 * width))) + 0.0
+    value = _rounded(change.low, change.high)
     gained, released = change.gained, change.released
     if SOLVED in gained or SOLVED in released:
         phrases = ["solutions begin" if SOLVED in gained else "solutions end"]

@@ -78,7 +78,9 @@ def bundled_studies() -> dict[str, Path]:
     return {path.stem: path for path in sorted(data_folder("cases").glob("studies/*.json"))}
 
 
-def read_studies(sources: Iterable[StrPath], scenario: str | None = None) -> list[Study]:
+def read_studies(
+    sources: Iterable[StrPath], scenario: str | None = None, units: str | None = None
+) -> list[Study]:
     """Of files, folders and bundled names; by default all that are bundled. Errors come at once."""
     studies: dict[str, Study] = {}
     findings: list[Finding] = []
@@ -88,7 +90,7 @@ def read_studies(sources: Iterable[StrPath], scenario: str | None = None) -> lis
         paths: list[StrPath] = [path for path in found if _is_study(path)]
         for path in paths or [source]:
             try:
-                study = read_study(path, scenario)
+                study = read_study(path, scenario, units)
             except CaseError as problem:
                 findings += problem.findings
                 continue
@@ -99,7 +101,7 @@ def read_studies(sources: Iterable[StrPath], scenario: str | None = None) -> lis
     return list(studies.values())
 
 
-def read_study(source: StrPath, scenario: str | None = None) -> Study:
+def read_study(source: StrPath, scenario: str | None = None, units: str | None = None) -> Study:
     with Origin(str(source)).marking():
         path = _resolve(source)
         document, findings = read_json(path)
@@ -109,7 +111,8 @@ def read_study(source: StrPath, scenario: str | None = None) -> Study:
         case_path = beside if is_file else bundled_cases()[document["case"]]
         loaded = read_case(case_path, ReadOptions(scenario=scenario))
         with _about("set"):
-            case, doubts = with_changes(loaded.case, document.get("set", {}))
+            changes = document.get("set", {}) | ({"units": units} if units else {})
+            case, doubts = with_changes(loaded.case, changes)
         with _about("vary"):
             grid = grid_of(case, [read_axis(case, axis.items()) for axis in document["vary"]])
         title, panels = document.get("title", path.stem), document.get("panels", [])

@@ -6,6 +6,7 @@ that any solution of the case also solves. Pressures and flow limits are left to
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from gasblend.gas.quality import energy_of
 from gasblend.topology.graphs import Adjacency, reach
 from gasblend.topology.network import Network
 from gasblend.topology.traders import Trader, name_traders
+from gasblend.units.display import Unit, display_of
 
 # Published nominations balance only to their printed digits.
 _TOLERANCE = 1e-5
@@ -58,15 +60,15 @@ def _supply(network: Network, supplies: list[tuple[Trader, _Kilogram]]) -> Itera
         needs = [(p, need) for p, gas in forced if (need := p.least * _CONTENTS[unit](gas))]
         offers = list(zip(takers, room, strict=True))
         if found := list(_shortfalls(network.before, network.after, needs, offers)):
-            yield from (_supply_finding(*shortfall, unit) for shortfall in found)
+            yield from (_supply_finding(network, *shortfall, unit) for shortfall in found)
             return
 
 
-def _supply_finding(needs: Amounts, offers: Amounts, unit: str) -> Finding:
-    first = needs[0][0]
+def _supply_finding(network: Network, needs: Amounts, offers: Amounts, unit: str) -> Finding:
+    first, shown = needs[0][0], _shown(network, unit)
     message = (
-        f"At least {_total(needs):.6g} {unit} must enter by {_names(needs)}, but the consumers "
-        f"within reach ({_names(offers)}) take at most {_total(offers):.6g} {unit}. "
+        f"At least {shown.text(_total(needs))} must enter by {_names(needs)}, but the consumers "
+        f"within reach ({_names(offers)}) take at most {shown.text(_total(offers))}. "
         "Relax the one or raise the other."
     )
     return error("supply-above-demand", (first.table, first.name, first.least_field), message)
@@ -104,7 +106,7 @@ def _demand(network: Network, supplies: list[tuple[Trader, _Kilogram]]) -> Itera
         ]
         offers = [(p, p.most * share) for p, gas in supplies if (share := content(gas))]
         if found := list(_shortfalls(network.after, network.before, needs, offers)):
-            yield from (_demand_finding(*shortfall, unit) for shortfall in found)
+            yield from (_demand_finding(network, *shortfall, unit) for shortfall in found)
             return
 
 
@@ -134,16 +136,24 @@ def _is_plentiful(network: Network, supplies: list[tuple[Trader, _Kilogram]]) ->
     return not any(floors) and 0 not in network.downstream(endless)
 
 
-def _demand_finding(needs: Amounts, offers: Amounts, unit: str) -> Finding:
-    first = needs[0][0]
+def _demand_finding(network: Network, needs: Amounts, offers: Amounts, unit: str) -> Finding:
+    first, shown = needs[0][0], _shown(network, unit)
     by_blend = " of " in unit
     message = (
-        f"At least {_total(needs):.6g} {unit} must go to {_names(needs)}"
+        f"At least {shown.text(_total(needs))} must go to {_names(needs)}"
         f"{', within the limits on the blend' if by_blend else ''}, but all the supply within "
-        f"reach ({_names(offers) or 'none'}) gives at most {_total(offers):.6g} {unit}. "
+        f"reach ({_names(offers) or 'none'}) gives at most {shown.text(_total(offers))}. "
         f"Raise the supply, or lower the demand{' or widen those limits' if by_blend else ''}."
     )
     return error("demand-above-supply", (first.table, first.name, first.least_field), message)
+
+
+def _shown(network: Network, unit: str) -> Unit:
+    display, (own, of, gas) = display_of(network.case).for_files, unit.partition(" of ")
+    if not gas:
+        return display.mass_flow if own == "kg/s" else display.loose(own)
+    shown = display.loose(own).of(network.gases.with_hydrogen(float(gas == "hydrogen")))
+    return replace(shown, label=shown.label + of + gas)
 
 
 def _total(amounts: Amounts) -> float:

@@ -8,6 +8,7 @@ from gasblend.case.findings import Finding, Keys, error, list_some, note, warnin
 from gasblend.case.kinds import kind_of
 from gasblend.topology.network import Edge, Network, unmarked
 from gasblend.topology.traders import Trader, name_traders
+from gasblend.units.display import display_of
 
 _MOST_DEAD_ENDS = 10
 _ROOT = -1
@@ -134,8 +135,9 @@ def _forced_flows(network: Network) -> Iterator[Finding]:
         if not (fed[edge.tail] and drained[edge.head]) and not network.is_on_cycle(edge):
             lack = "it leads to no consumer" if fed[edge.tail] else "no receipt reaches it"
             field = "flow_min" if (edge.row.flow_min or 0) > 0 else "flow_max"
+            flow = display_of(network.case).stated((edge.table, edge.name, field), edge.least_flow)
             message = (
-                f"The edge must carry {edge.least_flow:.10g} kg/s, but {lack}. "
+                f"The edge must carry {flow}, but {lack}. "
                 f"Remove {field}, or check the directions around it."
             )
             yield error("forced-flow", (edge.table, edge.name, field), message)

@@ -13,6 +13,7 @@ from gasblend.topology.blockages import blockages
 from gasblend.topology.graphs import dead_ends
 from gasblend.topology.network import Network
 from gasblend.topology.traders import Trader
+from gasblend.units.display import display_of
 
 _TOLERANCE = 1e-9
 
@@ -87,6 +88,10 @@ def _widest(network: Network, supplies: list[tuple[int, float]], caps: Sequence[
     return best
 
 
+def _share(network: Network, fraction: float) -> str:
+    return display_of(network.case).stated("junction.*.h2_max", fraction)
+
+
 def _too_lean(network: Network, richest: Best) -> Iterator[Finding]:
     floors = network.tables["junction"].column("h2_min")
     groups = defaultdict(list)
@@ -95,9 +100,10 @@ def _too_lean(network: Network, richest: Best) -> Iterator[Finding]:
             groups[richest[node]].append(node)
     for (fraction, limiter), nodes in groups.items():
         names = network.name_nodes(nodes)
-        message = f"h2_min is {floors[nodes[0]]:.10g}, but "
+        message = f"h2_min is {_share(network, floors[nodes[0]])}, but "
         if fraction:
-            message += f"the richest gas that can reach {names} has {fraction:.10g} of hydrogen."
+            share = _share(network, fraction)
+            message += f"the richest gas that can reach {names} has {share} of hydrogen."
         else:
             message += f"no hydrogen can reach {names}."
         if limiter is None:
@@ -115,8 +121,9 @@ def _too_rich(network: Network, leanest: Best) -> Iterator[Finding]:
     for (negated, limiter), nodes, must_pass in blockages(network, blocked):
         keys = ("junction", network.ids[nodes[0]], "h2_max")
         message = (
-            f"h2_max is {ceilings[nodes[0]]:.10g}, but the leanest gas that can reach "
-            f"{network.name_nodes(nodes)} has {-negated:.10g} of hydrogen, so none can pass."
+            f"h2_max is {_share(network, ceilings[nodes[0]])}, but the leanest gas that can reach "
+            f"{network.name_nodes(nodes)} has {_share(network, -negated)} of hydrogen, so none "
+            "can pass."
         )
         advice = " Raise h2_max, or supply natural gas there."
         if limiter is not None:

@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 
 from gasblend.case.findings import Finding, error, list_some, warning
 from gasblend.case.limits import LOWER
-from gasblend.case.tables import amount
 from gasblend.gas.admissible import MISSED, Limits, Mixes, hydrogen_limits, quality_limits
 from gasblend.gas.gases import FixedBlend, Gases
 from gasblend.gas.quality import QUALITIES, quality_fields
 from gasblend.topology.blockages import blockages
 from gasblend.topology.graphs import reach
 from gasblend.topology.network import Network
+from gasblend.units.display import Display, display_of
 
 # Past any of these, the rest is left to the solver.
 _MOST_GASES = 40
@@ -68,7 +68,8 @@ def check_quality(network: Network) -> Iterator[Finding]:
         keys = ("junction", network.ids[nodes[0]], conflict.fields[0])
         arriving = list_some(compress(names.values(), conflict.arrivals))
         gas = f"gas that can reach {network.name_nodes(nodes)} (from {arriving})"
-        message = _cause(conflict, limits[nodes[0]], gas) + must_pass + _advice(network.gases)
+        cause = _cause(display_of(network.case), conflict, limits[nodes[0]], gas)
+        message = cause + must_pass + _advice(network.gases)
         if must_pass:
             yield error("quality-unreachable", keys, message)
         else:
@@ -144,11 +145,11 @@ def _gas_name(network: Network, row: Any) -> str:
     return "hydrogen" if row.h2_fraction == 1 else name + " with hydrogen" * bool(row.h2_fraction)
 
 
-def _cause(conflict: _Conflict, limits: Limits, gas: str) -> str:
+def _cause(display: Display, conflict: _Conflict, limits: Limits, gas: str) -> str:
     missed = [each for each in limits if each.field in conflict.fields]
-    stated = [amount("junction", each.field, each.value) for each in missed]
+    stated = [display.stated(f"junction.*.{each.field}", each.value) for each in missed]
     reached = [
-        amount("junction", each.field, round(value, 4) + 0.0)
+        display.stated(f"junction.*.{each.field}", round(value, 4) + 0.0)
         for each, value in zip(missed, conflict.reached, strict=True)
     ]
     if len(missed) == 1:

@@ -16,13 +16,14 @@ so it comes back as it was typed. A field of a result is shown for the gas that 
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 from gasblend.case.candidates import EXPANSION
+from gasblend.case.edit import with_wildcards
 from gasblend.case.frozen import remembered
 from gasblend.case.members import leaf_at, path_keys
 from gasblend.case.records import Case
@@ -30,10 +31,11 @@ from gasblend.case.result import Limit, Result, State
 from gasblend.case.schema import DocumentKind, Field, field_at, fields, supplier_tables, table_names
 from gasblend.case.series import case_at, series_by_field
 from gasblend.gas.gases import FixedBlend, gases_of
+from gasblend.gas.iso6976 import REFERENCES
 from gasblend.units.blends import Lookup, flowing_blend, stated_blend
 from gasblend.units.currency import UNNAMED
 from gasblend.units.reading import Conversion, conversion
-from gasblend.units.shown import Unit
+from gasblend.units.shown import Unit, plain
 from gasblend.units.systems import label_of, second_label
 
 __all__ = ["Display", "Unit", "display_of"]
@@ -80,6 +82,15 @@ class Display:
         """The fields of a result's junction that, in these units, say the same as another."""
         return () if self.system == "si" else ("h2_fraction", "blend_price")
 
+    @property
+    def conditions(self) -> str:
+        """A sentence on what the volumes mean; nothing for ``si``."""
+        metering = REFERENCES[self.case.gas.reference].temperature - 273.15
+        return {
+            "eu": f"Nm³ are at 0 °C and m³ at {metering:.3g} °C.",
+            "us": "Standard cubic feet are at 60 °F and 14.696 psia.",
+        }.get(self.system, "")
+
     # Units
 
     def unit(self, table: str | None, name: str, kind: DocumentKind = "case") -> Unit:
@@ -113,10 +124,17 @@ class Display:
             return Unit("")
         if len(keys) != 3 or keys[0] not in table_names():
             return self.loose(spec.unit or "1", spec.name)
-        blend, unit = stated_blend(self.case, keys), self.unit(keys[0], keys[2])
+        table, key, name = keys
+        unit, rows = self.unit(table, name), getattr(self.case, table)
+        if not unit.needs_blend:
+            return unit
+        ids = with_wildcards(key, rows) if "*" in key and key not in rows else [key]
+        blend, *others = {stated_blend(self.case, (table, each, name)) for each in ids} or {None}
+        if others:  # A pattern that names several gases.
+            return self.labelled(spec.unit or "1", spec)
         if is_alone and blend and blend[0] == 1:
-            unit = self.second(keys[0], keys[2]) or unit
-        return unit.of(blend) if unit.needs_blend else unit
+            unit = self.second(table, name) or unit
+        return unit.of(blend)
 
     def loose(self, unit: str, name: str = "") -> Unit:
         """For a quantity that is no field, by its unit in the format, such as ``kg/s``.
@@ -141,6 +159,14 @@ class Display:
             return Unit("kg/s" if problem == "load-shedding" else "")
         return self.loose("$" if problem == EXPANSION else "$/s")
 
+    def figure(self, number: float, digits: int) -> str:
+        """A number that is converted already. Only ``si`` writes a large one with an exponent."""
+        return plain(number, digits) if self.system != "si" else f"{number:z.{digits}g}"
+
+    def aside(self, problem: str, objective: float, digits: int = 7) -> str:
+        """An objective in passing, as in a line of progress."""
+        return self.unless_si(self.objective(problem)).text(objective, digits)
+
     @cached_property
     def mass_flow(self) -> Unit:
         """For a mass flow of whichever gas arrives. It is counted as the default gas."""
@@ -163,7 +189,9 @@ class Display:
     def stated(self, path: str | tuple[str, ...], value: float) -> str:
         """The same in full, for a finding about what the case states: ``si`` is then in Pa."""
         unit = self.for_files.at(path, is_alone=True)
-        return unit.figure(value, 10) if unit.label == "kg/kg" else unit.text(value, 10)
+        if unit.label == "kg/kg":
+            return unit.figure(value, 10)
+        return unit.text(value, 10 if self.system == "si" else 7)
 
     # Values of a result
 
@@ -174,7 +202,12 @@ class Display:
         return self._flowing(unit, self.case, keys, _in_state(state))
 
     def column(
-        self, state: State, table: str, name: str, unit: Unit | None = None
+        self,
+        state: State,
+        table: str,
+        name: str,
+        unit: Unit | None = None,
+        ids: Iterable[str] | None = None,
     ) -> tuple[Unit, dict[str, float | None]]:
         """The unit of a field of numbers, and its values by id. An undefined one is None.
 
@@ -182,7 +215,8 @@ class Display:
         """
         own, *member = name.split(".", 1)
         unit, value_of, values = unit or self.unit(table, own, "result"), _in_state(state), {}
-        for key, row in state.get(table, {}).items():
+        for key in state.get(table, {}) if ids is None else ids:
+            row = state[table][key]
             value = (row.get(own) or {}).get(member[0]) if member else row.get(own)
             values[key] = self._number(unit, value, self.case, (table, key, own, *member), value_of)
         return unit, values

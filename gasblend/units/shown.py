@@ -9,7 +9,14 @@ from dataclasses import dataclass, field, replace
 from typing import overload
 
 from gasblend.gas.gases import FixedBlend
+from gasblend.units.currency import CODES
 from gasblend.units.reading import Conversion, UnitError
+
+
+def plain(number: float, digits: int) -> str:
+    """Hourly volumes and sums of money run to many digits, and are read without an exponent."""
+    text = f"{number:z.{digits}g}"
+    return f"{float(text):.0f}" if "e+" in text and abs(number) < 1e12 else text
 
 
 @dataclass(frozen=True)
@@ -69,10 +76,10 @@ class Unit:
         return f"{self.figure(value, digits)} {self.label}".rstrip()
 
     def figure(self, value: float, digits: int = 6) -> str:
-        """The number of ``text``. Hourly volumes and sums of money run to many digits."""
+        """The number of ``text``."""
         number = self.number(value)
-        is_long = self.conversion != Conversion() and 10**digits <= abs(number) + 0.5 < 1e12
-        return f"{float(f'{number:.{digits}g}'):.0f}" if is_long else f"{number:z.{digits}g}"
+        is_stored = self.conversion == Conversion() and self.label not in CODES
+        return f"{number:z.{digits}g}" if is_stored else plain(number, digits)
 
     def heading(self, name: str) -> str:
         """As in ``pressure [barg]``."""

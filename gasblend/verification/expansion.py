@@ -9,6 +9,7 @@ from gasblend.case.candidates import EXPANSION, candidates
 from gasblend.case.findings import Finding, error, show
 from gasblend.case.records import Case
 from gasblend.case.result import Result
+from gasblend.units.display import display_of
 
 
 def check_plan(case: Case, result: Result, tolerance: float) -> Iterator[Finding]:
@@ -26,7 +27,8 @@ def check_plan(case: Case, result: Result, tolerance: float) -> Iterator[Finding
         (("objective_parts", "build_cost"), result.objective_parts.get("build_cost", cost)),
     ):
         if value is None or not abs(value - cost) <= tolerance * cost:
-            yield error("equation-broken", keys, f"What is built costs {cost:.9g}, not {value}.")
+            built = display_of(case).aside(EXPANSION, cost, 9)
+            yield error("equation-broken", keys, f"What is built costs {built}, not {value}.")
 
 
 def as_operated(result: Result) -> Result:

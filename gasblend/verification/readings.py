@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gasblend.arrays import Vector
+from gasblend.case.records import Case
 from gasblend.case.result import Limit
 from gasblend.case.schema import fields
+from gasblend.units.display import display_of
 from gasblend.verification.check import Check, Comparison
 
 TOLERANCE = 1e-6
@@ -22,6 +24,11 @@ class Reading(NamedTuple):
     start: float | None = None
     duration: float | None = None
     """Over time, as for a ``Limit``."""
+
+    def words(self, case: Case) -> str:
+        display = display_of(case)
+        unit = display.unless_si(display.at(self.keys, is_alone=True))
+        return f"The value is {unit.text(self.value, 9)}, against {unit.text(self.limit, 9)}."
 
     def as_limit(self) -> Limit:
         return Limit(".".join(self.keys), self.limit, self.value, None, self.start, self.duration)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from math import isclose
 
-from gasblend.case.display import path_keys
 from gasblend.case.findings import Finding, error, list_some
+from gasblend.case.members import path_keys
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.tables import live_tables
@@ -19,6 +19,7 @@ from gasblend.topology.isolation import (
     with_less_demand,
     with_values,
 )
+from gasblend.units.display import display_of
 from gasblend.verification.unserved import curtailments, pressurised
 
 _AMOUNTS = ("flow", "injection", "withdrawal", "energy", "power", "fuel", "co2_avoided")
@@ -51,9 +52,12 @@ def check_shedding(case: Case, result: Result, tolerance: float) -> Iterator[Fin
     if sorted(lost) != sorted(result.cut_off):
         message = f"The deliveries without pressure are: {list_some(lost) or 'none'}."
         yield error("result-mismatch", ("cut_off",), message)
-    total = sum(stated.values())
+    total, display = sum(stated.values()), display_of(case)
+    unit = display.for_files.loose("MJ/s")
     if not isclose(total, result.unserved_energy or 0.0, rel_tol=tolerance):
-        message = f"The deliveries' unserved energy adds up to {total:.9g}."
+        message = (
+            f"The deliveries' unserved energy adds up to {display.unless_si(unit).text(total, 9)}."
+        )
         yield error("equation-broken", ("unserved_energy",), message)
     is_dispatch, needs = result.problem != "simulation", demands(case)
     for name, row in result.state["delivery"].items():
@@ -63,7 +67,7 @@ def check_shedding(case: Case, result: Result, tolerance: float) -> Iterator[Fin
         if stated[name] or (is_lost and need):
             lack = need.lack(row) if need and (is_dispatch or is_lost) else 0.0
             if abs(stated[name] - lack) > tolerance * (need.amount * need.worth if need else 0.0):
-                message = f"It lacks {lack:.9g} MJ/s, not {stated[name]:.9g}."
+                message = f"It lacks {unit.text(lack, 9)}, not {unit.figure(stated[name], 9)}."
                 yield error("equation-broken", ("delivery", name, "unserved_energy"), message)
     if is_dispatch:
         yield from _unexcused(case, result, tolerance)
@@ -82,7 +86,9 @@ def _unexcused(case: Case, result: Result, tolerance: float) -> Iterator[Finding
     stated = {path_keys(each.path) for each in result.violations}
     for keys, amount in curtailments(case, result.state, tolerance).items():
         if keys not in stated:
-            message = f"The value is {amount:.9g}, and the result's violations do not say so."
+            display = display_of(case)
+            value = display.unless_si(display.at(keys, is_alone=True)).text(amount, 9)
+            message = f"The value is {value}, and the result's violations do not say so."
             yield error("limit-broken", keys, message)
 
 

@@ -15,6 +15,7 @@ from gasblend.gas.electrolysis import receipt_row
 from gasblend.gas.gases import gases_of
 from gasblend.gas.rows import delivery_rows, junction_rows
 from gasblend.topology.isolation import Place, cut_off, demands, least_trades
+from gasblend.units.display import display_of
 from gasblend.verification.check import flow_scale
 from gasblend.verification.readings import TOLERANCE
 
@@ -57,7 +58,7 @@ def with_accounts(
         for (table, name, field), value in waived.items()
     )
     lost = cut_off(case, pressurised(state))
-    remarks = filter(None, [*_remarks(lost, unserved, waived), result.message])
+    remarks = filter(None, [*_remarks(case, lost, unserved, waived), result.message])
     return replace(
         result,
         message=" ".join(remarks) or None,
@@ -73,14 +74,15 @@ def pressurised(state: State) -> set[str]:
 
 
 def _remarks(
-    lost: list[str], unserved: Mapping[str, float], waived: Mapping[Place, float]
+    case: Case, lost: list[str], unserved: Mapping[str, float], waived: Mapping[Place, float]
 ) -> Iterator[str]:
+    unit = display_of(case).loose("MJ/s")
     if lost:
         yield f"Cut off: {list_some(lost)}."
     if shed := sorted(unserved.keys() - lost, key=lambda name: (-unserved[name], name)):
-        yield f"Shed: {list_some(f'{name} ({unserved[name]:.4g} MW)' for name in shed)}."
+        yield f"Shed: {list_some(f'{name} ({unit.text(unserved[name], 4)})' for name in shed)}."
     if unserved:
-        yield f"In all, {sum(unserved.values()):.4g} MW is unserved."
+        yield f"In all, {unit.text(sum(unserved.values()), 4)} is unserved."
     if curtailed := [f"{table} {name}" for table, name, _ in waived if table != "junction"]:
         yield f"Curtailed: {list_some(curtailed)}."
     if slacks := [name for table, name, _ in waived if table == "junction"]:

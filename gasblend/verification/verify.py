@@ -135,8 +135,7 @@ def _verify_state(subject: Subject, tolerance: float) -> Verification:
         findings += (finding for check in checks for finding in check.barred())
         for reading in readings:
             if reading.excess > tolerance:
-                message = f"The value is {reading.value:.9g}, against {reading.limit:.9g}."
-                findings.append(error("limit-broken", reading.keys, message))
+                findings.append(error("limit-broken", reading.keys, reading.words(case)))
             largest = max(largest, reading.excess)
     return Verification(findings, largest, readings)
 

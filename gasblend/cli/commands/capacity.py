@@ -21,14 +21,6 @@ from gasblend.cli.targets import check_target, spare_case, wrote
 if TYPE_CHECKING:
     from gasblend.planning.capacity.hosting import Capacity
 
-HEADINGS = {
-    "junction": "junction",
-    "injection": "kg/s",
-    "energy": "MW",
-    "limited_by": "limited by",
-    "status": "status",
-}
-
 
 @click.command("capacity")
 @click.argument("name", metavar="CASE")
@@ -71,7 +63,7 @@ def command(
     print_findings([each for each in findings if each.severity != "error"], most=3)
     question.check(loaded.case)
     found = scanner.run(Capacity, question, loaded, "rows" if question.joint else "junctions")
-    scanner.deliver(found, HEADINGS, _summary(found))
+    scanner.deliver(found, _headings(found), _summary(found))
     if files:
         result = found.result()
         wrote(files[0], save(result.case or loaded.case, files[0]))
@@ -81,17 +73,23 @@ def command(
         raise click.exceptions.Exit(Exit.NO_SOLUTION)
 
 
+def _headings(found: Capacity) -> dict[str, str]:
+    amounts = {name: found.shown_units()[name].label for name in ("injection", "energy")}
+    return {"junction": "junction", **amounts, "limited_by": "limited by", "status": "status"}
+
+
 def _summary(found: Capacity) -> Iterator[str]:
     rows = [row for row in found.rows if row.get("injection") is not None]
     if not rows:
         return
     best = max(rows, key=lambda row: row["injection"])
+    flow, energy = found.shown_units()["injection"], found.shown_units()["energy"]
     if best["injection"]:
         lead = "The most is" if len(rows) > 1 else "There is room for"
-        amount = f"{best['energy']:.4g} MW ({best['injection']:.4g} kg/s)"
+        amount = f"{energy.text(best['energy'], 4)} ({flow.text(best['injection'], 4)})"
         yield f"{lead} {amount} at {best['junction']}."
     if best.get("split"):
-        yield f"In kg/s, {best['split']}."
+        yield f"In {flow.label}, {found.shown(best)['split']}."
     if len(rows) > 1:
         proved = sum(row["status"] in ("globally_optimal", "infeasible") for row in rows)
         yield f"{proved:,} of {len(rows):,} figures are proved."

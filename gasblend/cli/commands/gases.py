@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from gasblend.case.edit import edit
 from gasblend.case.findings import refuse_errors
 from gasblend.case.records import Case, Gas, GasType
 from gasblend.case.schema import supplier_tables
@@ -15,14 +16,15 @@ from gasblend.gas.gases import FixedBlend, Gases, gases_for, specific_of
 from gasblend.gas.iso6976 import REFERENCES, stand_in
 from gasblend.gas.quality import quality_of
 from gasblend.gas.typical import TYPICAL_GASES
+from gasblend.units.display import Unit, display_of
 
 _COLUMNS = {
     "molar_mass": ("M (g/mol)", 3),
     "compressibility": ("Z", 5),
-    "gross_calorific_value": ("gross (MJ/m3)", 3),
-    "net_calorific_value": ("net (MJ/m3)", 3),
+    "gross_calorific_value": ("gross ({})", 3),
+    "net_calorific_value": ("net ({})", 3),
     "relative_density": ("rel. density", 4),
-    "wobbe_index": ("Wobbe (MJ/m3)", 3),
+    "wobbe_index": ("Wobbe ({})", 3),
     "co2_factor": ("CO2 (kg/kg)", 3),
 }
 
@@ -38,9 +40,11 @@ _COLUMNS = {
 @case_options
 def command(name: str | None, reference: str | None, as_json: bool, reader: CaseReader) -> None:
     """Show the properties of a case's gases, or without a case, of the typical ones."""
-    if name is None and (reader.changes or reader.options != CaseReader().options):
+    if name is None and (
+        reader.changes.keys() - {"units"} or reader.options != CaseReader().options
+    ):
         raise click.UsageError("The options for reading a case have no effect without a CASE.")
-    case = Case(gas_type=TYPICAL_GASES) if name is None else _read(name, reader)
+    case = _read(name, reader) if name else edit(Case(gas_type=TYPICAL_GASES), reader.changes)
     reference = reference or case.gas.reference
     records = [
         {"id": key, "reference": reference, **values}
@@ -48,12 +52,17 @@ def command(name: str | None, reference: str | None, as_json: bool, reader: Case
     ]
     if as_json:
         return print_json(records)
-    rows = (
-        [r["id"], *("-" if r[k] is None else f"{r[k]:.{n}f}" for k, (_, n) in _COLUMNS.items())]
-        for r in records
-    )
-    say(format_table(["gas", *(title for title, _ in _COLUMNS.values())], rows))
-    return say(f"Reference conditions: {reference}, 101.325 kPa.")
+    display = display_of(case.replace(gas=case.gas.replace(reference=reference)))
+    columns = [["gas", *(record["id"] for record in records)]]
+    for key, (title, places) in _COLUMNS.items():
+        unit = display.loose("MJ/m3", key) if "{}" in title else Unit("")
+        numbers = unit.numbers(record[key] for record in records)
+        cells = ("-" if number is None else f"{number:.{places}f}" for number in numbers)
+        columns.append([title.format(unit.label), *cells])
+    header, *rows = zip(*columns, strict=True)
+    say(format_table(list(header), rows))
+    conditions = f" {display.conditions}" * (display.system == "us")
+    return say(f"Reference conditions: {reference}, 101.325 kPa.{conditions}")
 
 
 def _read(name: str, reader: CaseReader) -> Case:

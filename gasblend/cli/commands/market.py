@@ -8,15 +8,17 @@ from typing import Any
 import click
 
 from gasblend.api import save
-from gasblend.case.findings import Finding, warning
+from gasblend.case.findings import Finding, refuse_errors, warning
 from gasblend.case.parser import in_service
 from gasblend.case.schema import fields
-from gasblend.changes.units import UnitError, read_quantity
 from gasblend.checks.checker import check_case
 from gasblend.cli.inputs import CaseReader, case_options
 from gasblend.cli.targets import case_target, check_target, wrote
 from gasblend.gas.gases import Gases, gases_of
 from gasblend.market import BID_PRICE, GAS_PRICE, HYDROGEN_PRICE, with_market
+from gasblend.units.currency import Currencies
+from gasblend.units.display import display_of
+from gasblend.units.reading import UnitError, read_quantity, split_quantity
 
 # The field whose units each option takes, and the share of hydrogen in the gas that it is for.
 _QUANTITIES = {
@@ -28,7 +30,7 @@ _QUANTITIES = {
     "wobbe_max": ("junction", "wobbe_max", None),
 }
 _ABOUT_LIMITS = ("undiluted-hydrogen", "blend-too-rich", "quality-unreachable")
-_PERCENT = re.compile(r"(.+?)\s*(mass|mole?|vol)?[ -]?%\s*", re.I)
+_PERCENT = re.compile(r"(.+?)\s*(mass|mole?|vol)?[ .-]*%\s*", re.I)
 
 
 def _quantity(name: str, default: float | None, metavar: str, help: str) -> Any:
@@ -47,7 +49,7 @@ def _quantity(name: str, default: float | None, metavar: str, help: str) -> Any:
     "--hydrogen",
     multiple=True,
     metavar="JUNCTION[=MAX]",
-    help="Add a hydrogen source, of at most MAX kg/s. May be repeated.",
+    help="Add a hydrogen source, of at most MAX: kg/s, or as in 10MW. May be repeated.",
 )
 @_quantity("--hydrogen-price", HYDROGEN_PRICE, "$/KG", "What every receipt asks for hydrogen.")
 @_quantity("--blend-limit", None, "FRACTION", "The most hydrogen anywhere: 0.1, 10% or 20mol%.")
@@ -78,30 +80,36 @@ def command(
     """Put prices, hydrogen sources and limits on gas quality on a network.
 
     Each delivery bids for up to the energy that it nominated, and each receipt offers from nothing
-    up to its nomination or capacity. A price may state its unit, as in 30$/MWh.
+    up to its nomination or capacity. A price may state its unit, as in 30EUR/MWh.
     """
     check_target(output, source)
     text, basis = terms["blend_limit"], terms["blend_basis"]
     terms |= _blend(text, basis)
     case = reader.read_wired(source).case
     gases = gases_of(case)
-    given = (name for name in _QUANTITIES if terms[name] is not None)
-    terms |= {name: _value(name, terms[name], gases) for name in given}
-    sources = dict(_source(text, case.junction) for text in hydrogen)
-    case = with_market(case, hydrogen=sources, **terms)
+    given = {name: terms[name] for name in _QUANTITIES if terms[name] is not None}
+    terms |= {name: _value(name, text, gases) for name, text in given.items()}
+    currencies, named = Currencies(), {"currency": case.currency}
+    for name, quantity in given.items():
+        currencies.add(split_quantity(quantity)[1], f"--{name.replace('_', '-')}")
+    refuse_errors(currencies.settle(named))
+    sources = dict(_source(text, case.junction, gases) for text in hydrogen)
+    case = with_market(case.replace(**named), hydrogen=sources, **terms)
     findings = [each for each in check_case(case) if each.code in _ABOUT_LIMITS]
     if text is not None and basis is None and not re.search("mass|mol|vol", text, re.I):
         findings += _both_readings(terms["blend_limit"], gases)
     findings += save(case, output, format=output_format)
     demand = sum(row.energy_max for _, row in in_service(case, "delivery"))
     count = sum(gases_of(case).supplied_by(row)[0] > 0 for _, row in in_service(case, "receipt"))
-    summary = f"bids for {demand:,.6g} MJ/s, {count} hydrogen source{'' if count == 1 else 's'}"
+    unit = display_of(case).for_files.loose("MJ/s")
+    bids = f"{float(unit.figure(demand)):,.12g} {unit.label}"
+    summary = f"bids for {bids}, {count} hydrogen source{'' if count == 1 else 's'}"
     wrote(output, findings, f": {summary}")
 
 
 def _value(name: str, text: str, gases: Gases) -> float:
     table, field, h2_fraction = _QUANTITIES[name]
-    blend = None if h2_fraction is None else gases.with_hydrogen(h2_fraction)
+    blend = gases.default if h2_fraction is None else gases.with_hydrogen(h2_fraction)
     try:
         return read_quantity(text, fields(table)[field], gases, blend)
     except UnitError as problem:
@@ -136,12 +144,13 @@ def _both_readings(limit: float, gases: Gases) -> list[Finding]:
     return [warning("unit-assumed", (), message, "--blend-limit")] if 0 < limit < 1 else []
 
 
-def _source(text: str, junctions: Container[str]) -> tuple[str, float | None]:
+def _source(text: str, junctions: Container[str], gases: Gases) -> tuple[str, float | None]:
     junction, equals, most = text.rpartition("=")
     if text in junctions or not equals:
         return text, None
     try:
-        return junction, float(most)
-    except ValueError:
-        message = f"{text!r} must be JUNCTION or JUNCTION=MAX, with MAX a number in kg/s."
+        field = fields("receipt")["injection_max"]
+        return junction, read_quantity(most, field, gases, gases.with_hydrogen(1.0))
+    except UnitError as problem:
+        message = f"{text!r} must be JUNCTION or JUNCTION=MAX, with MAX a flow. {problem}"
         raise click.BadParameter(message, param_hint="--hydrogen") from None

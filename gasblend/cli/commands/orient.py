@@ -13,6 +13,7 @@ from gasblend.cli.progress import status_line
 from gasblend.cli.solve_options import solve_options
 from gasblend.cli.targets import case_target, check_target, takes_stdout, wrote
 from gasblend.options import SolveOptions
+from gasblend.units.display import display_of
 
 
 @click.command("orient", short_help="Fix the directions and valve states of the best dispatch.")
@@ -46,5 +47,6 @@ def command(
             line = f"{kind.capitalize()} ({len(edges)}): {printable(', '.join(edges)) or 'none'}"
             line = textwrap.fill(line, 100, subsequent_indent="  ", break_on_hyphens=False)
             say(line, err=aside)
-    say(f"Objective with these directions: {found.result.objective:.7g}", err=aside)
+    objective = display_of(found.case).aside(found.result.problem, found.result.objective or 0.0)
+    say(f"Objective with these directions: {objective}", err=aside)
     wrote(output, findings)

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 HEADINGS = {
     "component": "component",
     "status": "status",
-    "unserved_energy": "unserved [MW]",
+    "unserved_energy": "unserved",
     "cut_off": "cut off",
     "shed": "shed",
     "limits": "limits",
@@ -60,7 +60,10 @@ def command(name: str, reader: CaseReader, scanner: Scanner, **asked: Any) -> No
     with loaded.origin.marking():
         question.check(loaded.case)
     found = scanner.run(Outages, question, loaded, "outages")
-    scanner.deliver(found, HEADINGS, _summary(found, loaded.case.name or name))
+    headings = HEADINGS | {
+        "unserved_energy": found.shown_units()["unserved_energy"].heading("unserved")
+    }
+    scanner.deliver(found, headings, _summary(found, loaded.case.name or name))
     if all(row.get("unserved_energy") is None for row in (*found.all_rows, *found.intact_rows)):
         raise click.exceptions.Exit(Exit.NO_SOLUTION)
 
@@ -72,12 +75,12 @@ def _summary(found: Outages, name: str) -> Iterator[str]:
     resumed = " (resumed)" * found.provenance["resumed"]
     yield f"{name}: {len(rows):,} outage{'s' * (len(rows) != 1)}{resumed}{counts}"
     for row in found.intact_rows:
-        yield f"  With nothing out{_in_words(row)}"
+        yield f"  With nothing out{_in_words(found, row)}"
     for row in [row for row in rows if row["status"] != "served"][:1]:
-        yield f"  The worst is {row['component']}{_in_words(row)}"
+        yield f"  The worst is {row['component']}{_in_words(found, row)}"
 
 
-def _in_words(row: Row) -> str:
+def _in_words(found: Outages, row: Row) -> str:
     place = f", in {row['scenario']}" * (row["scenario"] is not None)
     if row.get("unserved_energy") is None:
         return f"{place}: {row['status'].replace('_', ' ')}. {row['message']}"
@@ -88,4 +91,5 @@ def _in_words(row: Row) -> str:
         for column in ("cut_off", "shed", "limits")
         if row[column]
     )
-    return f"{place}: {row['unserved_energy']:.4g} MW is unserved{''.join(lists)}."
+    unserved = found.shown_units()["unserved_energy"].text(row["unserved_energy"], 4)
+    return f"{place}: {unserved} is unserved{''.join(lists)}."

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from gasblend.cli.inputs import units_option
 from gasblend.cli.output import print_findings, printable, say
 from gasblend.cli.progress import progress_bar
 from gasblend.cli.solve_options import worker_options
@@ -32,6 +33,7 @@ from gasblend.cli.targets import check_target
 )
 @click.option("--list", "only_list", is_flag=True, help="Check and list the studies; run none.")
 @click.option("--scenario", metavar="ID", help="Apply this scenario of each study's case first.")
+@units_option
 @worker_options
 def command(
     names: tuple[str, ...],
@@ -39,6 +41,7 @@ def command(
     figures: str,
     only_list: bool,
     scenario: str | None,
+    units: str | None,
     **where: Any,
 ) -> None:
     """Run studies, and draw their figures; by default the five of the paper.
@@ -48,7 +51,7 @@ def command(
     from gasblend.study.studies import read_studies
     from gasblend.study.workers import open_workers
 
-    studies = read_studies(names, scenario)
+    studies = read_studies(names, scenario, units)
     print_findings((finding for study in studies for finding in study.findings), most=3)
     if only_list:
         for study in studies:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from gasblend.api import CaseLike, load, warn
 from gasblend.case.cards import Card
-from gasblend.case.display import path_keys
 from gasblend.case.files import StrPath
 from gasblend.case.findings import (
     CaseError,
@@ -20,6 +20,7 @@ from gasblend.case.findings import (
     show,
 )
 from gasblend.case.limits import LIMIT_TYPES
+from gasblend.case.members import path_keys
 from gasblend.case.posing import without_prices
 from gasblend.case.records import Case
 from gasblend.case.result import Result
@@ -33,6 +34,7 @@ from gasblend.planning.capacity.figures import Figures, is_nothing, start_of
 from gasblend.planning.capacity.probe import DEMAND, Figure, with_probes
 from gasblend.planning.scan import Question, Row, Scan, run_scan
 from gasblend.study.workers import open_workers
+from gasblend.units.display import Unit, display_of
 from gasblend.verification.origins import add_origins
 from gasblend.views.scans import capacity_card
 
@@ -44,6 +46,8 @@ CHUNKS = 32
 PROVED = "globally_optimal"
 UNSOLVED = ("infeasible", "no_solution")
 OUT_OF_SERVICE = "The junction is out of service."
+_SHARE = re.compile(r"(?<=: )[0-9.]+(?:e[-+][0-9]+)?(?=; |$)")
+"""An amount in the text of a split."""
 
 
 @dataclass(frozen=True)
@@ -121,6 +125,18 @@ class Capacity(Scan):
     @property
     def columns(self) -> tuple[str, ...]:
         return (*super().columns, "split") if self.provenance.get("joint") else super().columns
+
+    def shown_units(self) -> dict[str, Unit]:
+        display = display_of(self.case)
+        flow = display.loose("kg/s").of(gases_of(self.case).with_hydrogen(1.0))
+        return {"injection": flow, "energy": display.loose("MJ/s"), "bound": flow}
+
+    def shown(self, row: Row) -> Row:
+        if not row.get("split"):
+            return super().shown(row)
+        flow = self.shown_units()["injection"]
+        split = _SHARE.sub(lambda amount: flow.figure(float(amount[0]), 7), row["split"])
+        return super().shown(row) | {"split": split}
 
     def severity(self, row: Row) -> Any:
         return row["status"] in UNSOLVED, -row["injection"]

@@ -28,6 +28,7 @@ from gasblend.planning.scan import Question, Row, Scan, run_scan
 from gasblend.policy import POLICY
 from gasblend.study.journal import Progress
 from gasblend.study.workers import open_workers
+from gasblend.units.display import Unit, display_of
 from gasblend.views.scans import outages_card
 
 if TYPE_CHECKING:
@@ -51,6 +52,10 @@ class Outages(Scan):
         "message": str,
     }
     units: ClassVar[dict[str, str]] = {name: "MJ/s" for name in fields if name.endswith("_energy")}
+
+    def shown_units(self) -> dict[str, Unit]:
+        energies = (name for name in self.fields if name.endswith("_energy"))
+        return dict.fromkeys(energies, display_of(self.case).loose("MJ/s"))
 
     def severity(self, row: Row) -> float:
         """Nothing is worse than a network that cannot be run at all."""

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from importlib.metadata import version
 
+from gasblend.case.candidates import EXPANSION
 from gasblend.nlp.backend import Budget
 from gasblend.policy import POLICY
 from gasblend.relaxation.building import Building
@@ -12,6 +13,7 @@ from gasblend.relaxation.lifted import UnrelaxableError
 from gasblend.solving.expansion.search import ascend, descend
 from gasblend.solving.expansion.trials import Trials
 from gasblend.solving.prover import AIM, FINEST_GAP, STALLED
+from gasblend.units.display import display_of
 
 CONFIRMING = 0.2
 """The share of the time left that a tree leaves for the exact solves of its plan."""
@@ -44,6 +46,9 @@ class Planner:
         bounds = (0.0, proved, self._by_trial)
         return min(max(b for b in bounds if b <= self.cost * (1 + 10 * FINEST_GAP)), self.cost)
 
+    def _money(self, cost: float) -> str:
+        return display_of(self.trials.cases[0]).aside(EXPANSION, cost)
+
     @property
     def is_proved(self) -> bool:
         return self.bound >= self.cost * (1 - self.gap)
@@ -70,8 +75,8 @@ class Planner:
 
     def _is_over(self, stage: str, until: float = math.inf) -> bool:
         """Also tells how things stand."""
-        best = "no plan so far" if self.trials.best is None else f"best {self.cost:.7g}"
-        self.budget.tell(f"{stage}, {best}, bound {self.bound:.7g}")
+        best = "no plan so far" if self.trials.best is None else f"best {self._money(self.cost)}"
+        self.budget.tell(f"{stage}, {best}, bound {self._money(self.bound)}")
         return self.is_proved or self.budget.is_spent or self.budget.elapsed > until
 
     def _after(self, share: float) -> float:
@@ -145,7 +150,7 @@ class Planner:
                 plan = building.plan(point)
                 if plan in failed or trials.cost(plan) >= self.cost or self.budget.is_spent:
                     continue
-                self.budget.begin(f"confirming a plan that costs {trials.cost(plan):.7g}")
+                self.budget.begin(f"confirming a plan that costs {self._money(trials.cost(plan))}")
                 hints = [(e.configuration(point), e.outline(point)) for e in building.liftings]
                 if not trials.works(plan, hints):
                     failed.add(plan)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from gasblend.case.findings import Finding, error
+from gasblend.units.display import display_of
 from gasblend.verification.components.short_pipe import ShortPipeCheck
 
 
@@ -15,7 +16,9 @@ class ValveCheck(ShortPipeCheck):
             else:
                 is_allowed = self.may_operate(at, operated)
             if not is_allowed:
-                message = f"It is {operated} at a flow of {row['flow']:.6g} kg/s, which is barred."
+                display, state = display_of(self.subject.case), self.subject.result.state
+                flow = display.flowing(state, (self.table.name, name, "flow")).text(row["flow"])
+                message = f"It is {operated} at a flow of {flow}, which is barred."
                 yield error("limit-broken", (self.table.name, name, "state"), message)
 
     def may_operate(self, at: int, operated: str) -> bool:

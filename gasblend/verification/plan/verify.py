@@ -189,8 +189,7 @@ class _Audit:
                 self.largest if self.largest is None else max(self.largest, reading.excess)
             )
             if reading.excess > self.tolerance:
-                message = f"The value is {reading.value:.9g}, against {reading.limit:.9g}."
-                self._tell(when, error("limit-broken", reading.keys, message))
+                self._tell(when, error("limit-broken", reading.keys, reading.words(self.case)))
             if reading.is_binding or reading.excess > 0:
                 yield reading
 
