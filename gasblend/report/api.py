@@ -90,10 +90,8 @@ class Exhibit:
         from gasblend.report.capacity import capacity_survey
         from gasblend.report.outages import outage_survey
 
-        return [
-            capacity_survey(scan) if scan.kind == "capacity" else outage_survey(self.case, scan)
-            for scan in self.scans
-        ]
+        surveys = {"capacity": capacity_survey, "outages": outage_survey}
+        return [surveys[scan.kind](self.case, scan) for scan in self.scans]
 
 
 def _figure_of(axes: Axes) -> Figure:

@@ -5,12 +5,14 @@ from collections import Counter
 from collections.abc import Iterator
 
 from gasblend.case.findings import list_some
+from gasblend.case.records import Case
 from gasblend.case.result import Row
 from gasblend.report.quantities import Look, Mark, Quantity
 from gasblend.report.scans import Scanned
 from gasblend.report.sections import Section, Survey, in_scenario, text_columns
 from gasblend.report.tables import Key, Table, number_column, text_column
-from gasblend.report.wording import amount, counted, limit_name, shortened
+from gasblend.report.wording import counted, hydrogen_flow, limit_name, shortened, told
+from gasblend.units.display import Display, display_of
 
 _LOOK = Look("viridis", (0.12, 0.95), "", may_be_logarithmic=True)
 _VERDICTS = {
@@ -28,19 +30,20 @@ _NOTE = (
 )
 
 
-def capacity_survey(scan: Scanned) -> Survey:
+def capacity_survey(case: Case, scan: Scanned) -> Survey:
+    display = display_of(case)
     rows = sorted(scan.rows, key=lambda row: (not _has_figure(row), -(row["energy"] or 0.0)))
     known = [row for row in rows if _has_figure(row)]
-    tables = [_table("capacity", "Sites, the best first", rows)]
+    tables = [_table(display, "capacity", "Sites, the best first", rows)]
     if scan.by_scenario:
-        tables.append(_table("capacity-scenarios", "In every scenario", scan.by_scenario))
+        tables.append(_table(display, "capacity-scenarios", "In every scenario", scan.by_scenario))
     if scan.is_joint:
-        marks = {key: mark for row in known for key, mark in _shares(row)}
-        lead = [line for row in known for line in _together(row, marks)]
-        caption = "".join(f"Joint capacity {_figure(row)}." for row in known)
+        marks = {key: mark for row in known for key, mark in _shares(display, row)}
+        lead = [line for row in known for line in _together(display, row, marks)]
+        caption = "".join(f"Joint capacity {_figure(display, row)}." for row in known)
     else:
-        marks = {("junction", row["junction"]): _mark(row) for row in rows}
-        lead, caption = list(_lead(known)), _caption(known)
+        marks = {("junction", row["junction"]): _mark(display, row) for row in rows}
+        lead, caption = list(_lead(display, known)), _caption(display, known)
     if failed := rows[len(known) :]:
         sites = list_some((row["junction"] for row in failed), 5)
         lead.append(f"There is no figure for {sites}. {failed[0]['message'] or ''}")
@@ -49,12 +52,16 @@ def capacity_survey(scan: Scanned) -> Survey:
     title = "Share of the joint capacity" if scan.is_joint else "Hosting capacity"
     note = _NOTE + " Each is for its junction alone, so they do not add up." * (not scan.is_joint)
     section = Section("capacity", "Hosting capacity", lead, tables, note)
-    quantity = Quantity(title, "MW", _LOOK, ["junction"], {}, marks)
+    quantity = Quantity(title, display.loose("MJ/s").label, _LOOK, ["junction"], {}, marks)
     return Survey(section, quantity, caption or "No state was found that meets the full demand.")
 
 
 def _has_figure(row: Row) -> bool:
     return row["status"] in _FITTING and row["energy"] is not None
+
+
+def _power(display: Display, energy: float) -> str:
+    return told(display.loose("MJ/s"), energy)
 
 
 def _verdict(row: Row) -> str:
@@ -65,57 +72,58 @@ def _limit(row: Row) -> str:
     return limit_name(row["limited_by"] or "no known limit")
 
 
-def _figure(row: Row) -> str:
-    return (
-        f"{amount(row['energy'])} MW{in_scenario(row)}, limited by {_limit(row)} ({_verdict(row)})"
-    )
+def _figure(display: Display, row: Row) -> str:
+    power = _power(display, row["energy"])
+    return f"{power}{in_scenario(row)}, limited by {_limit(row)} ({_verdict(row)})"
 
 
-def _mark(row: Row) -> Mark:
+def _mark(display: Display, row: Row) -> Mark:
     remarks = [f"Scenario {row['scenario']}"] * bool(row["scenario"])
     if not _has_figure(row):
         return Mark(None, "no state", [], [_verdict(row), *remarks], "failed")
-    facts = [f"{amount(row['injection'])} kg/s, {_verdict(row)}", *remarks]
-    text = f"{amount(row['energy'])} MW" + "+" * (row["status"] != "globally_optimal")
+    facts = [f"{told(hydrogen_flow(display), row['injection'])}, {_verdict(row)}", *remarks]
+    text = _power(display, row["energy"]) + "+" * (row["status"] != "globally_optimal")
     facts.insert(0, f"Limited by {_limit(row)}")
     fill = None if row["energy"] > 0 else "nothing"
     limit = shortened(_limit(row).removesuffix(f" at {row['junction']}"), 36)
-    return Mark(None if fill else row["energy"], text, [limit], facts, fill)
+    value = display.loose("MJ/s").number(row["energy"])
+    return Mark(None if fill else value, text, [limit], facts, fill)
 
 
-def _shares(row: Row) -> Iterator[tuple[Key, Mark]]:
+def _shares(display: Display, row: Row) -> Iterator[tuple[Key, Mark]]:
     for site, mass in _SHARE.findall(row["split"] or ""):
         if row["injection"] and (energy := row["energy"] * float(mass) / row["injection"]) > 0:
-            facts = [f"Of {_figure(row)}"]
-            yield ("junction", site), Mark(energy, f"{amount(energy)} MW", [], facts)
+            facts = [f"Of {_figure(display, row)}"]
+            value = display.loose("MJ/s").number(energy)
+            yield ("junction", site), Mark(value, _power(display, energy), [], facts)
 
 
-def _together(row: Row, marks: dict[Key, Mark]) -> Iterator[str]:
-    yield f"Together the sites take {_figure(row)}."
+def _together(display: Display, row: Row, marks: dict[Key, Mark]) -> Iterator[str]:
+    yield f"Together the sites take {_figure(display, row)}."
     if marks:
         shares = (f"{mark.text} at {site}" for (_, site), mark in marks.items())
         yield f"One way to share it: {list_some(shares, 8)}."
 
 
-def _caption(rows: list[Row]) -> str:
+def _caption(display: Display, rows: list[Row]) -> str:
     if not rows:
         return ""
     best, proved = rows[0], sum(row["status"] == "globally_optimal" for row in rows)
-    most = f"At most {amount(best['energy'])} MW, at {shortened(best['junction'], 24)}"
+    most = f"At most {_power(display, best['energy'])}, at {shortened(best['junction'], 24)}"
     most += f" ({shortened(_limit(best), 36)})"
     text = f"{most if best['energy'] else 'Nothing fits'}. {proved:,} of {len(rows):,} proved"
     text += "; where a label has +, more might fit" * (proved < len(rows))
     return text + ". Each in its worst scenario" * bool(best["scenario"]) + "."
 
 
-def _lead(rows: list[Row]) -> Iterator[str]:
+def _lead(display: Display, rows: list[Row]) -> Iterator[str]:
     fitting = [row for row in rows if row["energy"] > 0]
     for words, row in zip(("most", "least"), fitting[:1] + fitting[1:][-1:], strict=False):
         alike = sum(abs(other["energy"] / row["energy"] - 1) < 1e-6 for other in fitting) - 1
         site = row["junction"] + f" and {alike:,} more" * bool(alike)
         opening = f"The {words} fits" if rows[1:] else "There is room"
         if words == "most" or alike + 1 < len(fitting):
-            yield f"{opening} at {site}: {_figure(row)}."
+            yield f"{opening} at {site}: {_figure(display, row)}."
     if full := rows[len(fitting) :]:
         sites = (f"{row['junction']} ({_limit(row)})" for row in full)
         yield f"Nothing fits at {counted(len(full), 'junction')}: {list_some(sites, 4)}."
@@ -137,15 +145,15 @@ def _worst_scenario(rows: list[Row]) -> str:
     )
 
 
-def _table(name: str, title: str, rows: list[Row]) -> Table:
+def _table(display: Display, name: str, title: str, rows: list[Row]) -> Table:
     def figures(column: str) -> list[float | None]:
         return [row[column] if _has_figure(row) else None for row in rows]
 
     columns = [
         text_column("junction", [row["junction"] for row in rows]),
-        number_column("capacity", figures("energy"), "MW"),
-        number_column("injection", figures("injection"), "kg/s"),
-        number_column("bound", figures("bound"), "kg/s"),
+        number_column("capacity", figures("energy"), display.loose("MJ/s")),
+        number_column("injection", figures("injection"), hydrogen_flow(display)),
+        number_column("bound", figures("bound"), hydrogen_flow(display)),
         text_column("limited_by", [row["limited_by"] and _limit(row) for row in rows]),
         text_column("status", list(map(_verdict, rows))),
         *text_columns(rows, "scenario", "split", "message"),

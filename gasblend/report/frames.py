@@ -13,6 +13,8 @@ from gasblend.report.horizon import account, clock_of, replay_text
 from gasblend.report.panels import draw_panels
 from gasblend.report.sections import Section
 from gasblend.report.tables import Table
+from gasblend.report.wording import span, told
+from gasblend.units.display import display_of
 
 MOST_FRAMES, MOST_VALUES = 200, 250_000
 """A page holds no more steps than the first, nor more of their values than the second."""
@@ -25,9 +27,13 @@ def frames_of(result: Result) -> list[int]:
     return np.linspace(1, steps, count).round().astype(int).tolist()
 
 
-def horizon_section(result: Result) -> Section:
-    lead = [*account(result), *filter(None, [replay_text(result)])]
-    return Section("horizon", "Over time", lead, [])
+def horizon_section(case: Case, result: Result) -> Section:
+    display, (steps, *sums) = display_of(case), account(result, case)
+    if result.problem == "market" and result.objective is not None:
+        duration = clock_of(result).duration
+        gain = told(display.loose("$"), result.objective * duration, 4)
+        sums.insert(0, f"Over {span(duration)}, the plan is worth {gain}.")
+    return Section("horizon", "Over time", [*sums, *filter(None, [replay_text(result)]), steps], [])
 
 
 def panels_image(case: Case, result: Result) -> str:

@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gasblend.case.display import display_unit, path_keys
 from gasblend.case.findings import UsageError
 from gasblend.case.limits import LIMIT_TYPES
+from gasblend.case.members import path_keys
 from gasblend.case.records import Case
 from gasblend.case.result import Limit, Result, Row
-from gasblend.case.schema import fields
-from gasblend.case.series import case_at
+from gasblend.case.series import case_at, series_by_field
 from gasblend.case.states import states_of
-from gasblend.report.wording import counted, figure, span
+from gasblend.report.wording import counted, figure, span, told
+from gasblend.units.display import Display, display_of
 
 Step = tuple[Case, Result]
 HELD = ("linepack", "inventory")
@@ -55,49 +55,87 @@ def clock_of(result: Result) -> Clock:
     return Clock(len(next(iter(result.series.values()))), result.time["step"], start)
 
 
-def shown_unit(table: str, field: str) -> tuple[str, float]:
-    return ("t", 1e-3) if field in HELD else display_unit(fields(table, "result")[field])
+def stored(result: Result, table: str, name: str, field: str) -> Any:
+    """A result's value in each step, of which a steady one has one. NaN where it has none."""
+    if result.series:
+        absent = [None] * len(next(iter(result.series.values())))
+        return np.array(result.series.get(f"{table}.{name}.{field}", absent), float)
+    return np.array([result.state.get(table, {}).get(name, {}).get(field)], float)
 
 
-def values_of(result: Result, table: str, field: str) -> dict[str, Any]:
-    """An array for each id that ever has a value, in the shown unit, with NaN where it has none."""
+def stated(case: Case, table: str, name: str, field: str) -> Any:
+    """A case's value in each step, or the one that holds in all."""
+    steady = [getattr(getattr(case, table)[name], field)]
+    return np.array(series_by_field(case).get((table, name, field), steady), float)
+
+
+def shown_unit(case: Case, table: str, field: str) -> str:
+    label = display_of(case).unit(table, field, "result").label
+    return "t" if label == "kg" else label
+
+
+def shown_series(case: Case, result: Result, path: str) -> Any:
+    """In ``shown_unit``, with NaN where there is no value."""
+    unit, values = display_of(case).series(result, path)
+    return np.array(values, float) * (1e-3 if unit.label == "kg" else 1.0)
+
+
+def values_of(case: Case, result: Result, table: str, field: str) -> dict[str, Any]:
+    """The shown series of each id that ever has a value."""
     paths = {name: f"{table}.{name}.{field}" for name in result.state.get(table, {})}
-    found = {n: np.array(result.series[p], float) for n, p in paths.items() if p in result.series}
-    return {n: v * shown_unit(table, field)[1] for n, v in found.items() if not np.isnan(v).all()}
+    found = {n: shown_series(case, result, p) for n, p in paths.items() if p in result.series}
+    return {name: values for name, values in found.items() if not np.isnan(values).all()}
 
 
-def total_of(result: Result, table: str, field: str) -> Any:
+def total_of(case: Case, result: Result, table: str, field: str) -> Any:
     """In each step, or None if no row has the field."""
-    rows = list(values_of(result, table, field).values())
+    rows = list(values_of(case, result, table, field).values())
     return np.nansum(rows, axis=0) if rows else None
 
 
-def account(result: Result) -> Iterator[str]:
+def mean_of(result: Result, table: str, field: str) -> float:
+    """Of the table's total, in the format's unit."""
+    rows = (stored(result, table, name, field) for name in result.state.get(table, {}))
+    return sum(float(np.nan_to_num(row).mean()) for row in rows)
+
+
+def energy_text(display: Display, energy: float) -> str:
+    """Of so many MJ. Where rates are in MW, it is in MWh."""
+    if display.loose("MJ/s").label == "MW":
+        return f"{figure(energy / 3600)} MWh"
+    return told(display.loose("MJ"), energy, 4)
+
+
+def account(result: Result, case: Case | None = None) -> Iterator[str]:
     """Sentences on the horizon as a whole."""
-    clock = clock_of(result)
+    case = case or Case()
+    clock, display, sums = clock_of(result), display_of(case), []
     yield f"{clock}."
-    sums = [
-        f"{words} {figure(total.sum() * clock.step / per)} {unit}"
-        for words, table, field, per, unit in (
-            ("receipts give", "receipt", "injection", 1e3, "t"),
-            ("deliveries take", "delivery", "energy", 3600, "MWh"),
-            ("compressors use", "compressor", "power", 3600, "MWh"),
-        )
-        if (total := total_of(result, table, field)) is not None
-    ]
+    if (given := total_of(case, result, "receipt", "injection")) is not None:
+        # The shown flows are each for their own gas, so only the unit of time is left to change.
+        mass, unit = display.loose("kg"), shown_unit(case, "pipe", "linepack")
+        factor = mass.number(1e-3 if unit == "t" else 1.0) / display.loose("kg/s").number(1.0)
+        sums.append(f"receipts give {figure(given.sum() * clock.step * factor)} {unit}")
+    if result.state.get("delivery"):
+        taken = mean_of(result, "delivery", "energy") * clock.duration
+        sums.append(f"deliveries take {energy_text(display, taken)}")
+    if result.state.get("compressor"):
+        used = mean_of(result, "compressor", "power") * clock.duration
+        sums.append(f"compressors use {figure(used / 3.6e9)} MWh")
     if sums:
         yield f"In all, {', '.join(sums)}."
     for words, table, field in (("Linepack", "pipe", HELD[0]), ("Inventory", "storage", HELD[1])):
-        if (held := total_of(result, table, field)) is None:
+        if (held := total_of(case, result, table, field)) is None:
             continue
+        unit = shown_unit(case, table, field)
         if np.ptp(held) <= 1e-7 * held.max():
-            yield f"{words} stays at {figure(held[0])} t."
+            yield f"{words} stays at {figure(held[0])} {unit}."
             continue
         low, high = (
-            f"{figure(held[k])} t ({clock.when((k + 1) * clock.step)})"
+            f"{figure(held[k])} {unit} ({clock.when((k + 1) * clock.step)})"
             for k in (int(held.argmin()), int(held.argmax()))
         )
-        yield f"{words} swings by {figure(np.ptp(held))} t: {low} to {high}."
+        yield f"{words} swings by {figure(np.ptp(held))} {unit}: {low} to {high}."
 
 
 def replay_limits(result: Result) -> list[Limit]:

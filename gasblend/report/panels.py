@@ -14,11 +14,20 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import fields, network_tables
 from gasblend.figures import Picture, own_style
-from gasblend.report.horizon import HELD, Clock, clock_of, shown_unit, total_of, values_of
+from gasblend.report.horizon import (
+    HELD,
+    Clock,
+    clock_of,
+    shown_series,
+    shown_unit,
+    total_of,
+    values_of,
+)
 from gasblend.report.quantities import Quantities
 from gasblend.report.symbols import INKS
 from gasblend.report.tiers import tiers_of
-from gasblend.report.wording import counted, outcome, shortened, spoken, title_of
+from gasblend.report.wording import counted, outcome, quality_title, shortened, spoken, title_of
+from gasblend.units.display import result_keys
 
 MOST_LINES, MOST_PANELS = 10, 16
 _AT_END = ("pressure", *HELD)
@@ -40,7 +49,9 @@ def draw_panels(
     case: Case, result: Result, paths: Sequence[str] = (), stack: Sequence[Axes] = ()
 ) -> Sequence[Axes]:
     """On a new figure, unless a ``stack`` of axes is given."""
-    panels = [p for p in (_chosen(result, paths) if paths else _usual(case, result)) if p.lines]
+    panels = [
+        p for p in (_chosen(case, result, paths) if paths else _usual(case, result)) if p.lines
+    ]
     if not 0 < len(panels) <= MOST_PANELS:
         raise UsageError(
             f"A picture holds 1 to {MOST_PANELS} panels, one for each field with numbers, "
@@ -68,11 +79,11 @@ def draw_panels(
 
 def _usual(case: Case, result: Result) -> Iterator[Panel]:
     def panel(title: str, table: str, field: str) -> Panel:
-        lines = values_of(result, table, field)
-        return Panel(title, shown_unit(table, field)[0], lines, field in _AT_END)
+        lines = values_of(case, result, table, field)
+        return Panel(title, shown_unit(case, table, field), lines, field in _AT_END)
 
     yield panel("Energy price", "junction", "energy_price")
-    trades = [(t, verb, values_of(result, t, field)) for t, field, verb in _TRADES]
+    trades = [(t, verb, values_of(case, result, t, field)) for t, field, verb in _TRADES]
     flows = {f"{t} {n} {verb}": v for t, verb, rows in trades for n, v in rows.items()}
     if len(flows) > MOST_LINES:
         flows = {
@@ -80,16 +91,23 @@ def _usual(case: Case, result: Result) -> Iterator[Panel]:
             for t, verb, rows in trades
             if rows
         }
-    yield Panel("Supply and demand", "kg/s", flows)
-    if (linepack := total_of(result, "pipe", "linepack")) is not None:
-        yield Panel("Linepack", "t", {"all pipes": linepack}, is_at_end=True)
+    yield Panel("Supply and demand", shown_unit(case, "receipt", "injection"), flows)
+    if (linepack := total_of(case, result, "pipe", "linepack")) is not None:
+        yield Panel(
+            "Linepack",
+            shown_unit(case, "pipe", "linepack"),
+            {"all pipes": linepack},
+            is_at_end=True,
+        )
     yield panel("Inventories", "storage", "inventory")
     served = {delivery.junction_id for delivery in case.delivery.values()}
-    hydrogen = panel("Hydrogen at customers, by mass", "junction", "h2_fraction")
+    basis = ", by mass" * (shown_unit(case, "junction", "h2_fraction") == "%")
+    hydrogen = panel(f"Hydrogen at customers{basis}", "junction", "h2_fraction")
     lines = {name: values for name, values in hydrogen.lines.items() if name in served}
     if any(map(np.nanmax, lines.values())):
         yield hydrogen._replace(lines=lines)
-    pressure, tier_of = panel("Absolute pressure", "junction", "pressure"), tiers_of(case, result)
+    title = quality_title("pressure", shown_unit(case, "junction", "pressure"))
+    pressure, tier_of = panel(title, "junction", "pressure"), tiers_of(case, result)
     for tier in (tiers := sorted({*tier_of.values()})):
         lines = {n: values for n, values in pressure.lines.items() if tier_of.get(n, 0) == tier}
         title = pressure.title + f", tier {tier + 1}" * (len(tiers) > 1)
@@ -111,33 +129,24 @@ def check_paths(case: Case, patterns: Sequence[str]) -> None:
             raise UsageError(f"The result has no series {pattern!r}.{did_you_mean(pattern, known)}")
 
 
-def _chosen(result: Result, paths: Sequence[str]) -> Iterator[Panel]:
+def _chosen(case: Case, result: Result, paths: Sequence[str]) -> Iterator[Panel]:
     """A panel for each field of a table."""
     panels: dict[tuple[str, str], Panel] = {}
     for pattern in paths:
         is_drawn = False
         for path in result.over_time(pattern):
-            table, name, field, member = _parts(result, str(path))
+            table, name, field, *member = result_keys(str(path))
             if fields(table, "result")[field].type == "string":
                 continue
-            unit, factor = shown_unit(table, field)
+            unit = shown_unit(case, table, field)
             empty = Panel(f"{spoken(table).capitalize()} {field}", unit, {}, field in _AT_END)
-            values = factor * np.array(result.series[str(path)], float)
+            values = shown_series(case, result, str(path))
             if not np.isnan(values).all():
-                panels.setdefault((table, field), empty).lines[f"{name} {member}".strip()] = values
+                panels.setdefault((table, field), empty).lines[" ".join([name, *member])] = values
                 is_drawn = True
         if not is_drawn:
             raise UsageError(f"The result has no numbers to draw for {pattern!r}.")
     yield from panels.values()
-
-
-def _parts(result: Result, path: str) -> tuple[str, str, str, str]:
-    """The table, id, field and member. Both an id and a member may hold dots."""
-    table, *words = path.split(".")
-    for cut in reversed(range(1, len(words))):
-        if words[cut] in result.state.get(table, {}).get(name := ".".join(words[:cut]), ()):
-            return table, name, words[cut], ".".join(words[cut + 1 :])
-    raise UsageError(f"The result's tables have nothing for the series {path!r}.")
 
 
 def _time_axis(axes: Axes, clock: Clock) -> Any:

@@ -20,6 +20,7 @@ from gasblend.report.scene import Edge, Scene, scene_of
 from gasblend.report.sections import Survey
 from gasblend.report.symbols import ARROW, HYDROGEN, INKS, ROLES, UNITS, URGENT_RINGS
 from gasblend.report.wording import title_of
+from gasblend.units.display import Display, display_of
 
 DETAILED_UP_TO, NAMED_UP_TO = 15, 100
 """Numbers of junctions: for labels with every flow, and for labels with ids and values."""
@@ -42,17 +43,17 @@ def draw(
     quantity = Quantities(case, result)[color]
     colours, scene = colouring_of(case, quantity), scene_of(case, result, layout)
     missing = color if isinstance(color, str) else quantity.title
-    below = caption(scene, result, None if colours else missing, moment)
+    below = caption(display_of(case), scene, result, None if colours else missing, moment)
     with own_style():
         sheet = _Sheet(scene, colours, quantity.look.ring, (title_of(case), below), axes)
-        return sheet.draw(result)
+        return sheet.draw(display_of(case), result)
 
 
 def draw_survey(case: Case, survey: Survey, layout: str, axes: Axes | None = None) -> Axes:
     scene, colours = scene_of(case, None, layout), colouring_of(case, survey.quantity)
     head = f"{survey.section.title}: {title_of(case)}", f"{survey.caption} {scene.note or ''}"
     with own_style():
-        return _Sheet(scene, colours, "", head, axes).draw(None)
+        return _Sheet(scene, colours, "", head, axes).draw(display_of(case), None)
 
 
 class _Course:
@@ -127,10 +128,10 @@ class _Sheet:
         self.taken: list[tuple[Any, float]] = []
         """The points that are drawn, and how far their ink reaches."""
 
-    def draw(self, result: Result | None) -> Axes:
+    def draw(self, display: Display, result: Result | None) -> Axes:
         self.draw_edges()
         self.draw_nodes()
-        self.draw_labels(result)
+        self.draw_labels(display, result)
         self.legend.draw(self.canvas)
         self.heading.draw(self.canvas, self.size.imag)
         return self.canvas.axes
@@ -216,24 +217,24 @@ class _Sheet:
         polygons(rings, "none", [INKS[ring] for ring in self.rings if ring], width, 5)
         self.taken += [([z], r) for z, r in zip(self.points, self.reaches, strict=True)]
 
-    def labels(self, result: Result | None) -> list[Label]:
+    def labels(self, display: Display, result: Result | None) -> list[Label]:
         """Those of the junctions come first."""
         nodes, marks, labels = self.scene.nodes, self.marks, []
         for node, point, reach in zip(nodes, self.points, self.reaches, strict=True):
             key = "junction", node.name
-            texts = node_lines(node, self.value.get(key, ""), result)
+            texts = node_lines(display, node, self.value.get(key, ""), result)
             texts = texts if marks is None else mark_lines(node.name, marks.get(key))
             labels.append(Label(point, reach + 2.5, texts, True))
         worst = [key for key, mark in (marks or {}).items() if mark.fill != "served"]
         named = [key for key in worst if key[0] != "junction"][:MOST_NAMED_EDGES]
         for edge, course in zip(self.scene.edges, self.courses, strict=True):
             if len(nodes) <= DETAILED_UP_TO or edge.is_built or edge[:2] in named:
-                texts = edge_lines(edge, self.value.get(edge[:2], ""), result)
+                texts = edge_lines(display, edge, self.value.get(edge[:2], ""), result)
                 texts = texts if marks is None else mark_lines(edge.name, marks.get(edge[:2]))
                 labels.append(Label(course.at(0.5), 1.25 * self.radius + 2.5, texts, False))
         return labels
 
-    def draw_labels(self, result: Result | None) -> None:
+    def draw_labels(self, display: Display, result: Result | None) -> None:
         if not 0 < (count := len(self.points)) <= NAMED_UP_TO:
             return
         size, depths = (8.5, [6, 3, 2]) if count <= DETAILED_UP_TO else (7.0, [2])
@@ -243,7 +244,7 @@ class _Sheet:
         radii = np.concatenate([np.full(len(points), reach + 1.5) for points, reach in self.taken])
         marks = np.append(self.points, [course.at(0.5) for course in self.courses])
         corners = complex(2, self.legend.height + 2), self.size - complex(2, self.heading.height)
-        labels = self.labels(result)
+        labels = self.labels(display, result)
         for depth in depths:
             space = Space(corners, discs, radii, marks)
             placed = [space.place(label, size, depth) for label in labels]

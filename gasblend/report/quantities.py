@@ -6,19 +6,20 @@ from functools import cache, cached_property, partial
 from statistics import fmean
 from typing import NamedTuple
 
-from gasblend.case.display import display_unit, path_keys
 from gasblend.case.findings import UsageError, did_you_mean, list_some
 from gasblend.case.limits import LIMIT_TYPES, limits_of
+from gasblend.case.members import path_keys
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
-from gasblend.case.result import Result, Row
+from gasblend.case.result import Limit, Result, Row
 from gasblend.case.schema import edge_tables, fields, supplier_tables, trader_tables
 from gasblend.case.tables import live_tables
 from gasblend.gas.gases import gases_of
 from gasblend.gas.quality import QUALITIES, blend_at
 from gasblend.report.columns import Key, ValuesById, column_in, column_names, keyed_values
 from gasblend.report.tiers import tiers_of
-from gasblend.report.wording import shadow_unit, shortened, spoken
+from gasblend.report.wording import quality_title, shortened, spoken
+from gasblend.units.display import display_of
 from gasblend.verification.origins import Origins, origins
 
 Values = Mapping[Key, float | None]
@@ -43,14 +44,14 @@ _HYDROGEN = Look("YlGnBu", (0.9, 0.36), "blend", is_carried=True)
 _QUALITY = Look("viridis", (0.05, 0.93), "blend", is_carried=True)
 _PRICE = Look("plasma", (0.03, 0.84), "pressure")
 _FIELDS = {
-    "pressure": ("junction", "pressure", "Absolute pressure", _HYDRAULIC),
-    "hydrogen": ("junction", "h2_fraction", "Hydrogen by mass", _HYDROGEN),
-    "price": ("junction", "energy_price", "Energy price", _PRICE),
-    "h2_mole_fraction": ("junction", "h2_mole_fraction", "Hydrogen by mole", _HYDROGEN),
-    "wobbe_index": ("junction", "wobbe_index", "Wobbe index", _QUALITY),
-    "calorific_value": ("junction", "calorific_value", "Gross calorific value", _QUALITY),
-    "relative_density": ("junction", "relative_density", "Relative density", _QUALITY),
-    "velocity": ("pipe", "velocity", "Velocity", _HYDRAULIC),
+    "pressure": ("junction", "pressure", _HYDRAULIC),
+    "hydrogen": ("junction", "h2_fraction", _HYDROGEN),
+    "price": ("junction", "energy_price", _PRICE),
+    "h2_mole_fraction": ("junction", "h2_mole_fraction", _HYDROGEN),
+    "wobbe_index": ("junction", "wobbe_index", _QUALITY),
+    "calorific_value": ("junction", "calorific_value", _QUALITY),
+    "relative_density": ("junction", "relative_density", _QUALITY),
+    "velocity": ("pipe", "velocity", _HYDRAULIC),
 }
 _ALIASES = {"h2": "hydrogen", "wobbe": "wobbe_index"} | {
     column: name for name, (t, field, *_) in _FIELDS.items() for column in (field, f"{t}.{field}")
@@ -131,7 +132,7 @@ class Quantities:
 
     def __init__(self, case: Case, result: Result | None) -> None:
         self.case, self.result = case, result or Result(status="no_solution")
-        self.gases = gases_of(case)
+        self.gases, self.display = gases_of(case), display_of(case)
         # Then a pipe does not hold the gas of its inlet, nor do a step's flows tell its origins.
         self.has_linepack = bool(self.result.time) and case.time.has_linepack
         self.members = {
@@ -156,7 +157,7 @@ class Quantities:
 
     def telling(self, most: int) -> Iterator[str]:
         """The names worth offering: of gases and of suppliers the ``most``, largest first."""
-        yield from PLAIN
+        yield from (n for n in PLAIN if n != "h2_mole_fraction" or not self.display.repeated)
         yield from (f"gas_price.{name}" for name in self.members["gas_price"][:most])
         given = {name: self._given(name) for name in self.members["origin"]}
         active = sorted((name for name in given if given[name] > 0), key=lambda n: -given[n])
@@ -174,57 +175,60 @@ class Quantities:
         if family in SCANS:
             raise UsageError(f"Cannot colour by {family} without its scan.")
         if family == "co2":
-            return Quantity("CO₂ of burning", "g/MJ", _QUALITY, ["junction"], self._each(self._co2))
+            label = self.display.loose("kg/MJ").label
+            return Quantity("CO₂ of burning", label, _QUALITY, ["junction"], self._each(self._co2))
         if family == "gas_price":
-            prices = self._each(lambda row: row.get("gas_price", {}).get(member))
             title = f"Price of {shortened(member, 24)}"
-            return Quantity(title, "$/kg", _PRICE, ["junction"], prices)
+            return self._column(["junction"], name, _PRICE)._replace(title=title)
         if family == "origin":
             title = f"Gas from {shortened(member.replace('.', ' ', 1), 32)}, by mass"
             return Quantity(title, "%", _HYDROGEN, ["junction"], self._shares(member))
         if family == "shadow_price":
             return self._shadow_prices(member)
         if name in _FIELDS:
-            table, field, title, look = _FIELDS[name]
-            return self._column([table], field, title, look)
+            table, field, look = _FIELDS[name]
+            return self._column([table], field, look)
         tables, field = column_in(self.result, name)
-        title = spoken(field if tables[1:] or tables == ["junction"] else f"{tables[0]} {field}")
-        look = _PRICE if field.endswith("price") else _HYDRAULIC
-        return self._column(tables, field, title.capitalize(), look)
+        found = self._column(tables, field, _PRICE if field.endswith("price") else _HYDRAULIC)
+        if tables[1:] or tables == ["junction"]:
+            return found
+        return found._replace(title=spoken(f"{tables[0]} {field}").capitalize())
 
-    def _column(self, tables: list[str], field: str, title: str, look: Look) -> Quantity:
-        spec = fields(tables[0], "result")[field]
-        unit, factor = display_unit(spec)
-
-        def shown(row: Row) -> float | None:
-            if (value := row.get(field)) is None:
-                return None
-            # An arrow tells the direction.
-            return factor * (abs(value) if tables[0] in edge_tables() else value)
-
-        values = {k: v for table in tables for k, v in self._each(shown, table).items()}
+    def _column(self, tables: list[str], field: str, look: Look) -> Quantity:
+        values: dict[Key, float | None] = {}
+        for table in tables:
+            unit, shown = self.display.column(self.result.state, table, field)
+            # On an edge, an arrow tells the direction.
+            is_signed = table not in edge_tables()
+            values |= {
+                (table, n): v if is_signed or v is None else abs(v) for n, v in shown.items()
+            }
         if tables[0] in trader_tables():
-            found, join = defaultdict(list), sum if spec.unit in _RATES else fmean
+            is_rate = fields(tables[0], "result")[field].unit in _RATES
+            found, join = defaultdict(list), sum if is_rate else fmean
             for (table, name), value in values.items():
                 if value is not None:
                     found["junction", getattr(self.case, table)[name].junction_id].append(value)
             tables, values = ["junction"], {key: join(own) for key, own in found.items()}
         tiers = partial(tiers_of, self.case, self.result) if field == "pressure" else dict
-        return Quantity(title, unit, look, tables, values, tiers=tiers)
+        title = quality_title(field, unit.label)
+        return Quantity(title, unit.label, look, tables, values, tiers=tiers)
 
     def _own(self, given: ValuesById) -> Quantity:
         values, name = keyed_values(self.case, given), getattr(given, "name", None)
         title = "Given values" if name is None else shortened(str(name), 60)
         return Quantity(title, "", _HYDRAULIC, list(dict.fromkeys(t for t, _ in values)), values)
 
-    def _each(self, value: Callable[[Row], float | None], table: str = "junction") -> Values:
-        return {(table, name): value(row) for name, row in self.result.state.get(table, {}).items()}
+    def _each(self, value: Callable[[Row], float | None]) -> Values:
+        rows = self.result.state.get("junction", {})
+        return {("junction", name): value(row) for name, row in rows.items()}
 
     def _co2(self, row: Row) -> float | None:
         blend = blend_at(self.gases, row)
         energy = self.gases.calorific_value.at(blend)
         is_fuel = row["h2_fraction"] is not None and energy > 1e-6
-        return 1e3 * self.gases.co2_factor.at(blend) / energy if is_fuel else None
+        emitted = self.gases.co2_factor.at(blend) / energy if is_fuel else None
+        return self.display.loose("kg/MJ").number(emitted)
 
     def _given(self, supplier: str) -> float:
         table, name = supplier.split(".", 1)
@@ -246,14 +250,13 @@ class Quantities:
 
     def _shadow_prices(self, field: str) -> Quantity:
         table, result = _limit_tables()[field], self.result
-        unit, factor = shadow_unit(result, fields(table)[field])
+        unit = self.display.shadow_price(result, Limit(f"{table}.*.{field}", 0, 0), False)[1]
         prices: dict[Key, float | None] = {}
         if any(limit.shadow_price is not None for limit in result.binding):
             prices = {(table, name): 0.0 for name in result.state.get(table, {})}
             for limit in result.binding:
                 if (keys := path_keys(limit.path))[::2] == (table, field):
-                    price = limit.shadow_price
-                    prices[table, keys[1]] = None if price is None else price * factor
+                    prices[table, keys[1]] = self.display.shadow_price(result, limit, False)[0]
         look = _PRICE._replace(ring=ring_of(field))
         return Quantity(f"Shadow price of {field}", unit, look, [table], prices)
 

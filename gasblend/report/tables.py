@@ -1,26 +1,26 @@
-"""The tables of the page, as text in bar, % and MW."""
+"""The tables of the page, as text in the case's units."""
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-from gasblend.case.display import display_unit, path_keys, show_quantity
+from gasblend.case.members import path_keys
 from gasblend.case.result import Limit, Result
 from gasblend.case.schema import Field, field_at, fields, network_tables
 from gasblend.gas.quality import CONTENT_FIELDS
 from gasblend.report.columns import Key
 from gasblend.report.horizon import Clock, Step, timing
-from gasblend.report.settlement import CONSUMER_COLUMNS, SUPPLIER_COLUMNS, Settlement
 from gasblend.report.wording import (
     DELIVERED,
     MISSING,
-    decimals,
+    figure,
     figures,
     legible,
-    shadow_price,
     spoken,
 )
+from gasblend.units.blends import stated_blend
+from gasblend.units.display import Display, Unit, display_of
 
 _STATED = (
     *("name", "fr_junction", "to_junction", "junction_id", "gas_type"),
@@ -47,7 +47,6 @@ _HEADINGS = {
 }
 _ELSEWHERE = {"junction": {*CONTENT_FIELDS, "gas_price"}, "delivery": set(DELIVERED)}
 """These stand in the tables of the gases, or serve only to verify a result."""
-_SHOWN = {"MJ/s": ("MW", 1.0), "kg/kg": ("%", 100.0)}
 
 
 @dataclass(frozen=True)
@@ -79,44 +78,81 @@ def text_column(name: str, values: Sequence[str | None]) -> Column:
     return Column(_heading(name), [MISSING if v is None else legible(v) for v in values])
 
 
-def number_column(
-    name: str, values: Sequence[float | None], unit: str, factor: float = 1
+def number_column(name: str, values: Sequence[float | None], unit: Unit) -> Column:
+    """Of values in the format's unit."""
+    return shown_column(name, unit.numbers(values), unit.label)
+
+
+def shown_column(
+    name: str, values: Sequence[float | None], label: str, meaning: str = ""
 ) -> Column:
-    scaled = [None if v is None or math.isnan(v) else v * factor for v in values]
-    return Column(_heading(name), figures(scaled), unit)
+    known = [None if v is None or math.isnan(v) else v for v in values]
+    return Column(_heading(name), figures(known), label, meaning)
 
 
-def field_column(field: Field, values: Sequence[Any]) -> Column:
+def result_columns(
+    steps: Sequence[Step], table: str, field: Field, names: Sequence[str]
+) -> Iterator[Column]:
+    """A result's field, if it has a value, and again where people want a second unit."""
+    values = [
+        own.state.get(table, {}).get(n, {}).get(field.name) for _, own in steps for n in names
+    ]
+    if all(value is None for value in values):
+        return
     if field.type != "number":
-        return text_column(field.name, values)
-    unit, factor = ("km", 1e-3) if field.name == "length" else display_unit(field)
-    return replace(number_column(field.name, values, unit, factor), meaning=field.description)
+        yield text_column(field.name, values)
+        return
+    display = display_of(steps[0][0])
+    for unit in (f(table, field.name, "result") for f in (display.unit, display.second)):
+        if unit:
+            shown = (
+                display_of(c).column(own.state, table, field.name, unit)[1] for c, own in steps
+            )
+            values = [step.get(name) for step in shown for name in names]
+            yield shown_column(field.name, values, unit.label, field.description)
+
+
+def _stated_column(steps: Sequence[Step], table: str, field: Field) -> Column:
+    display = display_of(steps[0][0])
+    unit = display.unit(table, field.name)
+    if (field.name, unit.label) == ("length", "m"):
+        unit = display.labelled("km", field)
+    values = []
+    for case, _ in steps:
+        for name, record in getattr(case, table).items():
+            own = (
+                unit.of(stated_blend(case, (table, name, field.name))) if unit.needs_blend else unit
+            )
+            values.append(own.number(getattr(record, field.name)) if own.is_sound else None)
+    return shown_column(field.name, values, unit.label, field.description)
 
 
 def component_tables(steps: Sequence[Step]) -> Iterator[Table]:
     """A row for every component, in the order of the case. A column has each step in turn."""
+    repeated = display_of(steps[0][0]).repeated
     for table in network_tables():
         if not (records := getattr(steps[0][0], table)):
             continue
         given = [record for case, _ in steps for record in getattr(case, table).values()]
-        rows = [own.state.get(table, {}).get(name, {}) for _, own in steps for name in records]
+        rows = [row for _, own in steps for row in own.state.get(table, {}).values()]
         known = fields(table)
         texts: list[Column] = [text_column("id", list(records))]
         solved: list[Column] = []
         stated: list[Column] = []
         for field in (known[name] for name in _STATED if name in known):
-            values = [getattr(record, field.name) for record in given]
-            if any(values):
-                (stated if field.type == "number" else texts).append(field_column(field, values))
+            if not any(values := [getattr(record, field.name) for record in given]):
+                continue
+            if field.type == "number":
+                stated.append(_stated_column(steps, table, field))
+            else:
+                texts.append(text_column(field.name, values))
         if not all(record.is_in_service for record in records.values()):
             texts.append(text_column("in_service", list(map(_service, records.values()))))
+        left_out = {*_ELSEWHERE.get(table, ()), *(repeated if table == "junction" else ())}
         for field in fields(table, "result").values():
-            values = [row.get(field.name) for row in rows]
-            is_idle = field.name == "fuel" and not any(values)
-            if is_idle or field.name in _ELSEWHERE.get(table, ()):
-                continue
-            if any(value is not None for value in values):
-                solved.append(field_column(field, values))
+            is_idle = field.name == "fuel" and not any(row.get("fuel") for row in rows)
+            if not is_idle and field.name not in left_out:
+                solved += result_columns(steps, table, field, list(records))
         title = {"delivery": "Deliveries", "storage": "Stores"}.get(table, f"{_heading(table)}s")
         yield Table(table, title, texts + solved + stated, [(table, name) for name in records])
 
@@ -125,51 +161,31 @@ def _service(record: Any) -> str:
     return "yes" if record.is_in_service else "not built" if record.status else "no"
 
 
-def settlement_tables(settlement: Settlement) -> Iterator[Table]:
-    for name, frame, units in (
-        ("consumers", settlement.consumers, CONSUMER_COLUMNS),
-        ("suppliers", settlement.suppliers, SUPPLIER_COLUMNS),
-    ):
-        keys = frame.index.tolist()
-        columns = [text_column("id", [key[1] for key in keys])]
-        if any(key[0] in ("transfer", "storage") for key in keys):
-            columns.append(text_column("kind", [key[0] for key in keys]))
-        money = frame[[column for column, unit in units.items() if unit == "$/s"]]
-        places = decimals(money.abs().max(axis=1).tolist(), 5)
-        for column, unit in units.items():
-            values = frame[column].tolist()
-            if unit == "$/s":
-                columns.append(
-                    Column(_heading(column), [f"{v:z,.{places}f}" for v in values], unit)
-                )
-            elif unit:
-                columns.append(number_column(column, values, *_SHOWN.get(unit, (unit, 1.0))))
-            elif set(values) - {None, "locational" if column == "basis" else None}:
-                columns.append(text_column(column, values))
-        if keys:
-            yield Table(name, name.capitalize(), columns, keys)
-
-
 def limit_kind(limit: Limit) -> str:
     """As in ``junction p_min``."""
     keys = path_keys(limit.path)
     return legible(f"{spoken(keys[0])} {keys[-1]}")
 
 
-def value_column(heading: str, limits: Sequence[Limit]) -> Column:
-    return Column(heading, [show_quantity(limit.path, limit.value) for limit in limits], "")
+def value_column(display: Display, heading: str, limits: Sequence[Limit]) -> Column:
+    return Column(heading, [display.text(limit.path, limit.value) for limit in limits], "")
 
 
-def shadow_column(result: Result) -> Column | None:
-    prices = [shadow_price(result, limit) for limit in result.binding]
+def shadow_column(display: Display, result: Result) -> Column | None:
+    prices = [display.shadow_price(result, limit) for limit in result.binding]
     if all(price is None for price, _ in prices):
         return None
-    cells = [MISSING if price is None else f"{price:z.4g} {unit}" for price, unit in prices]
+    cells = [MISSING if price is None else f"{figure(price)} {unit}" for price, unit in prices]
     return Column("Shadow price", cells, "", "What the objective gains as the limit rises.")
 
 
 def limit_table(
-    name: str, title: str, limits: Sequence[Limit], more: Column | None, clock: Clock | None = None
+    display: Display,
+    name: str,
+    title: str,
+    limits: Sequence[Limit],
+    more: Column | None,
+    clock: Clock | None = None,
 ) -> Table:
     """``more`` stands after the limits' own values."""
     paths = [path_keys(limit.path) for limit in limits]
@@ -177,14 +193,14 @@ def limit_table(
     columns = [
         text_column("id", [keys[1] if len(keys) == 3 else None for keys in paths]),
         text_column("limit", [limit_kind(limit) for limit in limits]),
-        Column("Set at", [show_quantity(limit.path, limit.limit) for limit in limits], ""),
+        Column("Set at", [display.text(limit.path, limit.limit) for limit in limits], ""),
     ]
     if more:
         columns.append(more)
     if clock:
         hours = [(limit.duration or 0.0) / 3600 for limit in limits]
         columns.append(text_column("first_at", [timing(clock, limit)[0] for limit in limits]))
-        columns.append(number_column("in_all", hours, "h"))
+        columns.append(number_column("in_all", hours, Unit("h")))
     columns.append(
         text_column(
             "meaning",

@@ -4,11 +4,11 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 
-from gasblend.case.display import display_unit, path_keys
 from gasblend.case.findings import list_some
 from gasblend.case.records import Case
-from gasblend.case.result import Limit, Result
-from gasblend.case.schema import Field, field_at
+from gasblend.case.result import Result
+from gasblend.gas.gases import gases_of
+from gasblend.units.display import Display, Unit
 
 MISSING = "–"
 DELIVERED = (
@@ -52,6 +52,25 @@ def amount(value: float | None) -> str:
     return figure(value, 3)
 
 
+def told(unit: Unit, value: float | None, digits: int = 3) -> str:
+    """A value of the format in a shown unit, as in ``16.0 barg``."""
+    return f"{figure(unit.number(value), digits)} {unit.label}".rstrip()
+
+
+def hydrogen_flow(display: Display) -> Unit:
+    return display.loose("kg/s").of(gases_of(display.case).with_hydrogen(1.0))
+
+
+def quality_title(field: str, label: str) -> str:
+    """Of a junction's pressure or gas, which the ``label`` of its unit may qualify."""
+    return {
+        "pressure": "Gauge pressure" if label.endswith("g") else "Absolute pressure",
+        "h2_fraction": "Hydrogen" + " by mass" * (label == "%"),
+        "h2_mole_fraction": "Hydrogen" + " by mole" * label.startswith("mol"),
+        "calorific_value": "Gross calorific value",
+    }.get(field, spoken(field).capitalize())
+
+
 def span(seconds: float) -> str:
     unit, length = ("h", 3600) if seconds >= 3600 else ("min", 60) if seconds >= 60 else ("s", 1)
     return f"{round(seconds / length, 2):,g} {unit}"
@@ -79,25 +98,12 @@ def title_of(case: Case) -> str:
     return legible(case.name or "Gas network")
 
 
-def objective_unit(result: Result) -> str | None:
+def objective_unit(display: Display, result: Result) -> Unit | None:
     """None where the problem has no objective to speak of."""
     if result.objective is None or result.problem in ("feasibility", "simulation"):
         return None
-    if result.problem == "custom":
-        return "in its own unit"
-    return {"load-shedding": "kg/s", "expansion": "$"}.get(result.problem, "$/s")
-
-
-def shadow_unit(result: Result, field: Field | None) -> tuple[str, float]:
-    """The unit of a limit's shadow price as the limit is shown, and the factor to it."""
-    unit, factor = display_unit(field) if field else ("", 1.0)
-    gain = "" if result.problem == "custom" else objective_unit(result) or ""
-    return f"{gain} per {unit or 'unit'}".lstrip(), 1 / factor
-
-
-def shadow_price(result: Result, limit: Limit) -> tuple[float | None, str]:
-    unit, factor = shadow_unit(result, field_at(path_keys(limit.path)))
-    return None if limit.shadow_price is None else limit.shadow_price * factor, unit
+    is_custom = result.problem == "custom"
+    return Unit("in its own unit") if is_custom else display.objective(result.problem)
 
 
 def origin_text(shares: Mapping[str, float], most: int) -> str:

@@ -39,6 +39,8 @@ class Page(HTMLParser):
         if tag in ("td", "th"):
             self.rows[-1].append(" ".join(self.cell))
             self.cell = None
+        elif tag == "table":
+            self.rows = []
 
     def column(self, table, heading):
         head, *rows = self.tables[table]

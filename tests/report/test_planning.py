@@ -35,8 +35,11 @@ def texts(figure):
 
 
 def section(path, name):
-    found = re.search(f'<section id="{name}">(.*?)</section>', path.read_text("utf-8"), re.S)
-    return html.unescape(" ".join(re.sub("<.*?>", " ", found[1]).split()))
+    """With its answer, which stands at the top of the page."""
+    parts = re.findall(
+        f'id="(?:answer-)?{name}".*?>(.*?)</(?:article|section)>', path.read_text("utf-8"), re.S
+    )
+    return html.unescape(" ".join(re.sub("<.*?>", " ", " ".join(parts)).split()))
 
 
 def test_one_scan_gives_a_table_a_picture_and_a_page(cli, folder, monkeypatch):
@@ -91,7 +94,9 @@ def test_a_scan_without_a_figure_above_zero_has_no_scale(figures):
 
 
 def test_figures_of_many_sizes_get_a_logarithmic_scale():
-    survey = capacity_survey(read_scan(capacities([("A", 0.01), ("B", 1.0), ("C", 100.0)])))
+    survey = capacity_survey(
+        gasblend.load(branch()), read_scan(capacities([("A", 0.01), ("B", 1.0), ("C", 100.0)]))
+    )
     colours = colouring_of(gasblend.load(branch()), survey.quantity)
     assert colours.shades()[1] == pytest.approx(31.5, abs=0.5)
     assert {text: at for at, text in colours.scales[0].ticks()}["10"] == pytest.approx(0.75)
