@@ -206,7 +206,7 @@ class FieldReader:
         blend = None
         if self.gases and is_of_supply(self.field.name):
             blend = supplied(self.gases, record, self.field.name)
-        elif convert.blend_factor is not None:
+        elif convert.blend_factor is not None and value:
             self.assumed_natural_gas = True
         try:
             return convert(value, blend)
