@@ -7,9 +7,9 @@ import pytest
 import gasblend
 from gasblend.case.findings import CaseError
 from gasblend.changes.scenarios import scenario_cases, with_scenario
-from gasblend.convert.tables.starter import starter_case
 from gasblend.digest import case_digest
 from tests.convert.random_cases import random_case
+from tests.convert.town import town_case
 
 HOMES = "delivery.Homes.energy_fixed"
 CHANGES = {
@@ -20,7 +20,7 @@ CHANGES = {
 
 def having(**changes):
     scenarios = {name: {"set": each} for name, each in changes.items()}
-    return starter_case().to_dict() | {"scenario": scenarios}
+    return town_case().to_dict() | {"scenario": scenarios}
 
 
 def in_order(case):
@@ -28,7 +28,7 @@ def in_order(case):
 
 
 def folder_with(tmp_path, text):
-    gasblend.save(starter_case(), tmp_path / "case")
+    gasblend.save(town_case(), tmp_path / "case")
     (tmp_path / "case" / "scenario.csv").write_text(text, encoding="utf-8")
     return tmp_path / "case"
 
@@ -49,7 +49,7 @@ def test_changes_are_made_in_order_as_by_set():
 
 def test_an_unknown_scenario_gets_the_nearest_name():
     with pytest.raises(CaseError, match='Did you mean "winter"'):
-        with_scenario(starter_case(), "Wintr")
+        with_scenario(town_case(), "Wintr")
     with pytest.raises(CaseError, match="It has none"):
         gasblend.load("eight-node", scenario="winter")
 
@@ -69,12 +69,12 @@ def test_a_result_names_its_scenario_and_set_comes_after(cli, tmp_path):
 
 
 def test_python_tells_the_scenario_too():
-    summer = gasblend.load(starter_case(), scenario="summer")
+    summer = gasblend.load(town_case(), scenario="summer")
     result = gasblend.simulate(summer)
     assert result.provenance["scenario"] == "summer"
     assert gasblend.verify(summer, result).findings == []
-    assert 'scenario="summer"' in gasblend.verify(starter_case(), result).findings[-1].message
-    assert "scenario" not in gasblend.simulate(starter_case()).provenance
+    assert 'scenario="summer"' in gasblend.verify(town_case(), result).findings[-1].message
+    assert "scenario" not in gasblend.simulate(town_case()).provenance
 
 
 def test_validate_adds_what_each_scenario_brings(cli, tmp_path):
@@ -108,7 +108,7 @@ def test_they_come_back_in_their_order(tmp_path, name):
     for seed in range(12):
         case = random_case(seed)
         if case.scenario:
-            case = starter_case().replace(scenario=case.scenario)
+            case = town_case().replace(scenario=case.scenario)
             gasblend.save(case, tmp_path / name)
             again = gasblend.load(tmp_path / name)
             assert again.to_dict() == case.to_dict()
@@ -180,7 +180,7 @@ def test_a_faulty_sheet_is_refused_with_its_place(tmp_path, text, code, place):
 
 
 def test_a_batch_and_a_study_take_one(tmp_path):
-    gasblend.save(starter_case(), tmp_path / "case.json")
+    gasblend.save(town_case(), tmp_path / "case.json")
     (outcome,) = gasblend.bench(tmp_path / "case.json", scenario="summer")
     assert outcome.result.state["delivery"]["Homes"]["energy"] == pytest.approx(150)
     study = {"format": "gasblend-study", "version": "1.0", "case": "case.json"}

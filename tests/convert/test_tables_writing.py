@@ -13,6 +13,7 @@ from gasblend.case.schema import fields, table_names
 from gasblend.convert.tables import workbook
 from gasblend.convert.tables.plain import write_table
 from tests.convert.sheets import MEANT, errors_of
+from tests.convert.town import town_case
 
 RESULT = Result(
     status="locally_optimal",
@@ -205,9 +206,10 @@ def test_plain_tables(tmp_path, name, guard):
     ]
 
 
-def test_the_template_shows_what_its_wobbe_limit_costs(tmp_path, cli):
+def test_a_result_shows_what_a_wobbe_limit_costs(tmp_path, cli):
     path, out = tmp_path / "case.xlsx", tmp_path / "result.xlsx"
-    assert cli("template", path).exit_code == cli("solve", path, "-o", out).exit_code == 0
+    gasblend.save(town_case(), path)
+    assert cli("solve", path, "-o", out).exit_code == 0
     header, *rows = rows_of(out, "binding")
     assert header == ["path", "limit", "value", "unit", "shadow_price", "shadow_price_unit"]
     limits = [row for row in rows if row[0].endswith("wobbe_min")]

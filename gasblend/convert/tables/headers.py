@@ -103,8 +103,11 @@ class Names:
             # A bare % does not say whether it is by mass or by mole.
             suited = [n for n in names if unit != "%" and _is_unit_of(unit, known.get(n))]
             if names and (is_marked or suited):
-                # A limit by mole that is kept as such holds for any gas.
-                names = ["h2_mole_max"] if "h2_mole_max" in suited else suited or names
+                # A demand or a limit is kept as what its unit says, which holds for any gas.
+                if self.table in ("junction", "delivery"):
+                    direct = [n for n in suited if not conversion(unit, known[n]).needs_blend]
+                    suited = direct or suited
+                names = suited or names
                 is_newer = self.known.keys().isdisjoint(names)
                 return [] if is_newer else [Header(name, unit, True) for name in names]
         return []

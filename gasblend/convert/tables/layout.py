@@ -110,7 +110,9 @@ def _settings(
         whole = path if name == "case" else f"{name}.{path}"
         unit = display.at(whole)
         value, default = typed(unit, [stated_at(data, whole), field.default])
-        rows.append([path, value, unit.label or None, *rounded(unit, [default]), field.description])
+        # Unlike those of JSON, the numbers of a sheet are in the units that it states.
+        words = field.description.partition(" The numbers of this file")[0]
+        rows.append([path, value, unit.label or None, *rounded(display, [default]), words])
     columns = [
         Column("field"),
         Column("value", note="Blank means the default.", required=True),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 from gasblend.case.findings import CaseError, error
@@ -56,7 +57,9 @@ def _series_columns(result: Result, display: Display) -> dict[str, dict[str, lis
         name = keys[1] if keys[1:] and keys[1] in fields(table, "result") else None
         for each in _units(table, name, display) if name else [Unit("")]:
             unit, values = display.series(result, path, each)
-            found[_ORIGIN if name == _ORIGIN else table][unit.heading(path)] = rounded(unit, values)
+            found[_ORIGIN if name == _ORIGIN else table][unit.heading(path)] = rounded(
+                display, values
+            )
     return {table: columns for table, columns in found.items() if columns}
 
 
@@ -80,7 +83,7 @@ def _values(
         for path in paths:
             if field.type == "object" or unit.label:
                 values = list(display.column(data, table, path, unit)[1].values())
-            yield path, unit, rounded(unit, values)
+            yield path, unit, rounded(display, values)
 
 
 def long_result(result: Result, case: Case) -> Table:
@@ -88,21 +91,26 @@ def long_result(result: Result, case: Case) -> Table:
     data, display = result.to_dict(), display_of(case).for_files
     rows = [["summary", None, *row[:3]] for row in _summary(data, display).rows]
     for table in table_names("result"):
-        for name, state in data.get(table, {}).items():
-            for key in state:
-                for unit in _units(table, key, display):
-                    for path, value in _spread(key, state[key]).items():
-                        if unit.needs_blend:
-                            blend = display.flowing(data, (table, name, *path.split(".", 1))).blend
-                            unit = unit.of(blend)
-                        if unit.label:
-                            value = rounded(unit, [unit.number(value) if unit.is_sound else None])[
-                                0
-                            ]
-                        rows.append([table, name, path, value, unit.label or None])
+        for key, state in data.get(table, {}).items():
+            rows += ([table, key, *cells] for cells in _row(table, key, state, data, display))
     for name in _LISTS:
         rows += limit_rows(name, result, display)
     return Table("result", _plain_columns("table", "id", "field", "value", "unit"), rows)
+
+
+def _row(
+    table: str, key: str, state: Mapping[str, Any], data: dict[str, Any], display: Display
+) -> Iterator[tuple[str, Any, str | None]]:
+    """Each value of one component, with its path and its unit."""
+    for name, whole in state.items():
+        for unit, (path, value) in product(
+            _units(table, name, display), _spread(name, whole).items()
+        ):
+            if unit.needs_blend:
+                unit = unit.of(display.flowing(data, (table, key, *path.split(".", 1))).blend)
+            if unit.label:
+                value = unit.number(value) if unit.is_sound else None
+            yield path, rounded(display, [value])[0], unit.label or None
 
 
 def _plain_columns(*headers: str) -> list[Column]:
@@ -122,8 +130,8 @@ def _summary(data: Mapping[str, Any], display: Display) -> Table:
         if path in ("objective", "bound"):
             unit = display.objective(data["problem"])
         if (value not in (None, []) or field.required) and path not in _NOT_IN_SUMMARY:
-            value = rounded(unit, [unit.number(value)])[0] if unit.label else value
-            cells = unit.label or None, field.description
+            value = rounded(display, [unit.number(value) if unit.label else value])[0]
+            cells = unit.label or None, described(field, unit)
             rows += [[*each, *cells] for each in _spread(path, value).items()]
     known = fields("provenance", "result")
     rows += [
@@ -160,7 +168,7 @@ def _origins(data: Mapping[str, Any], display: Display) -> Table:
         Column(unit.heading("share"), note="Of the delivery's gas, by mass, that came from there."),
     ]
     rows = [
-        [name, supplier, *rounded(unit, [unit.number(share)])]
+        [name, supplier, *rounded(display, [unit.number(share)])]
         for name, state in data.get("delivery", {}).items()
         for supplier, share in (state.get(_ORIGIN) or {}).items()
     ]

@@ -43,6 +43,10 @@ def read_change(cell: Any, path: str, unit: str, numerals: Numerals) -> Any:
         return None
     if path.startswith(SERIES):
         return text
+    if field is None and path.endswith("*") and isinstance(cell, str):
+        with suppress(CellError):  # A factor, which may have a decimal comma.
+            factor, rest = numerals.read(text, is_share=True)
+            return text if rest else factor
     if field is None:
         return text == "TRUE" if text in ("TRUE", "FALSE") else read_anything(cell)
     if field.type == "boolean":
