@@ -13,6 +13,7 @@ ROOT = Path(__file__).resolve().parent.parent
 NOTICE = "Written by tools/generate.py from schemas/. Change the schema, not this file."
 SETTINGS = ("gas", "natural_gas", "hydrogen", "compression", "time")
 PYTHON_TYPES = {"number": "float", "string": "str", "boolean": "bool"}
+PYTHON_TYPES |= {"array": "Sequence[Sequence[float]]"}
 BASES = (records.Component, records.Edge, records.Station, records.Trader)
 
 
@@ -47,8 +48,8 @@ def stub(cls: type, lines: list[str]) -> str:
 
 def records_module() -> str:
     head = (
-        f"# {NOTICE}\n\nfrom collections.abc import Mapping\nfrom typing import Any, Literal\n\n"
-        "from gasblend.case.frozen import Record\n"
+        f"# {NOTICE}\n\nfrom collections.abc import Mapping, Sequence\n"
+        "from typing import Any, Literal\n\nfrom gasblend.case.frozen import Record\n"
     )
     tables = [f"{t}: Mapping[str, {definition(t)['title']}] = ..." for t in table_names()]
     classes = [stub(base, shared(base)) for base in BASES]

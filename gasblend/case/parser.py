@@ -40,7 +40,7 @@ def in_service(case: Case, table: str) -> Iterator[tuple[str, Any]]:
 def _table(table: str, rows: dict[str, dict[str, Any]]) -> FrozenDict[Record]:
     # The schema has done the constructor's checks already, and tables are long.
     new, assign = object.__new__, object.__setattr__
-    nested = [name for name, field in fields(table).items() if field.type == "object"]
+    nested = [name for name, field in fields(table).items() if field.type in ("object", "array")]
     cls, made = record_class(table), []
     for stated in map(dict, rows.values()):
         for name in nested:

@@ -99,8 +99,8 @@ def _unchecked_by_schema(data: Any, kind: DocumentKind, version: str | None) -> 
         # The compiled validator takes a Decimal for a number, and looks into no free text.
         types = set(map(type, chain.from_iterable(map(dict.values, rows))))
         free = [row["name"] for row in rows if "name" in row]
-        if dict in types:
-            free += [value for row in rows for value in row.values() if type(value) is dict]
+        if types & {dict, list}:
+            free += [value for row in rows for value in row.values() if type(value) in (dict, list)]
         if not (types <= JSON_TYPES and all_storable(free, depth=3)):
             yield from unstorable_values(data[table], (table,))
 
@@ -131,6 +131,8 @@ def _translate(problem: ValidationError, data: Any) -> Iterator[Finding]:
     elif in_composition and rule == "maximum":
         whole = in_per_cent(keys[:3], data["gas_type"][keys[1]]["composition"])
         yield whole or error("out-of-range", keys, out_of_range("maximum", value, spec))
+    elif rule in ("minItems", "maxItems") and keys[2:3] == ("geometry",):
+        yield error("wrong-type", keys, f"{show(value)} must be a point, as in [7.88, 48.46].")
     elif rule == "additionalProperties":
         yield from _unknown_fields(keys, value, spec)
     elif rule == "required":

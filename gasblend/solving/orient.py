@@ -102,6 +102,7 @@ def _fixed(edge: Edge, mode: Mode) -> Edge:
     low, high = edge.flow_min, edge.flow_max
     if mode.sign < 0:
         changes |= {"fr_junction": edge.to_junction, "to_junction": edge.fr_junction}
+        changes["geometry"] = edge.geometry and edge.geometry[::-1]
         changes |= {name: None for name in edge.field_names if name.endswith("_setpoint")}
         low, high = (None if limit is None else 0.0 - limit for limit in (high, low))
     if mode is not Mode.CLOSED:

@@ -9,6 +9,7 @@ AWKWARD_IDS = ("007", "1e3", "NA", "Süd", "A.1", "=A1", "*")
 
 def _row(table, kind):
     values = {"number": 1, "integer": 1, "boolean": True, "string": "007", "object": METADATA}
+    values["array"] = [[0.5, -1], [2, 3]]
     rivals = alternatives(table)[1:] if kind == "case" else ()
     needs = definition(table, kind).get("dependentRequired", {})
     row = {}

@@ -11,7 +11,7 @@ from tests.solving.cases import LIMITS, document, ends, pipe
 
 pytestmark = pytest.mark.filterwarnings("ignore::gasblend.CaseWarning")
 
-DESCRIPTIVE = {"name", "metadata", "x", "y"}
+DESCRIPTIVE = {"name", "metadata", "x", "y", "geometry"}
 ELSEWHERE = {"set", "ramp_max", "inventory_min", "inventory_max", "inventory_initial"}
 """They play no part in a steady solve, and have tests of their own."""
 WIRING = {"fr_junction", "to_junction", "junction_id"}

@@ -114,6 +114,9 @@ def _value(rng, field):
         return _composition(rng, list(field.definition["properties"]))
     if field.name == "set":
         return _changes(rng)
+    if field.type == "array":
+        spec = field.definition["items"]["items"]
+        return [[_number(rng, spec), _number(rng, spec)] for _ in range(rng.randint(0, 3))]
     if field.type == "object":
         return _metadata(rng, 0)
     return _number(rng, field.definition)

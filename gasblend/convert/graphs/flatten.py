@@ -57,6 +57,8 @@ class Rows:
         found = dict(vars(row))
         for reference in REFERENCES:
             found.pop(reference, None)
+        if "geometry" in found:
+            found["geometry"] = self._store(found["geometry"])
         if "metadata" in found:
             found |= _spread(found.pop("metadata"), self._metadata_columns, self._store)
         if table in self._state:

@@ -11,7 +11,7 @@ from gasblend.changes.units import Conversion, UnitError, conversion, read_quant
 from gasblend.convert.graphs.columns import Column, column_of, fold
 from gasblend.convert.graphs.measures import Measure
 from gasblend.convert.graphs.network import TABLE, Attributes, Edge, Node
-from gasblend.convert.graphs.values import field_value, is_blank, plain
+from gasblend.convert.graphs.values import field_value, is_blank, is_list, plain
 from gasblend.gas.gases import Gases
 
 _WITH_UNIT = re.compile(r"\s*[+-]?[0-9.]+(?:[eE][+-]?[0-9]+)?\s*[^\d\s.,_]")
@@ -101,6 +101,9 @@ class RowReader:
         self, table: str | None, item: Item, name: str, column: Column, row: Row, value: Any
     ) -> None:
         try:
+            if column.field and column.field.type == "array" and not is_list(value):
+                # OSMnx and GeoPandas keep their own kind of geometry under this name.
+                column = Column("foreign", name)
             if column.role == "field":
                 self._put_field(table, item, name, column, row, value)
             elif column.role in ("id", "order"):

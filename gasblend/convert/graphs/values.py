@@ -26,15 +26,21 @@ def field_value(value: Any, field: Field, decimal: str | None) -> Any:
         is_number = isinstance(value, int | float) and not isinstance(value, bool)
         as_text = to_id if "references" in field.definition else str
         return (as_text(value) if value == value else None) if is_number else value
-    if is_blank(value) or (field.type == "object" and value != value):
+    if is_blank(value) or (field.type in ("object", "array") and value != value):
         return None
     if field.type == "boolean":
         return to_boolean(value, value)
     if not isinstance(value, str):
         return value
+    if field.type == "array":
+        return parse_json(value)
     if field.choices:
         return value.strip().lower() if value.strip().lower() in field.choices else value
     return _number(value, decimal) if field.type == "number" else json_object(value)
+
+
+def is_list(value: Any) -> bool:
+    return str(plain(value)).lstrip().startswith("[")
 
 
 def json_object(text: str) -> dict[str, Any]:

@@ -183,8 +183,9 @@ class _Writer:
             is_idle_store = name == "withdrawal_nominal" and not value
             if value != getattr(type(record), name, None) and not is_idle_store:
                 self._lose(f"{table}.{name}")
-        if record.metadata:
-            self.noted["Left out, with no effect on the answers"].append(f"{table}.metadata")
+        for name in ("geometry", "metadata"):
+            if getattr(record, name, None):
+                self.noted["Left out, with no effect on the answers"].append(f"{table}.{name}")
         if str(whole["id"]) != key:
             whole[ID_COLUMN] = quote(key, safe="").replace("~", "%7E").replace("%", "~")
             message = f"Ids became whole numbers, and the column {ID_COLUMN} keeps them, in"
