@@ -1,12 +1,13 @@
 """Values that are allowed, but far likelier to be in another unit."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 from gasblend.case.findings import Finding, warning
 from gasblend.case.records import Case
 from gasblend.case.tables import Table, Tables, amount, likewise
+from gasblend.units.display import display_of
 
 _ATMOSPHERE = 101325
 _TRANSMISSION_PRESSURE = 16e5
@@ -70,6 +71,8 @@ _GUESSES: dict[str, tuple[_Guess, ...]] = {
     "offer_price": (_Guess(50, inf, _PER_TONNE),),
     "mass_bid_price": (_Guess(50, inf, _PER_TONNE),),
 }
+_LIKE_DOLLAR = (None, "USD", "EUR", "GBP", "CHF", "CAD", "AUD")
+"""What a usual price is, is known only in these."""
 _PER_KWH = {"kWh/kg": (3.6, 0)}
 _GAS_GUESSES = {
     ("temperature",): _Guess(0, 150, {"°C": (1, 273.15), "°F": (5 / 9, 459.67 * 5 / 9)}),
@@ -88,10 +91,12 @@ def check_units(case: Case, tables: Tables) -> Iterator[Finding]:
         if guess.low < value < guess.high:
             message = f"{amount(section, keys[-1], value)} looks like {guess.advice(value)}."
             yield warning("suspect-unit", ("gas", *keys), message)
+    is_like_dollar, money = case.currency in _LIKE_DOLLAR, f"{display_of(case).currency}/"
     for table in tables.values():
         for field in _GUESSES:
-            if field in table.stated:
-                yield from _suspect_column(table, field)
+            if field in table.stated and (is_like_dollar or not field.endswith("_price")):
+                found = _suspect_column(table, field)
+                yield from (replace(f, message=f.message.replace("$/", money)) for f in found)
     yield from _lengths_in_km(tables)
 
 

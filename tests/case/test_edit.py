@@ -134,5 +134,6 @@ def test_a_sweep_reaches_components_and_a_suppliers_gas(real):
     ethane, price = (axis[0].values for axis in read_grid(real, texts).axes)
     assert ethane == (0, 0.02, 0.04)
     assert price == pytest.approx((8.9151 / 16.04246,))
-    with pytest.raises(gasblend.UsageError, match="depends on the blend"):
-        read_grid(real, "receipt.*.offer_price=10 $/GJ")
+    [by_supplier] = read_grid(real, "receipt.*.offer_price=10 $/GJ").axes
+    assert by_supplier[0][:2] == ("receipt.A.offer_price", price)
+    assert len({each.values for each in by_supplier}) > 1

@@ -18,6 +18,7 @@ OFF = {"status": False}
 # The case, the findings as "severity code path", and words that the first message must hold.
 MISTAKES = [
     *GAS_MISTAKES,
+    (network() | {"version": "1.1", "currency": "EURO"}, "error unknown-choice currency", '"EUR"'),
     *(
         (network() | {"version": "1.1"} | over_time, f"error {finding}", words)
         for over_time, finding, words in (
@@ -418,6 +419,7 @@ def test_every_code_of_the_checker_has_a_mistake():
     source = "".join(p.read_text("utf-8") for p in files)
     codes = set(re.findall(r'\b(?:error|warning|note)\(\s*"([a-z-]+)"', source))
     codes -= {"blend-limit-moved", "reference-moved"}  # These are about a change of a case.
+    codes -= {"currency-changed"}  # Likewise.
     expected = [finding for _, all_, _ in MISTAKES for finding in all_.split("; ")]
     assert codes == {finding.split()[1] for finding in expected}
 
