@@ -3,7 +3,9 @@
 Run ``python tools/generate.py`` after changing a schema. A test fails if they are out of date.
 """
 
+import inspect
 import json
+import textwrap
 from pathlib import Path
 
 from gasblend.case import records
@@ -46,16 +48,25 @@ def stub(cls: type, lines: list[str]) -> str:
     return f"class {cls.__name__}({parent}):\n{body}".replace(":\n", ":\n" if body else ": ...\n")
 
 
+def docstring(owner: object, depth: int) -> str:
+    """Editors and the API reference read the stub."""
+    return textwrap.indent(f'"""{inspect.getdoc(owner)}\n"""', "    " * depth).lstrip()
+
+
 def records_module() -> str:
     head = (
         f"# {NOTICE}\n\nfrom collections.abc import Mapping, Sequence\n"
-        "from typing import Any, Literal\n\nfrom gasblend.case.frozen import Record\n"
+        "from typing import Any, Literal\n\nimport pandas as pd\n\n"
+        "from gasblend.case.frozen import Record\n"
     )
     tables = [f"{t}: Mapping[str, {definition(t)['title']}] = ..." for t in table_names()]
     classes = [stub(base, shared(base)) for base in BASES]
     classes[0] += "    @property\n    def is_in_service(self) -> bool: ...\n"
     classes += [stub(records.record_class(s), attributes(s)) for s in (*SETTINGS, *table_names())]
-    classes.append(stub(records.record_class(None), attributes(None) + tables))
+    method = "def table(self, name: str, units: str | None = None) -> pd.DataFrame:"
+    lines = [docstring(records.Document, 1) + "\n", *attributes(None), *tables, method]
+    lines.append("    " + docstring(records.Document.table, 2))
+    classes.append(stub(records.record_class(None), lines))
     return "\n".join(
         [head, *classes, "def record_class(section: str | None) -> type[Record]: ...\n"]
     )

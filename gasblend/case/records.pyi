@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
+import pandas as pd
+
 from gasblend.case.frozen import Record
 
 class Component(Record):
@@ -182,6 +184,12 @@ class Scenario(Record):
     metadata: Mapping[str, Any] = ...
 
 class Case(Record):
+    """A network with its gases, limits and market, in the format's units. ``load`` makes one.
+
+    It cannot be changed: ``edit`` gives a changed copy. Its tables map ids to records, as in
+    ``case.pipe["P1"].length``, and ``table`` gives one as a DataFrame.
+    """
+
     schema: str | None = ...
     name: str | None = ...
     description: str | None = ...
@@ -208,5 +216,12 @@ class Case(Record):
     storage: Mapping[str, Storage] = ...
     gas_type: Mapping[str, GasType] = ...
     scenario: Mapping[str, Scenario] = ...
+    def table(self, name: str, units: str | None = None) -> pd.DataFrame:
+        """One table, such as ``"pipe"``, indexed by id, which ``load`` takes back.
+
+        A field that is not stated has its default, or else NaN. The frame is in the format's
+        units, or with ``units`` in those for people: ``"si"``, ``"eu"`` or ``"us"``.
+        ``attrs["units"]`` names each column's.
+        """
 
 def record_class(section: str | None) -> type[Record]: ...

@@ -63,6 +63,7 @@ class Scan(Summarised):
 
     @property
     def columns(self) -> tuple[str, ...]:
+        """Those of ``table``."""
         return (*self.fields, "scenario") if self.case.scenario else tuple(self.fields)
 
     @property

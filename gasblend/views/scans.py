@@ -5,17 +5,15 @@ from typing import Any
 
 from gasblend.case.cards import MOST_ROWS, Card, counted
 from gasblend.case.records import Case
-from gasblend.gas.gases import gases_of
-from gasblend.units.display import Unit, display_of
+from gasblend.units.display import Unit
 from gasblend.views.summaries import span, tally
 
 Row = Mapping[str, Any]
 
 
-def capacity_card(case: Case, rows: Sequence[Row]) -> Card:
+def capacity_card(case: Case, rows: Sequence[Row], units: Mapping[str, Unit]) -> Card:
     """The largest come first."""
-    display = display_of(case)
-    power, flow = display.loose("MJ/s"), display.loose("kg/s").of(gases_of(case).with_hydrogen(1.0))
+    power, flow = units["energy"], units["injection"]
     first = sorted(rows, key=lambda row: -(row.get("injection") or 0.0))[:MOST_ROWS]
     cells = [
         (
@@ -32,9 +30,9 @@ def capacity_card(case: Case, rows: Sequence[Row]) -> Card:
     return Card("Capacity", case.name, headline, _facts(case, rows), columns, cells, len(rows))
 
 
-def outages_card(case: Case, rows: Sequence[Row]) -> Card:
+def outages_card(case: Case, rows: Sequence[Row], units: Mapping[str, Unit]) -> Card:
     """The rows are ranked, with the worst first."""
-    power = display_of(case).loose("MJ/s")
+    power = units["unserved_energy"]
     cells = [
         (
             row["component"],

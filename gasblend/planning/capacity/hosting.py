@@ -142,7 +142,7 @@ class Capacity(Scan):
         return row["status"] in UNSOLVED, -row["injection"]
 
     def _card(self, is_brief: bool = False) -> Card:
-        return capacity_card(self.case, self.rows)
+        return capacity_card(self.case, self.rows, self.shown_units())
 
     def result(self, junction: str | None = None, scenario: str | None = None) -> Result:
         """The verified state behind a row, found anew. Its ``case`` has the injecting receipt.

@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 
 
 class Outages(Scan):
-    """A row for each outage, the worst first. ``table`` is the same as a pandas DataFrame."""
+    """What ``outages`` found: in ``table``, a row for each outage, with the worst first."""
 
     kind = "outages"
     fields: ClassVar[dict[str, type]] = {
@@ -68,6 +68,7 @@ class Outages(Scan):
 
     @property
     def intact_rows(self) -> list[Row]:
+        """``intact`` as plain dicts."""
         return [found["row"] | {"scenario": name} for name, found in self.prepared.items()]
 
     @property
@@ -76,7 +77,7 @@ class Outages(Scan):
         return self._frame(self.intact_rows).drop(columns=["component", "added_energy"])
 
     def _card(self, is_brief: bool = False) -> Card:
-        return outages_card(self.case, self.rows)
+        return outages_card(self.case, self.rows, self.shown_units())
 
     def extras(self) -> dict[str, Any]:
         return super().extras() | {"intact": self.intact_rows}
