@@ -24,7 +24,15 @@ from gasblend.report.tables import (
     text_column,
     value_column,
 )
-from gasblend.report.wording import amount, counted, hydrogen_flow, limit_name, span, told
+from gasblend.report.wording import (
+    amount,
+    counted,
+    hydrogen_flow,
+    limit_name,
+    limit_text,
+    span,
+    told,
+)
 from gasblend.units.display import Display, Unit, display_of
 
 MOST_TOLD = 3
@@ -104,14 +112,14 @@ def limits_section(case: Case, result: Result) -> Section:
 
 
 def _in_words(limit: Limit) -> str:
-    """As in ``The hydrogen limit at North``."""
+    """As in ``hydrogen limit at North``."""
     field, _, place = limit_name(limit.path).partition(" ")
     return f"{LIMIT_TYPES[field].words if field in LIMIT_TYPES else field} {place}".rstrip()
 
 
 def _ways(display: Display, result: Result) -> Iterator[str]:
     for way in result.relaxations[:MOST_TOLD]:
-        moves = (f"the {_in_words(x)} to {display.text(x.path, x.value, 4)}" for x in way)
+        moves = (f"the {_in_words(x)} to {limit_text(display, x.path, x.value)}" for x in way)
         yield f"Move {list_some(moves, MOST_TOLD)}."
     if not result.relaxations:
         yield "The result names no limits to move."
@@ -126,7 +134,7 @@ def _broken(display: Display, result: Result) -> Iterator[str]:
     )
     worst = sorted(result.violations, key=lambda x: -abs(x.value - x.limit) / (abs(x.limit) or 1))
     for limit in worst[:MOST_TOLD]:
-        value, bound = (display.text(limit.path, x, 4) for x in (limit.value, limit.limit))
+        value, bound = (limit_text(display, limit.path, x) for x in (limit.value, limit.limit))
         when = ", from {} for {}".format(*timing(clock_of(result), limit)) if result.series else ""
         yield f"The {_in_words(limit)}: {value} against {bound}{when}."
 
@@ -144,7 +152,7 @@ def _binding(display: Display, result: Result) -> Iterator[str]:
     own.sort(key=lambda x: (not x.shadow_price, x.path.startswith("delivery.")))
     for limit in own[:MOST_TOLD]:
         price, unit = display.shadow_price(result, limit)
-        text = f"The {_in_words(limit)}, {display.text(limit.path, limit.limit, 4)}"
+        text = f"The {_in_words(limit)}, {limit_text(display, limit.path, limit.limit)}"
         text += f", binds for {span(limit.duration or 0.0)}" * bool(result.series)
         if price:
             text += (

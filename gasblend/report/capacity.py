@@ -129,8 +129,8 @@ def _lead(display: Display, rows: list[Row]) -> Iterator[str]:
         yield f"Nothing fits at {counted(len(full), 'junction')}: {list_some(sites, 4)}."
     if rows[1:]:
         limits = Counter(map(_limit, rows)).most_common(3)
-        if shared := [f"{limit} sets {count:,}" for limit, count in limits if count > 1]:
-            yield f"Of the figures, {', '.join(shared)}."
+        if shared := [f"{limit} sets {count:,} figures" for limit, count in limits if count > 1]:
+            yield f"The limit {', '.join(shared)}."
         proved = sum(row["status"] == "globally_optimal" for row in rows)
         yield f"{proved:,} of {len(rows):,} figures are proved."
 

@@ -11,10 +11,10 @@ from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import fields
 from gasblend.gas.quality import QUALITIES
-from gasblend.report.horizon import clock_of, stated, stored
+from gasblend.report.horizon import clock_of, replay_limits, stated, stored
 from gasblend.report.sections import Section
 from gasblend.report.tables import Column, Table, text_column
-from gasblend.report.wording import counted, figures, quality_title
+from gasblend.report.wording import counted, figures, limit_name, limit_text, quality_title
 from gasblend.units.display import Display, display_of
 
 AT_LIMIT = 1e-5
@@ -53,6 +53,9 @@ def quality_section(case: Case, result: Result) -> Section:
             lead.append(f"{text} {_against(display, result, nearest)}")
         elif text and quantity != "relative_density":
             lead.append(text)
+    paths = {margin.path for margin in margins}
+    if missed := [limit_name(x.path) for x in replay_limits(result) if x.path in paths]:
+        lead.insert(1, f"The replay in a finer simulation breaks {list_some(missed, 3)}.")
     rows = sorted(worst.values(), key=lambda margin: margin.room)
     return Section("quality", title, lead, [_table(display, rows)] if rows else [])
 
@@ -79,14 +82,14 @@ def _margins(case: Case, result: Result, taking: dict[str, Any]) -> Iterator[Mar
 
 
 def _verdict(margins: list[Margin], count: int) -> str:
-    everyone = counted(count, "customer")
+    everyone = {1: "the one customer", 2: "both customers"}.get(count, f"all {count:,} customers")
     if not margins:
-        return f"The case sets no limit on the gas of its {everyone}."
+        return "No customer's junction has a limit on quality."
     if beyond := list(dict.fromkeys(m.customer for m in margins if m.room < 0)):
-        return f"Beyond a limit at {len(beyond):,} of {everyone}: {list_some(beyond, 3)}."
-    within = f"Within the limits at {'all ' * (count > 1)}{everyone}"
+        share = f"{len(beyond):,} of {counted(count, 'customer')}"
+        return f"Beyond a limit at {share}: {list_some(beyond, 3)}."
     at = dict.fromkeys(margin.customer for margin in margins if margin.room == 0)
-    return within + (f", and just so at {list_some(at, 3)}." if at else ".")
+    return f"Within the limits at {everyone}." + f" At a limit: {list_some(at, 3)}." * bool(at)
 
 
 def _range(display: Display, result: Result, taking: dict[str, Any], quantity: str) -> str:
@@ -108,8 +111,7 @@ def _range(display: Display, result: Result, taking: dict[str, Any], quantity: s
 
 
 def _texts(display: Display, margin: Margin) -> list[str]:
-    texts = [display.text(margin.path, x, 4) for x in (margin.value, margin.bound)]
-    return [text + " by mass" * (display.at(margin.path).label == "%") for text in texts]
+    return [limit_text(display, margin.path, x) for x in (margin.value, margin.bound)]
 
 
 def _against(display: Display, result: Result, margin: Margin) -> str:

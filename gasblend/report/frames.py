@@ -28,7 +28,7 @@ def frames_of(result: Result) -> list[int]:
 
 
 def horizon_section(case: Case, result: Result) -> Section:
-    display, (steps, *sums) = display_of(case), account(result, case)
+    display, (steps, *sums) = display_of(case), account(case, result)
     if result.problem == "market" and result.objective is not None:
         duration = clock_of(result).duration
         gain = told(display.loose("$"), result.objective * duration, 4)

@@ -106,9 +106,8 @@ def energy_text(display: Display, energy: float) -> str:
     return told(display.loose("MJ"), energy, 4)
 
 
-def account(result: Result, case: Case | None = None) -> Iterator[str]:
+def account(case: Case, result: Result) -> Iterator[str]:
     """Sentences on the horizon as a whole."""
-    case = case or Case()
     clock, display, sums = clock_of(result), display_of(case), []
     yield f"{clock}."
     if (given := total_of(case, result, "receipt", "injection")) is not None:

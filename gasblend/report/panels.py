@@ -125,7 +125,7 @@ def check_paths(case: Case, patterns: Sequence[str]) -> None:
         ]
         known += [f"{table}.{name}.{end}" for name in getattr(case, table) for end in ends]
     for pattern in patterns:
-        if pattern not in known and not with_wildcards(pattern, known):
+        if pattern not in known and not ("*" in pattern and with_wildcards(pattern, known)):
             raise UsageError(f"The result has no series {pattern!r}.{did_you_mean(pattern, known)}")
 
 

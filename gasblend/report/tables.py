@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from gasblend.case.limits import LIMIT_TYPES
 from gasblend.case.members import path_keys
 from gasblend.case.result import Limit, Result
 from gasblend.case.schema import Field, field_at, fields, network_tables
@@ -74,6 +75,14 @@ def _heading(name: str) -> str:
     return _HEADINGS.get(name, spoken(name).capitalize())
 
 
+def _meaning(display: Display, field: Field) -> str:
+    """The schema speaks of absolute pressures and of masses, which other units do not show."""
+    if display.system == "si" or field.unit not in ("Pa", "kg/kg"):
+        return field.description
+    words = LIMIT_TYPES[field.name].words if field.name in LIMIT_TYPES else ""
+    return words.capitalize()
+
+
 def text_column(name: str, values: Sequence[str | None]) -> Column:
     return Column(_heading(name), [MISSING if v is None else legible(v) for v in values])
 
@@ -109,7 +118,7 @@ def result_columns(
                 display_of(c).column(own.state, table, field.name, unit)[1] for c, own in steps
             )
             values = [step.get(name) for step in shown for name in names]
-            yield shown_column(field.name, values, unit.label, field.description)
+            yield shown_column(field.name, values, unit.label, _meaning(display, field))
 
 
 def _stated_column(steps: Sequence[Step], table: str, field: Field) -> Column:
@@ -124,7 +133,7 @@ def _stated_column(steps: Sequence[Step], table: str, field: Field) -> Column:
                 unit.of(stated_blend(case, (table, name, field.name))) if unit.needs_blend else unit
             )
             values.append(own.number(getattr(record, field.name)) if own.is_sound else None)
-    return shown_column(field.name, values, unit.label, field.description)
+    return shown_column(field.name, values, unit.label, _meaning(display, field))
 
 
 def component_tables(steps: Sequence[Step]) -> Iterator[Table]:
@@ -204,7 +213,10 @@ def limit_table(
     columns.append(
         text_column(
             "meaning",
-            [spec.description.split(". ")[0].rstrip(".") if spec else None for spec in specs],
+            [
+                _meaning(display, spec).split(". ")[0].rstrip(".") if spec else None
+                for spec in specs
+            ],
         )
     )
     return Table(name, title, columns, [(k[0], k[1]) if len(k) == 3 else None for k in paths])

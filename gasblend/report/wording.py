@@ -57,6 +57,11 @@ def told(unit: Unit, value: float | None, digits: int = 3) -> str:
     return f"{figure(unit.number(value), digits)} {unit.label}".rstrip()
 
 
+def limit_text(display: Display, path: str, value: float) -> str:
+    """For a sentence, where no heading says what a bare % is of."""
+    return display.text(path, value, 4) + " by mass" * (display.at(path).label == "%")
+
+
 def hydrogen_flow(display: Display) -> Unit:
     return display.loose("kg/s").of(gases_of(display.case).with_hydrogen(1.0))
 

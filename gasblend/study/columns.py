@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from gasblend.case.display import display_unit, path_keys
 from gasblend.case.edit import with_wildcards
 from gasblend.case.findings import UsageError, did_you_mean, show
 from gasblend.case.limits import limits_of
+from gasblend.case.members import path_keys
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import Result
-from gasblend.case.schema import field_at, fields, load_schema, supplier_tables, table_names
+from gasblend.case.schema import fields, load_schema, supplier_tables, table_names
 from gasblend.gas.gases import gases_of
 
 Column = tuple[str, ...]
@@ -104,21 +104,16 @@ class Meaning(NamedTuple):
     label: str
     """What tells it from the others of its table and field."""
     field: str
-    unit: str
-    factor: float
 
 
-def meaning_of(name: str, objective_unit: str = "$/s") -> Meaning:
+def meaning_of(name: str) -> Meaning:
     """From the name alone, as a saved table has no more."""
     keys, member = path_keys(name), ""
     if keys[0] == SHADOW_PRICE and len(limit := path_keys(name.partition(".")[2])) == 3:
-        unit, factor = display_unit(spec) if (spec := field_at(limit)) else ("", 1.0)
-        unit = f"{objective_unit} per {unit or 'unit'}"
-        return Meaning(limit[0], limit[1], f"{SHADOW_PRICE} of {limit[2]}", unit, 1 / factor)
+        return Meaning(limit[0], limit[1], f"{SHADOW_PRICE} of {limit[2]}")
     for field, table in _MEMBERS.items():
         if match := re.fullmatch(rf"{table}\.(.+?)\.{field}\.(.+)", name, re.DOTALL):
             keys, member = (table, match[1], field), f": {match[2][:32]}"
-    unit, factor = display_unit(spec) if (spec := field_at(keys, "result")) else ("", 1.0)
     label = keys[1][:24] + member if len(keys) > 1 else ""
     field = keys[2] if len(keys) == 3 else keys[0]
-    return Meaning(keys[0], label, field, objective_unit if name == "objective" else unit, factor)
+    return Meaning(keys[0], label, field)

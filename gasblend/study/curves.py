@@ -5,13 +5,13 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from gasblend.case.display import display_unit, path_keys
 from gasblend.case.findings import CaseError, error
-from gasblend.case.members import leaf_at
+from gasblend.case.members import leaf_at, path_keys
 from gasblend.case.records import Case
 from gasblend.convert.scalars import to_boolean
 from gasblend.study.breakpoints import Breakpoint
 from gasblend.study.choices import is_choice, spelt
+from gasblend.units.display import Display, Unit, display_of
 
 _MARK = re.compile(r"(?:^| \| )at (-?[0-9.]+(?:e[+-]?[0-9]+)?): ")
 
@@ -43,6 +43,12 @@ class Tabulated:
         """The paths of the varied fields, which are the first columns."""
         return self.columns[: self.columns.index("status")]
 
+    @property
+    def keeps_its_gases(self) -> bool:
+        """Whether the case tells what each supplier's gas is in every row."""
+        changing = re.compile(r"^gas|\.(gas_type|h2_fraction)\*?$")
+        return bool(self.case and self.case.junction) and not any(map(changing.search, self.varied))
+
     def column(self, name: str) -> list[Any]:
         """Its value at each point, or None."""
         position = self.columns.index(name)
@@ -73,13 +79,13 @@ def curves_of(sweep: Tabulated) -> tuple[list[str], list[Curve]]:
     for row in sorted(range(len(xs)), key=xs.__getitem__):
         members[tuple(values[name][row] for name in others)].append(row)
     cells = sweep.column("breakpoints") if "breakpoints" in sweep.columns else [None] * len(xs)
-    factor = unit_of(along[0])[1]
+    unit = unit_of(sweep, along[0])
     return along, [
         Curve(
-            ", ".join(f"{n} = {_shown(n, v)}" for n, v in zip(others, key, strict=True)),
-            [xs[row] * factor for row in rows],
+            ", ".join(f"{n} = {_shown(sweep, n, v)}" for n, v in zip(others, key, strict=True)),
+            [unit.number(xs[row]) for row in rows],
             [sweep.rows[row] for row in rows],
-            [(x * factor, words) for row in rows for x, words in marks_in(cells[row])],
+            [(unit.number(x), words) for row in rows for x, words in marks_in(cells[row])],
             ticks,
         )
         for key, rows in members.items()
@@ -93,14 +99,21 @@ def _varied(name: str, cell: Any) -> Any:
     return spelt(to_boolean(cell, str(cell))) if is_boolean else str(cell)
 
 
-def unit_of(name: str) -> tuple[str, float]:
-    spec = leaf_at(path_keys(name))
-    return display_unit(spec) if spec else ("", 1.0)
+def display_for(sweep: Tabulated, path: str) -> Display:
+    """For a field of the case. Without its gas, a mass cannot be shown as a volume or an energy."""
+    display = display_of(sweep.case)
+    if display.at(path).needs_blend and not sweep.keeps_its_gases:
+        return display_of(display.case.replace(units="si"))
+    return display
 
 
-def _shown(name: str, value: float | str) -> str:
-    unit, factor = unit_of(name)
-    return value if isinstance(value, str) else f"{value * factor:.6g} {unit}".rstrip()
+def unit_of(sweep: Tabulated, name: str) -> Unit:
+    """Of a varied field."""
+    return display_for(sweep, name).at(name, is_alone=True)
+
+
+def _shown(sweep: Tabulated, name: str, value: float | str) -> str:
+    return value if isinstance(value, str) else unit_of(sweep, name).text(value)
 
 
 def marks_in(cell: Any) -> list[tuple[float, str]]:

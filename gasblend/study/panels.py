@@ -14,6 +14,8 @@ from gasblend.case.findings import CaseError, UsageError, error
 from gasblend.study.axes import is_factor
 from gasblend.study.columns import matching, meaning_of
 from gasblend.study.curves import Curve, Tabulated, curves_of, number, unit_of
+from gasblend.study.shown import Shown
+from gasblend.units.shown import Unit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,7 +36,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = "osD^v<"
 DASHES = ("-", "--", "-.", ":")
 _TITLES = {
-    "h2_fraction": "Hydrogen by mass",
+    "h2_fraction": "Hydrogen",
     "h2_mole_fraction": "Hydrogen by mole",
     "c_ratio": "Compressor ratio",
     "energy": "Energy delivered",
@@ -43,7 +45,7 @@ _TITLES = {
     "co2_avoided": "CO2 avoided",
     "co2_emitted": "CO2 emitted",
     "co2_factor": "CO2 factor",
-    "origin": "Origin by mass",
+    "origin": "Origin",
 }
 _STYLE = {
     "font.size": 9,
@@ -63,7 +65,8 @@ def plot_sweep(
 
     panels = _panels(sweep, [columns] if isinstance(columns, str) else columns)
     along, curves = curves_of(sweep)
-    notes = list(_notes(along[0], curves))
+    unit, shown = unit_of(sweep, along[0]).label, Shown(sweep)
+    notes = list(_notes(unit, curves))
     if len(curves) > MOST_LINES:
         notes = [f"{MOST_LINES} of the grid's {len(curves):,} lines are shown."]
         last = len(curves) - 1
@@ -78,9 +81,9 @@ def plot_sweep(
         top, bottom = figure.add_subfigure(parts[0]), figure.add_subfigure(parts[1])
         for position, names in enumerate(panels, start=1):
             axes = top.add_subplot(down, across, position)
-            _draw(axes, sweep, names, curves, has_key=position == 1)
+            _draw(axes, shown, names, curves, has_key=position == 1)
             _mark(axes, curves)
-        top.supxlabel("\n".join(_wrapped(_axis_label(along), width)), fontsize=10)
+        top.supxlabel("\n".join(_wrapped(_axis_label(along, unit), width)), fontsize=10)
         if title:
             top.suptitle(_printable(title), x=0.01, ha="left", fontsize=12, fontweight="bold")
         bottom.text(0.012, 1, "\n".join(notes), va="top", fontsize=8.5, linespacing=1.3)
@@ -126,12 +129,9 @@ def _by_field(sweep: Tabulated, names: Sequence[str]) -> list[list[str]]:
     return list(groups.values())
 
 
-def _draw(
-    axes: Any, sweep: Tabulated, names: list[str], curves: list[Curve], has_key: bool
-) -> None:
-    is_shedding = sweep.provenance.get("problem") == "load-shedding"
-    _, part, field, unit, factor = meaning_of(names[0], "kg/s" if is_shedding else "$/s")
-    series = _series(sweep, names, curves, factor)
+def _draw(axes: Any, table: Shown, names: list[str], curves: list[Curve], has_key: bool) -> None:
+    _, part, field = meaning_of(names[0])
+    unit, series = _series(table, names, curves)
     most = MOST_SERIES if len(curves) == 1 else 2
     shown = sorted(series, key=lambda label: -_spread(series[label]))[:most]
     handles, labels = [], []
@@ -152,7 +152,7 @@ def _draw(
                 labels.append(_printable(", ".join(filter(None, words))))
     field = part if field == "objective_parts" and len(names) == 1 else field
     title = _TITLES.get(field, field.replace("_", " ").capitalize())
-    title += f" [{unit}]" * bool(unit)
+    title += " by mass" * (unit == "%") + f" [{unit}]" * bool(unit)
     if len(series) > len(shown):
         title += f", the {len(shown)} that vary most"
     axes.set_title(_printable(title), loc="left", fontsize=9.5, pad=13)
@@ -184,26 +184,28 @@ def _key_below(axes: Any, handles: list[Any], labels: list[str]) -> None:
         loc="upper left",
         bbox_to_anchor=(0, 0),
         bbox_transform=offset_copy(axes.transAxes, axes.figure.figure, y=-drop, units="points"),
-        ncols=max(1, 54 // (9 + max(map(len, labels)))),
+        ncols=max(1, 54 // (11 + max(map(len, labels)))),
         fontsize=7.5,
         frameon=False,
         borderaxespad=0,
         columnspacing=1.2,
+        handlelength=3.2,
     )
 
 
 def _series(
-    sweep: Tabulated, names: list[str], curves: list[Curve], factor: float
-) -> dict[str, list[list[float]]]:
-    """The values on each curve, by label. Columns that coincide share a label."""
-    positions = {name: position for position, name in enumerate(sweep.columns)}
+    table: Shown, names: list[str], curves: list[Curve]
+) -> tuple[str, dict[str, list[list[float]]]]:
+    """The unit, and the values on each curve by label. Columns that coincide share a label."""
+    places = {id(row): place for place, row in enumerate(table.sweep.rows)}
     ids, values = defaultdict(list), {}
     for name in names:
-        cells = [[number(row[positions[name]]) for row in curve.rows] for curve in curves]
-        look = tuple(None if x is None else f"{round(x, 9):z.5g}" for line in cells for x in line)
+        unit, column = table.column(name)
+        lines = [[column[places[id(row)]] for row in curve.rows] for curve in curves]
+        look = tuple(f"{round(x, 9):z.5g}" for line in lines for x in line)
         ids[look].append(meaning_of(name).label)
-        values[look] = [[math.nan if x is None else x * factor for x in line] for line in cells]
-    return {
+        values[look] = lines
+    return unit, {
         ", ".join(each[:3]) + f" +{len(each) - 3}" * (len(each) > 3): values[look]
         for look, each in ids.items()
     }
@@ -234,7 +236,7 @@ def _mark(axes: Any, curves: list[Curve]) -> None:
             axes.text(last, 1.01, str(count), transform=place, ha="center", size=7.5, color="0.3")
 
 
-def _notes(name: str, curves: list[Curve]) -> Iterator[str]:
+def _notes(unit: str, curves: list[Curve]) -> Iterator[str]:
     marks = [mark for curve in curves for mark in curve.marks]
     if len(curves) > 1 or len(marks) > MOST_MARKS:
         if marks:
@@ -242,11 +244,10 @@ def _notes(name: str, curves: list[Curve]) -> Iterator[str]:
             yield f"{kind} mark {len(marks)} breakpoints, which the table describes."
         return
     for count, (x, words) in enumerate(marks, start=1):
-        yield f"{count}   {f'{x:.8g} ' + unit_of(name)[0]}".rstrip() + f": {words}"
+        yield f"{count}   {Unit(unit).text(x)}".rstrip() + f": {words}"
 
 
-def _axis_label(names: list[str]) -> str:
-    unit = unit_of(names[0])[0]
+def _axis_label(names: list[str], unit: str) -> str:
     label = f"factor on {names[0][:-1]}" if is_factor(names[0]) else names[0]
     return label + f" [{unit}]" * bool(unit) + "".join(f", with {name}" for name in names[1:])
 

@@ -166,3 +166,29 @@ def slug():
         "time": {"step": 3600, "start": "2030-03-01T06:00"},
         "series": {"receipt.S.h2_fraction": [0, 0.02] + [0] * 10},
     }
+
+
+def tiered():
+    """A pipe at 70 bar feeds one at 17, which feeds one at 50 mbar above the air."""
+    junctions = {name: {"p_min": 1e5, "p_max": 80e5} for name in "ABCDEF"}
+    junctions["A"]["slack_pressure"] = 70e5
+    return document(
+        junction=junctions,
+        pipe={a + b: pipe(a, b, length=5e3, diameter=0.2) for a, b in ("AB", "CD", "EF")},
+        regulator={
+            "R1": ends("B", "C", outlet_p_setpoint=17e5),
+            "R2": ends("D", "E", outlet_p_setpoint=1.06e5),
+        },
+        receipt={"S": {"junction_id": "A"}},
+        delivery={
+            "works": {"junction_id": "D", "withdrawal_fixed": 1},
+            "homes": {"junction_id": "F", "withdrawal_fixed": 0.02},
+        },
+    )
+
+
+def winding():
+    """Beside a straight pipe, another goes round three sides of a rectangle."""
+    case = chain("AB", A={"x": 1000, "y": 500}, B={"x": 2000, "y": 500}) | {"version": "1.1"}
+    case["pipe"]["round"] = pipe("A", "B", geometry=[[1000, 2500], [2000, 2500]])
+    return case

@@ -7,7 +7,16 @@ import pytest
 
 import gasblend
 from gasblend.report.api import write_report
-from tests.report.networks import AWKWARD_IDS, branch, capacities, chain, lone, slug
+from tests.report.networks import (
+    AWKWARD_IDS,
+    branch,
+    capacities,
+    chain,
+    lone,
+    slug,
+    tiered,
+    winding,
+)
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
@@ -215,3 +224,29 @@ def test_arrows_turn_with_the_flow(show):
     for frame, heading in (("1", 1), ("2", -1)):
         page.locator("#time").fill(frame)
         assert page.evaluate("edges[0].heading") == heading
+
+
+def test_tiers_have_their_scales_and_a_pipe_is_found_along_its_course(show):
+    page = show(tiered(), gasblend.simulate(tiered()))
+    expect(page.locator("#scale .ramp")).to_have_count(3)
+    page = show(winding(), gasblend.Result(status="no_solution"))
+    (left, low), (right, _) = spot(page, "nodes[0]"), spot(page, "nodes[1]")
+    page.mouse.move((left + right) / 2, low - 2 * (right - left))
+    expect(page.locator("#tip")).to_contain_text("Pipe round")
+
+
+@pytest.mark.parametrize("width", [1280, 380])
+def test_no_label_covers_the_network(show, every_table, width):
+    page = show(*every_table, viewport={"width": width, "height": 800})
+    inks = page.evaluate("""() => {
+        const boxes = [], pen = painter.pen ?? canvas.getContext("2d");
+        pen.fillText = (text, x, y) => {
+            const half = pen.measureText(text).width / 2;
+            boxes.push([x - half, y - 5, 2 * half, 10]);
+        };
+        painter.paint(null);
+        return boxes.map((box) => Math.max(...pen.getImageData(...box).data));
+    }""")
+    assert len(inks) >= 12
+    assert max(inks) == 0
+    assert page.evaluate("document.documentElement.scrollWidth") == width

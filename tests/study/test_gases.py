@@ -5,7 +5,8 @@ import json
 import pytest
 
 import gasblend
-from gasblend.study.columns import meaning_of
+from gasblend.study.curves import Tabulated
+from gasblend.study.shown import Shown
 from tests.solving.cases import line
 
 approx = pytest.approx
@@ -67,7 +68,9 @@ def test_origins_and_prices_can_be_kept_and_drawn(tmp_path):
 
 
 def test_a_shadow_price_is_drawn_in_the_limits_shown_unit():
-    assert meaning_of("shadow_price.junction.A.1.p_min")[3:] == ("$/s per bar", approx(1e5))
+    columns = "pipe.P.length", "status", "shadow_price.junction.A.1.p_min"
+    table = Shown(Tabulated(columns, [[1.0, "feasible", 2e-5]]))
+    assert table.column(columns[2]) == ("$/s per bar", approx([2]))
 
 
 def test_a_property_of_a_gas_type_can_be_varied(tmp_path):

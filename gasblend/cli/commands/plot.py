@@ -1,13 +1,14 @@
 """gasblend plot"""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
-from gasblend.api import all_findings
-from gasblend.case.findings import warning
+from gasblend.api import all_findings, with_changes
+from gasblend.case.findings import UsageError, warning
 from gasblend.case.records import Case
 from gasblend.cli.inputs import CaseReader, case_options
 from gasblend.cli.output import print_findings
@@ -64,10 +65,13 @@ def command(
     check_target(output, name, result_path)
     if os.path.isfile(name) and is_sweep_table(name):  # noqa: PTH113 - a pipe is read once
         refuse_unused(
-            ["result_path", "color", "layout", "unsolved", "step", "changes", *options],
-            "on a sweep",
+            ["result_path", "color", "layout", "unsolved", "step", *options], "on a sweep"
         )
-        read_sweep(name).plot(output, columns or None)
+        if others := reader.changes.keys() - {"units", "currency"}:
+            raise UsageError(f"A change of {min(others)} has no effect on a sweep.")
+        # A saved table does not hold its case, so only these two settings stand for it.
+        settings = with_changes(Case(), reader.changes)[0]
+        replace(read_sweep(name), case=settings).plot(output, columns or None)
         return finish(output)
     if unsolved:
         refuse_unused(["result_path", "color", "columns", "step", *options], "with --unsolved")

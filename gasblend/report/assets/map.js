@@ -20,7 +20,8 @@ function redraw() {
 
 function fit() {
   const [width, height] = scene.extent;
-  const across = Math.min(Math.max(canvas.clientWidth - 3 * PADDING, 50) / width, 240 * nodes.length || 240);
+  const sides = Math.min(3 * PADDING, 0.16 * canvas.clientWidth);
+  const across = Math.min(Math.max(canvas.clientWidth - sides, 50) / width, 240 * nodes.length || 240);
   const tallest = Math.max(innerHeight - 170, 420);
   const wanted = Math.min(across * height + 2 * PADDING, 320 + 14 * nodes.length);
   canvas.style.height = `${Math.round(clamp(wanted, 180, tallest))}px`;
