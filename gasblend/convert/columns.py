@@ -16,7 +16,7 @@ from gasblend.case.findings import (
     show,
 )
 from gasblend.case.frozen import Record
-from gasblend.case.members import leaf_at, path_keys
+from gasblend.case.members import leaf_at, members, path_keys
 from gasblend.case.records import Case
 from gasblend.case.schema import Field, table_names
 from gasblend.convert.objects import (
@@ -77,7 +77,8 @@ class _Speller:
         if rest not in getattr(self.case, table) and (field := leaf_at(whole)):
             return self._column(whole, field, value, own != path)
         if (field := leaf_at(keys := path_keys(own))) is None:
-            return [(path, stated_fields(_with_units(value), table, (table, rest), self.findings))]
+            row = stated_fields(_with_units(value), table, (table, rest), self.findings)
+            return [(path, row), *_members_as_text(path, row)]
         if "*" in keys[1] and (is_series or field.type != "object"):
             return self._column(keys, field, value, own != path)
         return [(path, native(value))]
@@ -133,6 +134,14 @@ def _with_units(row: Any) -> Any:
         return row
     units = converted_units(row)
     return {name: _in_unit(native(value), units.get(name)) for name, value in row.items()}
+
+
+def _members_as_text(path: str, row: Any) -> Iterator[Change]:
+    """A share such as ``90 mol %`` is read as a change of its own, after its row's."""
+    for name, value in row.items() if isinstance(row, dict) else ():
+        for member in members(path.partition(".")[0], name) if isinstance(value, dict) else ():
+            if isinstance(value.get(member), str):
+                yield f"{path}.{name}.{member}", value[member]
 
 
 def _over_time(values: Any) -> Any:

@@ -30,6 +30,12 @@ def test_a_component_is_added_with_units_for_its_own_gas(case):
     assert source["injection_max"] == "141.8 MW"
 
 
+def test_a_gas_is_added_with_units(case):
+    gas = {"composition": {"methane": "90 mol %", "ethane": 0.1}}
+    added = gasblend.edit(case, {"gas_type.H": gas}).gas_type["H"]
+    assert added.composition == {"methane": 0.9, "ethane": 0.1}
+
+
 def test_an_id_that_exists_is_replaced_whole_and_in_place(case):
     edited = gasblend.edit(case, {"delivery.D1": NEW})
     assert edited.delivery["D1"].to_dict() == NEW | {"energy_max": 2000}
