@@ -49,12 +49,12 @@ def multiplied(data: Mapping[str, Any], path: str, stated: Any) -> dict[str, Any
 
     changes = {}
     for keys in targets if own == path else ():
-        parent = reduce(lambda part, key: part.get(key, {}), keys[:-1], data)
+        parent = reduce(_part, keys[:-1], data)
         if _is_number(value := parent.get(field.name, field.default)):
             changes[".".join(keys)] = times(value)
     series: dict[str, list[Any]] = {}
     is_in_series, aimed = False, set(targets)
-    for pattern, values in data.get("series", {}).items():
+    for pattern, values in _part(data, "series").items():
         covered = []
         with suppress(CaseError):  # The checks report it.
             covered = expand_path(data, pattern)
@@ -64,11 +64,16 @@ def multiplied(data: Mapping[str, Any], path: str, stated: Any) -> dict[str, Any
             parts = {pattern: True} if is_whole else {".".join(k): k in aimed for k in covered}
         for each, is_aimed in parts.items():
             series.pop(each, None)  # Of two series for one field, the later holds.
-            series[each] = list(map(times, values)) if is_aimed else values
+            series[each] = list(map(times, values)) if is_aimed and type(values) is list else values
     if not changes and not is_in_series:
         message = f"The case gives this no {'value' if own == path else 'series'} to multiply."
         raise CaseError(error("unknown-path", (path,), message))
     return changes | ({"series": series} if is_in_series else {})
+
+
+def _part(whole: Mapping[str, Any], key: str) -> Mapping[str, Any]:
+    """An earlier change may have put something else here, which the schema refuses."""
+    return part if isinstance(part := whole.get(key), Mapping) else {}
 
 
 def _is_number(value: Any) -> bool:

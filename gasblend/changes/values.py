@@ -18,8 +18,8 @@ from gasblend.units.reading import UnitError, is_of_supply, read_quantity, split
 
 SUPPLY = ("gas_type", "h2_fraction")
 """The fields that say what a supplier's gas is. The units of each may depend on those before it."""
-_LISTED = re.compile(r"\s*\[([^\]]*)\]\s*(\S.*)")
-"""A series with its unit, as in ``[40, 45] bar``."""
+_LISTED = re.compile(r"\s*\[?((?:[-+0-9., ]|(?<=[0-9])[eE](?=[-+0-9]))++)\]?+\s*+([^\s\]].*)")
+"""A series with its unit, as in ``[40, 45] bar`` or ``40, 45 bar``."""
 _FIGURE = re.compile(rf"\s*([{SIGNS}]|[A-Z]{{3}})?\s*[-+−]?[.0-9]")
 
 

@@ -9,7 +9,8 @@ from gasblend.units.currency import CODES, code_of
 
 def check_currency(case: Case) -> Iterator[Finding]:
     if case.currency is not None and case.currency not in CODES:
-        advice = did_you_mean(code_of(case.currency), CODES)
+        meant = code_of(case.currency)
+        advice = did_you_mean(meant, CODES if meant in CODES else ("EUR", "USD", "GBP", "CHF"))
         message = f"{show(case.currency)} is not the code of a currency, such as EUR.{advice}"
         yield error("unknown-choice", ("currency",), message)
 

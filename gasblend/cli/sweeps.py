@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
@@ -66,6 +67,9 @@ def _unit_of(table: Sweep, name: str) -> Unit:
     if name == "objective":
         return display.objective(problem)
     if (path := name.removeprefix(f"{SHADOW_PRICE}.")) != name:
+        is_varied = any(path_keys(each)[-1] == path_keys(path)[-1] for each in table.varied)
+        if is_varied and display.at(path).conversion.mole_volumes:  # The slope differs by row.
+            return replace(gain := display.objective(problem), label=f"{gain.label} per kg/kg")
         limit = Limit(path, value_at(display.case, path_keys(path)) or 0.0, 0.0, 1.0)
         solved = Result(status="feasible", problem=problem, objective=0.0)
         factor, label = display.shadow_price(solved, limit)

@@ -87,7 +87,7 @@ class Display:
         """A sentence on what the volumes mean; nothing for ``si``."""
         metering = REFERENCES[self.case.gas.reference].temperature - 273.15
         return {
-            "eu": f"Nm³ are at 0 °C and m³ at {metering:.3g} °C.",
+            "eu": f"Flows are metered at 0 °C, and the quality at {metering:.3g} °C.",
             "us": "Standard cubic feet are at 60 °F and 14.696 psia.",
         }.get(self.system, "")
 
@@ -126,7 +126,7 @@ class Display:
             return self.loose(spec.unit or "1", spec.name)
         table, key, name = keys
         unit, rows = self.unit(table, name), getattr(self.case, table)
-        if not unit.needs_blend:
+        if not unit.needs_blend or table not in supplier_tables():
             return unit
         ids = with_wildcards(key, rows) if "*" in key and key not in rows else [key]
         blend, *others = {stated_blend(self.case, (table, each, name)) for each in ids} or {None}

@@ -419,7 +419,7 @@ def test_every_code_of_the_checker_has_a_mistake():
     source = "".join(p.read_text("utf-8") for p in files)
     codes = set(re.findall(r'\b(?:error|warning|note)\(\s*"([a-z-]+)"', source))
     codes -= {"blend-limit-moved", "reference-moved"}  # These are about a change of a case.
-    codes -= {"currency-changed"}  # Likewise.
+    codes -= {"currency-changed", "still-named"}  # Likewise.
     expected = [finding for _, all_, _ in MISTAKES for finding in all_.split("; ")]
     assert codes == {finding.split()[1] for finding in expected}
 

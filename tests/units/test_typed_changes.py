@@ -72,6 +72,13 @@ def test_a_factor_passes_over_rows_without_the_field(change):
     assert gasblend.load(scenario, scenario="cold").delivery == case.delivery
 
 
+@pytest.mark.parametrize(
+    "typed", ["[1, 2e0] bar", "1,2 bar", "1 2bar", ["1 bar", 2e5], "[1e5, 2e5]"]
+)
+def test_a_series_may_have_a_unit(typed):
+    assert town(**{"series.junction.C.p_min": typed}).series == {"junction.C.p_min": [1e5, 2e5]}
+
+
 def test_a_factor_scales_a_series_too():
     case = town(**{"series.junction.*.p_min": [1e5, 2e5]})
     scaled = gasblend.edit(case, {"junction.C.p_min*": 2})
@@ -92,6 +99,7 @@ def test_a_factor_scales_a_series_too():
         ({"delivery.*.energy_mx*": 2}, 'Did you mean "energy_max"'),
         ({"pipe.AB.status*": 2}, "takes no factor"),
         ({"pipe.AB.length*": -1}, "must be"),
+        ({"time": 5, "time.step*": 2}, "must be an object"),
     ],
 )
 def test_a_factor_that_cannot_apply_is_explained(change, words):
