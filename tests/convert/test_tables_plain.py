@@ -123,3 +123,50 @@ def test_no_hint_is_the_opposite_limit():
                     assert advice is not None
                     assert f'_{own}"' not in advice
     assert nearest("injection_nominal", ["injection_max"]) == "injection_max"
+
+
+@pytest.mark.parametrize(
+    ("sheet", "units", "agrees"),
+    [
+        ("junction", [None, "BAR", None, None, "%"], True),
+        ("junction", [None, "barg"], False),
+        ("delivery", [None, None, "MW", "$"], True),
+        ("delivery", [None, None, "MW", "ct"], False),
+    ],
+)
+def test_a_row_of_units_may_repeat_a_part_of_the_header(tmp_path, sheet, units, agrees):
+    sheets = typed()
+    sheets[sheet].insert(1, units)
+    path = as_folder(tmp_path, sheets)
+    if agrees:
+        assert data_of(path) == MEANT
+    else:
+        assert [f.code for f in errors_of(path)] == ["unknown-unit"]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "rows", "code"),
+    [
+        ("series", [], "empty-sheet"),
+        ("series", [["time", "pipe.P1.length"]], "empty-sheet"),
+        ("scenario", [], "empty-sheet"),
+        (
+            "scenario",
+            [
+                ["scenario", "path", "value"],
+                ["cold", "gas.temperature", 270],
+                ["-", "-", "-"],
+                ["Cold", "name", "x"],
+            ],
+            "similar-id",
+        ),
+    ],
+)
+def test_a_sheet_that_gives_less_than_it_seems_to_is_told(tmp_path, sheet, rows, code):
+    assert len(notes(as_folder(tmp_path, typed(version_B1="1.1") | {sheet: rows}), code)) == 1
+
+
+def test_a_factor_may_have_a_decimal_comma(tmp_path):
+    sheets = typed(version_B1="1.1") | {"scenario": [["path", "a"], ["pipe.*.length*", 0.125]]}
+    case = gasblend.load(as_folder(tmp_path, sheets, ";", ","), scenario="a")
+    assert case.pipe["P1"].length == 81500 / 8

@@ -23,6 +23,7 @@ from gasblend.convert.tables.headers import (
     fits,
     heading,
     is_skipped,
+    one_unit,
     split_unit,
     taken_for,
     units_in,
@@ -231,10 +232,10 @@ class TableReader:
         if not units and any(str(cell).strip(" -[]") for cell in row):
             return
         for name, unit in units.items():
-            if self._units[name] not in ("", unit):
-                message = f"This says {show(unit)}, the header {show(self._units[name])}. Keep one."
-                self._error("unknown-unit", message, self._first, self.places.columns[name])
-            self._units[name] = unit
+            try:
+                self._units[name] = one_unit(unit, self._units[name], "the header")
+            except CellError as problem:
+                self._error(problem.code, str(problem), self._first, self.places.columns[name])
         self._first += 1
 
     def _read_ids(self, defaults: Mapping[str, Any]) -> None:

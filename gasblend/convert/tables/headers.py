@@ -10,8 +10,11 @@ from typing import Any, NamedTuple
 
 from gasblend.case.findings import is_opposite, nearest, show
 from gasblend.case.schema import Field, fields, load_schema
+from gasblend.convert.tables.sheet import CellError
 from gasblend.convert.tables.synonyms import plain_fields, words_in
+from gasblend.units.currency import money_in
 from gasblend.units.reading import UnitError, conversion
+from gasblend.units.scales import spelling
 
 LONGEST = 200
 _BRACKETED = re.compile(r"([^\[(]*)[\[(](.*)[\])][\s*:]*", re.S)
@@ -46,6 +49,18 @@ def units_in(cell: Any) -> list[str]:
     text, unit = split_unit(cell)
     found = [unit] if unit else [text, *(text[gap.end() :] for gap in _UNIT_BREAK.finditer(text))]
     return [each for each in found if each.strip("1- ")]
+
+
+def one_unit(unit: str, other: str, whose: str) -> str:
+    """Of two that are stated for one value. A bare % or € agrees with a unit that says more."""
+    short, full = sorted((unit, other), key=lambda each: len(spelling(each)))
+    sign, price = money_in(short), money_in(full)
+    is_part = short == "%" and "%" in full
+    if sign and price and sign.size == price.size and price.codes[0] in sign.codes:
+        is_part = sign.rest in ("", price.rest)
+    if spelling(short) in ("", spelling(full)) or is_part:
+        return full
+    raise CellError("unknown-unit", f"This says {show(unit)} and {whose} {show(other)}. Keep one.")
 
 
 def fits(unit: str, field: Field) -> bool:

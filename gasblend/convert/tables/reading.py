@@ -30,7 +30,7 @@ from gasblend.convert.tables.scenarios import ScenarioReader
 from gasblend.convert.tables.series import SeriesReader, looks_like_series
 from gasblend.convert.tables.series_settings import differences, following, unused
 from gasblend.convert.tables.settings import STATED_EMPTY, SettingsReader, row_names, setting_sheets
-from gasblend.convert.tables.sheet import HEADER_ROWS, Page, Sheet, TablePlaces
+from gasblend.convert.tables.sheet import HEADER_ROWS, Page, Sheet, TablePlaces, is_blank
 from gasblend.convert.tables.species import analysis_names
 from gasblend.convert.tables.synonyms import plain_tables
 from gasblend.gas.gases import Gases
@@ -114,6 +114,9 @@ class _BookReader:
             self.findings += problem.findings
             return None
         self.findings += sheet.findings
+        if name in ("scenario", "series") and all(all(map(is_blank, row)) for row in sheet.rows):
+            message = "It is empty, without even a header."
+            self.findings.append(warning("empty-sheet", (name,), message, sheet.label))
         return sheet
 
     def _read_settings(self, name: str) -> None:
@@ -178,6 +181,9 @@ class _BookReader:
             self.findings += problem.findings
             return
         if series is None:
+            if looks_like_series(sheet):
+                message = "Its columns have no values, so the case is a steady one."
+                self.findings.append(warning("empty-sheet", ("series",), message, sheet.label))
             return
         for name, message in differences(series.timeline, stated):
             keys, message = ("time", name), f"{message} Mend or clear it."

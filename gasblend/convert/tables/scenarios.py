@@ -14,10 +14,17 @@ from gasblend.case.findings import Finding, Keys, error, show, warning
 from gasblend.case.members import leaf_at
 from gasblend.case.schema import fields, table_names
 from gasblend.convert.tables.cells import read_id, read_object, read_text
-from gasblend.convert.tables.headers import is_skipped, plain_name, split_unit
+from gasblend.convert.tables.headers import is_skipped, one_unit, plain_name, split_unit
 from gasblend.convert.tables.numerals import Numerals
 from gasblend.convert.tables.scenario_cells import leaves_alone, literal, price_unit, read_change
-from gasblend.convert.tables.sheet import HEADER_ROWS, CellError, Sheet, check_size, is_blank
+from gasblend.convert.tables.sheet import (
+    HEADER_ROWS,
+    CellError,
+    Sheet,
+    check_size,
+    is_blank,
+    says_nothing,
+)
 
 TABLE = "scenario"
 _ROLES = {
@@ -99,6 +106,15 @@ class ScenarioReader:
             if (name := self._id(entry.scenario)) is not None:
                 self.places.setdefault((TABLE, name), self.sheet.place(*entry.scenario))
                 self._read_entry(entry, name, scenarios.setdefault(name, {}), numerals)
+        # With a row for each change, a slip in one id would split a scenario in two.
+        first: dict[str, str] = {}
+        for name in () if self._heads else scenarios:
+            if (other := first.setdefault(plain_name(name), name)) != name:
+                message = (
+                    f"{show(name)} and {show(other)} are two scenarios. If not, spell them alike."
+                )
+                where = self.places[TABLE, name]
+                self.findings.append(warning("similar-id", (TABLE, name), message, where))
         self.findings = list(dict.fromkeys(self.findings))
         return scenarios
 
@@ -122,7 +138,7 @@ class ScenarioReader:
         values = [c for c, role in enumerate(roles) if role in (None, "value") and c != label]
         if not is_long:
             self._heads = [(top, c) for c in values if not is_blank(sheet.cell(top, c))]
-        for row in body:
+        for row in (r for r in body if not all(map(says_nothing, sheet.rows[r]))):
             for column in (c for c in values if not is_blank(sheet.cell(row, c))):
                 if not is_long:
                     yield _Entry((top, column), (row, label), (row, column))
@@ -155,9 +171,7 @@ class ScenarioReader:
             if not own or (own[1:] and leaves_alone(cell, str(own[1]))):
                 return
             beside = read_text(self.sheet.cell(at[0], self._columns.get("unit")))
-            if unit and beside and unit != beside:
-                message = f"This says {show(unit)} and the unit column {show(beside)}. Keep one."
-                raise CellError("unknown-unit", message)
+            unit = one_unit(unit, beside, "the unit column")
             keys, at = (*keys, *own), entry.value
             self._claim(keys, at)
             if own == ("name",):
@@ -165,9 +179,9 @@ class ScenarioReader:
             elif len(own) == 1:
                 scenario.setdefault(str(own[0]), {}).update(read_object(cell))
             else:
-                value = read_change(cell, str(own[1]), unit or beside, numerals)
+                value = read_change(cell, str(own[1]), unit, numerals)
                 scenario.setdefault("set", {})[own[1]] = value
-                if price := price_unit(value, str(own[1]), unit or beside):
+                if price := price_unit(value, str(own[1]), unit):
                     self.prices.setdefault(price, self.sheet.place(*at))
         except CellError as problem:
             self._error(problem.code, keys, str(problem), at)

@@ -23,7 +23,7 @@ from gasblend.case.frozen import FrozenDict
 from gasblend.case.members import leaf_at
 from gasblend.case.schema import Field, fields, flat_fields, table_names
 from gasblend.convert.tables.cells import FieldReader, as_natural_gas, read_text
-from gasblend.convert.tables.headers import Names, is_skipped, plain_name, split_unit
+from gasblend.convert.tables.headers import Names, is_skipped, one_unit, plain_name, split_unit
 from gasblend.convert.tables.numerals import LEAVE_BLANK, Numerals
 from gasblend.convert.tables.sheet import (
     HEADER_ROWS,
@@ -186,7 +186,7 @@ class SeriesReader:
             else:
                 unit = "" if units is None else _text(self.sheet.cell(units, index))
                 try:
-                    columns.append(self._column(index, text, unit.strip("[]()-"), where))
+                    columns.append(self._column(index, cell, unit.strip("[]()-"), where))
                 except CaseError as problem:
                     self.findings += (error(f.code, (), f.message, where) for f in problem.findings)
         if counters and times:
@@ -200,8 +200,8 @@ class SeriesReader:
     def _is_filled(self, row: int, column: int) -> bool:
         return not is_blank(self.sheet.cell(row, column))
 
-    def _column(self, index: int, text: str, unit_below: str, where: str) -> _Column:
-        keys, unit = _named(text) or ((split_unit(text)[0],), "")
+    def _column(self, index: int, cell: Any, unit_below: str, where: str) -> _Column:
+        keys, unit = _named(cell) or ((split_unit(_text(cell))[0],), "")
         if len(keys) == 3 and keys[0] in table_names():
             ids = self.data.get(keys[0], {})
             alike = [] if keys[1] in ids else [k for k in ids if k.casefold() == keys[1].casefold()]
@@ -214,14 +214,12 @@ class SeriesReader:
         if self.places.setdefault(("series", path), where) != where:
             message = f"{path} is at {self.places['series', path]} too. Keep one."
             raise CaseError(error("duplicate-column", (), message))
-        if unit and unit_below and unit != unit_below:
-            message = f"This says {show(unit)} and the row below {show(unit_below)}. Keep one."
-            raise CaseError(error("unknown-unit", (), message))
         try:
-            conversion(unit or unit_below, field, self.gases)
-        except UnitError as problem:
+            unit = one_unit(unit, unit_below, "the row below")
+            conversion(unit, field, self.gases)
+        except (CellError, UnitError) as problem:
             raise CaseError(error("unknown-unit", (), str(problem))) from None
-        return _Column(index, path, field, unit or unit_below)
+        return _Column(index, path, field, unit)
 
     def _check_widths(self, top: int, rows: list[int]) -> None:
         width = len(self.sheet.rows[top])
@@ -322,6 +320,8 @@ def _names(table: str | None) -> Names:
 def _named(cell: Any) -> tuple[tuple[str, ...], str] | None:
     """The keys and the unit in a heading. Both an id and a unit may hold dots."""
     first, dot, rest = _text(cell).partition(".")
+    if is_skipped(first):
+        return None
     table = next((name for name in table_names() if plain_name(name) == plain_name(first)), None)
     if table is None:
         found = _names(None).find(_text(cell)) if dot else None

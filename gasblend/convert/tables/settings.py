@@ -8,7 +8,7 @@ from typing import Any
 from gasblend.case.findings import Finding, Keys, did_you_mean, error, show
 from gasblend.case.schema import Field, fields, flat_fields
 from gasblend.convert.tables.cells import FieldReader, read_anything, read_text
-from gasblend.convert.tables.headers import Names, is_skipped, plain_name
+from gasblend.convert.tables.headers import Names, is_skipped, one_unit, plain_name
 from gasblend.convert.tables.numerals import Numerals
 from gasblend.convert.tables.sheet import HEADER_ROWS, CellError, Sheet, is_blank, says_nothing
 
@@ -112,11 +112,8 @@ class SettingsReader:
             advice = did_you_mean(text, self._names.known)
             advice = advice or f" Known: {', '.join(self._names.known)}."
             raise CellError("unknown-field", f"There is no field {show(text)} here.{advice}")
-        (path, unit), beside = found, read_text(entry.unit)
-        if unit and beside and unit != beside:
-            message = f"This says {show(unit)} and the unit column {show(beside)}. Keep one."
-            raise CellError("unknown-unit", message)
-        return (*self._prefix, *path.split(".")), self._names.known[path], unit or beside
+        path, unit = found[0], one_unit(found[1], read_text(entry.unit), "the unit column")
+        return (*self._prefix, *path.split(".")), self._names.known[path], unit
 
     def _find_entries(self) -> Iterator[Entry]:
         rows = self.sheet.rows
