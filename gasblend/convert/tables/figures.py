@@ -68,6 +68,11 @@ def rounded(display: Display, values: Iterable[Any]) -> list[Any]:
     return [float(f"{v:z.{RESULT_DIGITS}g}") if isinstance(v, float) else v for v in values]
 
 
+def shown(display: Display, unit: Unit, values: Iterable[Any]) -> list[Any]:
+    """Values of a result, converted and rounded. What needs no converting stays as it is."""
+    return rounded(display, values if unit.conversion == Conversion() else unit.numbers(values))
+
+
 def described(field: Field, unit: Unit) -> str:
     """The format speaks of absolute pressures and of masses, which barg and Nm³ are not."""
     text = field.description

@@ -5,7 +5,7 @@ from typing import Any
 
 from gasblend.case.result import Limit, Result
 from gasblend.case.schema import fields
-from gasblend.convert.tables.figures import rounded
+from gasblend.convert.tables.figures import rounded, shown
 from gasblend.convert.tables.table import Column, Table
 from gasblend.units.display import Display
 
@@ -48,14 +48,12 @@ def _cells(name: str, result: Result, display: Display) -> Iterator[dict[str, An
             unit = display.at(limit.path)
             cells: dict[str, Any] = {"way": number} if name == "relaxations" else {}
             cells["path"] = limit.path
-            cells["limit"], cells["value"] = rounded(
-                display, unit.numbers([limit.limit, limit.value])
-            )
+            cells["limit"], cells["value"] = shown(display, unit, [limit.limit, limit.value])
             cells["unit"] = unit.label or None
             if name == "binding":
                 cells["shadow_price"], cells["shadow_price_unit"] = _price(limit, result, display)
             if limit.start is not None:
-                when = rounded(display, time.numbers([limit.start, limit.duration]))
+                when = shown(display, time, [limit.start, limit.duration])
                 cells |= zip(_WHEN, when, strict=True)
             yield cells
 

@@ -9,7 +9,7 @@ from gasblend.case.findings import CaseError, error
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.case.schema import fields, flat_fields, table_names
-from gasblend.convert.tables.figures import described, rounded
+from gasblend.convert.tables.figures import described, rounded, shown
 from gasblend.convert.tables.layout import stated_at, version_table
 from gasblend.convert.tables.limit_layout import limit_rows, limit_table
 from gasblend.convert.tables.series_layout import timed_table
@@ -108,9 +108,11 @@ def _row(
         ):
             if unit.needs_blend:
                 unit = unit.of(display.flowing(data, (table, key, *path.split(".", 1))).blend)
-            if unit.label:
-                value = unit.number(value) if unit.is_sound else None
-            yield path, rounded(display, [value])[0], unit.label or None
+            yield (
+                path,
+                shown(display, unit, [value if unit.is_sound else None])[0],
+                unit.label or None,
+            )
 
 
 def _plain_columns(*headers: str) -> list[Column]:
@@ -130,7 +132,7 @@ def _summary(data: Mapping[str, Any], display: Display) -> Table:
         if path in ("objective", "bound"):
             unit = display.objective(data["problem"])
         if (value not in (None, []) or field.required) and path not in _NOT_IN_SUMMARY:
-            value = rounded(display, [unit.number(value) if unit.label else value])[0]
+            value = shown(display, unit, [value])[0]
             cells = unit.label or None, described(field, unit)
             rows += [[*each, *cells] for each in _spread(path, value).items()]
     known = fields("provenance", "result")
@@ -168,7 +170,7 @@ def _origins(data: Mapping[str, Any], display: Display) -> Table:
         Column(unit.heading("share"), note="Of the delivery's gas, by mass, that came from there."),
     ]
     rows = [
-        [name, supplier, *rounded(display, [unit.number(share)])]
+        [name, supplier, *shown(display, unit, [share])]
         for name, state in data.get("delivery", {}).items()
         for supplier, share in (state.get(_ORIGIN) or {}).items()
     ]
