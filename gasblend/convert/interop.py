@@ -11,9 +11,9 @@ from gasblend.case.parser import parsed
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.convert.format import ReadOptions
-from gasblend.convert.graphs.assemble import document_of
 from gasblend.convert.graphs.flatten import add_backup, case_graph
 from gasblend.convert.graphs.network import Attributes, Edge, Graph, Node, may_be_whole
+from gasblend.convert.graphs.reading import document_of
 from gasblend.convert.graphs.values import plain
 from gasblend.convert.loading import case_from
 

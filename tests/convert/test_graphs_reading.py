@@ -10,7 +10,7 @@ import pytest
 import gasblend
 from gasblend.case.findings import CaseError
 from gasblend.convert.format import ReadOptions
-from gasblend.convert.graphs import assemble
+from gasblend.convert.graphs import reading
 from gasblend.convert.interop import from_networkx, to_networkx
 from gasblend.convert.loading import read_case
 from gasblend.convert.xmltext import line_of, parse_xml
@@ -282,7 +282,7 @@ def test_a_broken_file_is_refused_with_its_cause(suffix, text, code, words, read
 
 
 def test_too_many_attributes_are_refused(monkeypatch):
-    monkeypatch.setattr(assemble, "MAX_ATTRIBUTE_NAMES", 2)
+    monkeypatch.setattr(reading, "MAX_ATTRIBUTE_NAMES", 2)
     [finding] = errors(with_defaults, one_edge(a=1, b=2, c=3))
     assert (finding.code, "limit is 2" in finding.message) == ("too-large", True)
 

@@ -10,7 +10,6 @@ from typing import Any, Literal
 
 from gasblend.case.findings import show
 from gasblend.case.schema import Field, edge_tables, fields, flat_fields, table_names, trader_tables
-from gasblend.changes.units import UnitError, conversion
 from gasblend.convert.graphs.network import (
     METADATA_PREFIX,
     ORDER,
@@ -19,6 +18,7 @@ from gasblend.convert.graphs.network import (
     setting_tables,
     slot_prefix,
 )
+from gasblend.units.reading import UnitError, conversion
 
 Role = Literal["field", "id", "order", "metadata", "result", "foreign", "mistyped"]
 _SLOT = re.compile(r"([a-z_]+)\.(?:([0-9]{1,9})\.)?(.+)", re.IGNORECASE | re.DOTALL)

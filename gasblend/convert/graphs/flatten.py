@@ -161,12 +161,13 @@ def _metadata_columns(entries: Iterable[Mapping[str, Any]]) -> set[str]:
     for metadata in entries:
         for key, value in metadata.items():
             kinds[key].add(_plain_kind(value))
-    usable = [
-        key
+    # A database does not tell names apart by their case.
+    usable = {
+        key.lower(): key
         for key, found in kinds.items()
         if len(found) == 1 and None not in found and _COLUMN_NAME.fullmatch(key)
-    ]
-    return set(usable[:MOST_METADATA_COLUMNS])
+    }
+    return set(list(usable.values())[:MOST_METADATA_COLUMNS])
 
 
 def _plain_kind(value: Any) -> str | None:

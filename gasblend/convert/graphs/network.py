@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 from gasblend.case.findings import show
 from gasblend.case.schema import fields, network_tables, table_names
@@ -26,6 +26,13 @@ ENDS = ("fr_junction", "to_junction")
 REFERENCES = (*ENDS, "junction_id")
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]*")
+
+
+class Placed(Protocol):
+    """What holds the attributes of a component: a node, an edge, or a feature of a map."""
+
+    @property
+    def place(self) -> str: ...
 
 
 @dataclass(slots=True)

@@ -10,9 +10,9 @@ from gasblend.case.jsontext import format_json
 from gasblend.case.records import Case
 from gasblend.case.result import Result
 from gasblend.convert.format import Document, Source
-from gasblend.convert.graphs.assemble import document_of
 from gasblend.convert.graphs.flatten import case_graph, left_out
 from gasblend.convert.graphs.network import ID, Edge, Graph, Node
+from gasblend.convert.graphs.reading import document_of
 from gasblend.convert.scalars import to_id
 
 _MEMBERS = ("directed", "multigraph", "graph", "nodes", "edges", "links")

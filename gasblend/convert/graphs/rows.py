@@ -7,18 +7,19 @@ from typing import Any
 
 from gasblend.case.findings import CaseError, Finding, error, list_some, note, show, warning
 from gasblend.case.schema import alternatives
-from gasblend.changes.units import Conversion, UnitError, conversion, read_quantity
 from gasblend.convert.graphs.columns import Column, column_of, fold
 from gasblend.convert.graphs.measures import Measure
-from gasblend.convert.graphs.network import TABLE, Attributes, Edge, Node
+from gasblend.convert.graphs.network import TABLE, Attributes, Placed
 from gasblend.convert.graphs.values import field_value, is_blank, is_list, plain
 from gasblend.gas.gases import Gases
+from gasblend.units.currency import Currencies
+from gasblend.units.reading import Conversion, UnitError, conversion, read_quantity, split_quantity
 
 _WITH_UNIT = re.compile(r"\s*[+-]?[0-9.]+(?:[eE][+-]?[0-9]+)?\s*[^\d\s.,_]")
 
 Row = dict[str, Any]
 Slots = dict[tuple[str, int], Row]
-Item = Node | Edge | None
+Item = Placed | None
 """None is the graph itself."""
 
 
@@ -39,11 +40,13 @@ class RowReader:
     gases: Gases | None = None
     unreadable: set[tuple[str | None, str]] = field(default_factory=set)
     """The tables and fields in which a value was refused, so that it is not missed as well."""
+    currencies: Currencies = field(default_factory=Currencies)
     _conversions: dict[tuple[str | None, str], Conversion | None] = field(default_factory=dict)
     """None where the unit was refused."""
-    _columns: defaultdict[str | None, dict[str, Column]] = field(
+    columns: defaultdict[str | None, dict[str, Column]] = field(
         default_factory=lambda: defaultdict(dict)
     )
+    """By table, what each attribute means. Any other is looked up when it is first seen."""
     _seen: dict[tuple[str | None, str], _Sighting] = field(default_factory=dict)
 
     def read(
@@ -51,7 +54,7 @@ class RowReader:
     ) -> tuple[Row, Slots]:
         row: Row = {}
         slots: Slots = {}
-        columns = self._columns[table]
+        columns = self.columns[table]
         later = []
         for name, value in attributes.items():
             column = columns.get(name) or self._column(table, name)
@@ -76,7 +79,7 @@ class RowReader:
         return row, slots
 
     def _column(self, table: str | None, name: str) -> Column:
-        columns = self._columns[table]
+        columns = self.columns[table]
         if name not in columns:
             columns[name] = column_of(table, str(name), has_result=self.has_result)
         return columns[name]
@@ -150,21 +153,27 @@ class RowReader:
     ) -> Any:
         assert column.field is not None
         if column.field.type == "number" and isinstance(value, str) and _WITH_UNIT.match(value):
-            number = read_quantity(value, column.field, self.gases)
-            if item and column.field.unit == "kg/kg":
-                return Measure(value, None, column.field, name, item.place)
-            return number
+            number, unit = split_quantity(value)
+            self._add_currency(item, name, column, unit)
+            if item and conversion(unit, column.field, self.gases).needs_blend:
+                return Measure(number, unit, column.field, name, item.place)
+            return read_quantity(value, column.field, self.gases)
         if column.unit is None or type(value) not in (float, int) or not abs(value) < 1e300:
             return value
         if (table, name) not in self._conversions:
             self._conversions[table, name] = None  # So that a bad unit is reported once.
             self._conversions[table, name] = conversion(column.unit, column.field, self.gases)
+            self._add_currency(item, name, column, column.unit)
         convert = self._conversions[table, name]
         if convert is None:
             return value
-        if item and (convert.blend_factor or convert.then):
+        if item and convert.needs_blend:
             return Measure(value, column.unit, column.field, name, item.place)
         return convert(value)
+
+    def _add_currency(self, item: Item, name: str, column: Column, unit: str) -> None:
+        if column.field and str(column.field.unit).startswith("$"):
+            self.currencies.add(unit, f"{_place(item)}, attribute {show(name)}")
 
     def report(self) -> list[Finding]:
         """A finding for each attribute that needs mending, and one for those merely kept."""

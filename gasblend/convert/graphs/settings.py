@@ -92,12 +92,16 @@ def _restored(graph: Graph, backup: tuple[Node, Any] | None, findings: list[Find
     if any(ID in node.attributes for node in graph.nodes) or any(
         ID in edge.attributes for edge in graph.edges
     ):
-        message = (
-            "This graph came from gasblend but has lost its settings, so the gases and the price "
-            "of compression take their defaults. Restore any others with --set."
-        )
-        findings.append(warning("settings-lost", (), message))
+        findings.append(settings_lost("graph"))
     return {}
+
+
+def settings_lost(holder: str) -> Finding:
+    message = (
+        f"This {holder} came from gasblend but has lost its settings, so the gases and the price "
+        "of compression take their defaults. Restore any others with --set."
+    )
+    return warning("settings-lost", (), message)
 
 
 def _dotted(attributes: Attributes, prefix: str = "") -> Attributes:

@@ -8,8 +8,8 @@ from typing import Any, NoReturn
 from gasblend.case.files import atomic_path, read_bytes
 from gasblend.case.findings import CaseError, Finding, error, note, show
 from gasblend.convert.format import Document, Source
-from gasblend.convert.graphs.assemble import document_of
 from gasblend.convert.graphs.network import Attributes, Graph, may_be_whole
+from gasblend.convert.graphs.reading import document_of
 from gasblend.convert.scalars import to_boolean, to_number
 from gasblend.convert.xmltext import MAX_DEPTH, decode_xml, feed, refuse_depth, safe_parser
 

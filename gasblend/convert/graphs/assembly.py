@@ -1,8 +1,9 @@
-"""A graph from any source as the document of a case."""
+"""Rows read from attributes, of a graph or of a map, as the document of a case."""
 
 import math
+from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count, islice
 from typing import Any
@@ -16,71 +17,64 @@ from gasblend.case.findings import (
     list_some,
     nearest,
     show,
-    warning,
 )
-from gasblend.case.kinds import station_tables
 from gasblend.case.schema import alternatives, fields, network_tables, trader_tables
 from gasblend.case.validation import schema_findings
 from gasblend.case.versions import draft_to_current
-from gasblend.changes.values import apply_defaults
+from gasblend.changes.values import apply_defaults, gases_in
 from gasblend.convert.format import Document, ReadOptions, section_at
-from gasblend.convert.graphs.identities import edge_ids, edge_table, junction_ids
-from gasblend.convert.graphs.measures import convert_measures, gases_in
+from gasblend.convert.graphs.measures import convert_measures
 from gasblend.convert.graphs.network import (
-    ENDS,
     ORDER,
     REFERENCES,
     RESULT_STATUS,
-    Edge,
     Graph,
-    Node,
+    Placed,
     slot_prefix,
 )
 from gasblend.convert.graphs.rows import Row, RowReader
 from gasblend.convert.graphs.settings import empty_document, gather_settings
-from gasblend.convert.graphs.viewers import moved_nodes, strip_looks
-from gasblend.convert.scalars import to_id
 
-MAX_ATTRIBUTE_NAMES = 100_000
-MAX_DEFAULTED_VALUES = 50_000_000
 _MOST_EXPLAINED = 1000
 
-Entry = tuple[str | None, Row, Node | Edge, int]
+Entry = tuple[str | None, Row, Placed, int]
 """A component's id if it has one, its row, where it stands, and its slot there."""
 
 
-def document_of(graph: Graph, options: ReadOptions, earlier: Iterable[Finding] = ()) -> Document:
-    """The case, or CaseError with all that is wrong. ``graph`` is used up."""
-    return _Assembly(graph, options, list(earlier)).document()
+class Assembly(ABC):
+    """It reads the settings from ``graph``. A subclass reads the components."""
 
+    whole = "graph"
+    """The place of the settings."""
+    adding = "Add the attribute"
+    """The advice for a field that is missing."""
 
-class _Assembly:
     def __init__(self, graph: Graph, options: ReadOptions, findings: list[Finding]) -> None:
-        self.graph, self.options, self.findings = graph, options, findings
+        self.options, self.findings = options, findings
         self.settings, self.holders = gather_settings(graph, findings)
-        _check_size(graph, self.settings)
         self.data = empty_document(self.settings)
         self.version = self.settings.pop("version", self.data["version"])
         self.reader = RowReader(findings, options.decimal, RESULT_STATUS in self.settings)
         self.entries: defaultdict[str, list[Entry]] = defaultdict(list)
         self.homes: defaultdict[str, dict[str, Entry]] = defaultdict(dict)
 
+    @abstractmethod
+    def _read_components(self) -> None:
+        """Fill ``entries``."""
+
+    @abstractmethod
+    def _allow_both_ways(self) -> None:
+        """For the edges that have no direction, once they have their defaults."""
+
     def document(self) -> Document:
-        graph = self.graph
-        names = junction_ids(graph, self.findings)
-        tables = [edge_table(edge, graph, self.findings) for edge in graph.edges]
-        ids = edge_ids(graph, tables, set(names), self.findings)
-        strip_looks(graph)
         self._read_settings()
-        self._read_nodes(names)
-        self._read_edges(
-            tables, ids, {n.key: name for n, name in zip(graph.nodes, names, strict=True)}
-        )
+        self._read_components()
         for table in network_tables():
             if table in self.entries:
                 self.data[table] = self._table(table, self.entries.pop(table))
         self.findings += self.reader.report()
         self._upgrade()
+        self.findings += self.reader.currencies.settle(self.data)
         # Which gas a supplier has comes first, as other values convert by it.
         defaults, of_gas = self.options.defaults, (".gas_type", ".h2_fraction")
         apply_defaults(self.data, {k: v for k, v in defaults.items() if k.endswith(of_gas)})
@@ -89,7 +83,7 @@ class _Assembly:
         self._allow_both_ways()
         if has_errors(self.findings) or any(self._missing()):
             self._refuse()
-        return Document(self.data, self.findings, _Locator(self.homes, self.holders))
+        return Document(self.data, self.findings, _Locator(self))
 
     def _read_settings(self) -> None:
         row, _ = self.reader.read(None, None, self.settings, {})
@@ -103,54 +97,8 @@ class _Assembly:
         try:
             self.data = draft_to_current(self.data | {"version": self.version})
         except CaseError as problem:
-            locate = _Locator(self.homes, self.holders)
+            locate = _Locator(self)
             self.findings += [replace(f, place=locate(f.keys)) for f in problem.findings]
-
-    def _read_nodes(self, names: list[str]) -> None:
-        rows = []
-        for node, name in zip(self.graph.nodes, names, strict=True):
-            row, slots = self.reader.read(
-                "junction", node, node.attributes, self.graph.node_defaults
-            )
-            node.attributes.clear()
-            rows.append(row)
-            self.entries["junction"].append((name, row, node, 0))
-            for (table, slot), own in sorted(slots.items()) if slots else ():
-                if own.setdefault("junction_id", name) != name:
-                    message = (
-                        f"{slot_prefix(table, slot)}junction_id is {show(own['junction_id'])}, "
-                        f"but a {table} is at the node that holds its attributes. Move them there."
-                    )
-                    self.findings.append(error("conflicting-fields", (), message, node.place))
-                stated = own.pop("id", None)
-                self.entries[table].append(
-                    (None if stated is None else to_id(stated), own, node, slot)
-                )
-        self.findings += moved_nodes(self.graph.nodes, rows)
-
-    def _read_edges(self, tables: list[str], ids: list[str | None], names: dict[str, str]) -> None:
-        for edge, table, name in zip(self.graph.edges, tables, ids, strict=True):
-            if not table:
-                continue
-            row, _ = self.reader.read(table, edge, edge.attributes, self.graph.edge_defaults)
-            edge.attributes.clear()
-            ends = (names.get(edge.source, edge.source), names.get(edge.target, edge.target))
-            if "fr_junction" in row or "to_junction" in row:
-                ends = self._stated_ends(edge, row, ends)
-            row = {"fr_junction": ends[0], "to_junction": ends[1]} | row
-            self.entries[table].append((name, row, edge, 0))
-
-    def _stated_ends(self, edge: Edge, row: Row, ends: tuple[str, str]) -> tuple[str, str]:
-        """The attributes fr_junction and to_junction give an undirected edge its direction."""
-        stated = [row.pop(end, None) for end in ENDS]
-        for way in (ends,) if edge.directed else (ends, ends[::-1]):
-            if all(name in (None, end) for name, end in zip(stated, way, strict=True)):
-                edge.directed = True
-                return way
-        given = " and ".join(f"{e} {show(n)}" for e, n in zip(ENDS, stated, strict=True) if n)
-        message = f"The edge does not run as its {given} says. Redraw it, or remove the attribute."
-        self.findings.append(error("conflicting-fields", (), message, edge.place))
-        return ends
 
     def _table(self, table: str, entries: list[Entry]) -> dict[str, Row]:
         if table != "junction":
@@ -174,32 +122,6 @@ class _Assembly:
                 )
                 self.findings.append(error("duplicate-id", (table, name), message, item.place))
         return {name: entry[1] for name, entry in homes.items()}
-
-    def _allow_both_ways(self) -> None:
-        undirected = [
-            (table, name, row, item)
-            for table, homes in self.homes.items()
-            for name, (_, row, item, _) in homes.items()
-            if isinstance(item, Edge) and not item.directed
-        ]
-        passive = []
-        for table, name, row, edge in undirected:
-            if table in station_tables():
-                message = (
-                    f"A {table} needs a direction, but this edge is undirected. Make the graph "
-                    "directed, or name its inlet in the attribute fr_junction."
-                )
-                self.findings.append(error("undirected-edge", (table, name), message, edge.place))
-            else:
-                row.setdefault("is_bidirectional", True)
-                passive.append(show(name))
-        if passive:
-            message = (
-                f"Edges without a direction ({list_some(passive, 3)}) are read as running from "
-                "their source to their target, and as bidirectional unless is_bidirectional is "
-                "given. To choose their directions, make the graph directed."
-            )
-            self.findings.append(warning("undirected-edge", (), message))
 
     def _missing(self) -> Iterator[Finding]:
         """An error for each field that is lacking, however many components lack it."""
@@ -230,12 +152,12 @@ class _Assembly:
             message += f" If {show(match)} is that, rename it."
         unit = fields(table)[names[0]].unit
         in_unit = "" if unit in (None, "1") else f", in {unit}"
-        message += f" Add the attribute, or give --default {table}.{names[0]}=VALUE{in_unit}."
+        message += f" {self.adding}, or give --default {table}.{names[0]}=VALUE{in_unit}."
         return error("missing-field", keys, message, place)
 
     def _refuse(self) -> None:
         """What the schema would find next is told now too, apart from what is missing."""
-        locate = _Locator(self.homes, self.holders)
+        locate = _Locator(self)
         # Explaining a row is slow, and in a plain graph every row lacks something.
         sample = {
             key: dict(islice(value.items(), _MOST_EXPLAINED)) if key in self.homes else value
@@ -250,15 +172,15 @@ class _Assembly:
 
 
 class _Locator:
-    def __init__(self, homes: dict[str, dict[str, Entry]], holders: dict[str, Node]) -> None:
-        self.homes, self.holders = dict(homes), holders
+    def __init__(self, of: Assembly) -> None:
+        self.homes, self.holders, self.whole = dict(of.homes), of.holders, of.whole
 
     def __call__(self, keys: Keys) -> str | None:
         if not keys or (len(keys) == 1 and keys[0] in network_tables()):
             return None
         if keys[0] not in network_tables():
             holder = self.holders.get(".".join(map(str, keys))) or self.holders.get(str(keys[0]))
-            return holder.place if holder else "graph"
+            return holder.place if holder else self.whole
         table = str(keys[0])
         entry = self.homes.get(table, {}).get(str(keys[1]))
         if entry is None:
@@ -267,24 +189,6 @@ class _Locator:
         if slot and len(keys) > 2 and keys[2] != "junction_id":
             return f"{item.place}, attribute {show(f'{slot_prefix(table, slot)}{keys[2]}')}"
         return item.place
-
-
-def _check_size(graph: Graph, settings: dict[str, Any]) -> None:
-    names = set(settings).union(
-        *(node.attributes for node in graph.nodes), *(edge.attributes for edge in graph.edges)
-    )
-    if len(names) > MAX_ATTRIBUTE_NAMES:
-        message = f"The graph has {len(names):,} attributes; the limit is {MAX_ATTRIBUTE_NAMES:,}."
-        raise CaseError(error("too-large", (), message))
-    values = len(graph.node_defaults) * len(graph.nodes) + len(graph.edge_defaults) * len(
-        graph.edges
-    )
-    if values > MAX_DEFAULTED_VALUES:
-        message = (
-            f"The defaults of the attributes stand for {values:,} values; "
-            f"the limit is {MAX_DEFAULTED_VALUES:,}."
-        )
-        raise CaseError(error("too-large", (), message))
 
 
 def _rank(order: Any) -> float:
