@@ -16,8 +16,9 @@ from gasblend.gas.gases import sound_speed
 
 def identity(case: Case) -> dict[str, str | None]:
     """What a result's provenance says of its case."""
+    optional = {"scenario": scenario_of(case), "currency": case.currency}
     found = {"case_name": case.name, "case_digest": case_digest(case)}
-    return found if (name := scenario_of(case)) is None else found | {"scenario": name}
+    return found | {name: text for name, text in optional.items() if text is not None}
 
 
 def case_digest(case: Case) -> str:

@@ -61,7 +61,7 @@ class Money(NamedTuple):
 def money_in(unit: str) -> Money | None:
     """What a unit such as ``EUR/MWh``, ``ct/kWh`` or ``M€`` begins with, if that is money."""
     name, slash, rest = spelling(re.sub(r"^\s*GBp\b", "GBX", unit)).partition("/")
-    if name in _HUNDREDTHS:
+    if slash and name in _HUNDREDTHS:  # Alone, C is a temperature.
         return Money(_HUNDREDTHS[name], Decimal("0.01"), slash + rest)
     for prefix, size in _MULTIPLES.items():
         if name.startswith(prefix) and (codes := _WHOLE.get(name.removeprefix(prefix))):

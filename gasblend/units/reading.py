@@ -59,10 +59,6 @@ class Conversion:
     is_percent: bool = False
 
     @property
-    def then(self) -> object:
-        return self.mole_volumes
-
-    @property
     def needs_blend(self) -> bool:
         return bool(self.blend_factor or self.mole_volumes)
 

@@ -79,7 +79,7 @@ def result_card(result: Result, is_brief: bool) -> Card:
 
 
 def _with_details(card: Card, result: Result) -> Card:
-    display = display_of(result.case)
+    display = _display(result)
     steps = len(next(iter(result.series.values()), ()))
     power, facts = display.loose("MJ/s"), {}
     if result.solved and result.message:
@@ -147,7 +147,12 @@ def tally(statuses: Iterable[str]) -> str:
 
 def _objective(result: Result) -> Unit:
     is_own = result.problem == "custom"
-    return Unit("") if is_own else display_of(result.case).objective(result.problem)
+    return Unit("") if is_own else _display(result).objective(result.problem)
+
+
+def _display(result: Result) -> Display:
+    """A result that was read without its case still knows its currency."""
+    return display_of(result.case or Case(currency=result.provenance.get("currency")))
 
 
 def _sizes(tables: Mapping[str, Any]) -> str:

@@ -119,3 +119,7 @@ def test_plain_work_does_not_import_pandas():
         "g.validate(case.to_dict()); case._repr_html_(); sys.exit('pandas' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_stored_result_knows_its_currency(case):
+    assert "EUR/s" in repr(gasblend.load_result(gasblend.solve(case).to_dict()))

@@ -165,3 +165,8 @@ def test_a_hint_is_never_the_opposite_limit():
     with pytest.raises(gasblend.CaseError) as refusal:
         town(**{"delivery.homes.energy_min": 1})
     assert "energy_max" not in str(refusal.value)
+
+
+def test_degrees_celsius_are_no_cents():
+    warm = gasblend.edit(UNPRICED, {"gas.temperature": "10 C"})
+    assert (warm.gas.temperature, warm.currency) == (283.15, None)
