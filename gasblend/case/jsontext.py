@@ -5,6 +5,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -41,7 +42,9 @@ def parse_json(text: str) -> Any:
         # as they usually do, no key was overwritten.
         if _count_keys(data) == text.count('":') and not _SPACED_KEY_END.search(text):
             return data
-        repeats = list(_repeats(json.loads(text, object_pairs_hook=_mark_repeats), ()))
+        marked: list[_Repeats] = []
+        data = json.loads(text, object_pairs_hook=partial(_mark_repeats, marked))
+        repeats = list(_repeats(data, ())) if marked else []
     except json.JSONDecodeError as problem:
         raise CaseError(_syntax_error(text, problem)) from None
     except RecursionError:
@@ -146,11 +149,11 @@ def _count_keys(data: Any) -> int:
     return count + sum(map(len, level)) + sum(map(len, metadata))
 
 
-def _mark_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _mark_repeats(found: list[_Repeats], pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     plain = dict(pairs)
     if len(plain) == len(pairs):
         return plain
-    marked = _Repeats(plain)
+    found.append(marked := _Repeats(plain))
     marked.repeated = [key for key, n in Counter(key for key, _ in pairs).items() if n > 1]
     return marked
 

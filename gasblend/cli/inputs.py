@@ -169,6 +169,20 @@ _reading_options = stacked(
     ),
     click.option("--series", metavar="FILE", help="Values over time, in a CSV file or a workbook."),
     click.option("--timezone", metavar="ZONE", help="Of the series' times, as in Europe/Berlin."),
+    _repeated(
+        "--layer",
+        "layers",
+        metavar="NAME=TABLE",
+        help="GIS: what a layer or a further file holds, as in meters.shp=delivery.",
+    ),
+    _repeated(
+        "--attribute",
+        "attributes",
+        metavar="NAME=FIELD",
+        help='GIS: what an attribute is, as in "DI=diameter [mm]".',
+    ),
+    click.option("--snap", metavar="METRES", help="GIS: how near a line's end joins another line."),
+    click.option("--crs", metavar="SYSTEM", help="GIS: of layers that state none, as EPSG:25832."),
 )
 
 
@@ -186,6 +200,7 @@ def case_options(command: Command) -> Command:
             scenario=arguments.pop("scenario"),
             series=arguments.pop("series"),
             timezone=arguments.pop("timezone"),
+            **{name: arguments.pop(name) for name in ("layers", "attributes", "snap", "crs")},
             time={k: changes[f"time.{k}"] for k in ("step", "start") if f"time.{k}" in changes},
         )
         slacks = {f"junction.{k}.slack_pressure": v for k, v in arguments.pop("slacks").items()}

@@ -16,6 +16,7 @@ from gasblend.case.findings import CaseError, Finding, UsageError, error
 from gasblend.case.schema import fields
 from gasblend.cli.output import print_findings, printable, say
 from gasblend.convert.format import ReadOptions, Source
+from gasblend.convert.gis import holds_layers, is_layer_file
 from gasblend.convert.graphs.network import RESULT_STATUS
 from gasblend.convert.loading import read_case
 from gasblend.convert.registry import format_to_write
@@ -68,7 +69,8 @@ def check_target(output: Path, *sources: StrPath | None) -> None:
     if reason := _why_unwritable(output):
         raise CaseError(error("unwritable-file", (), f"Cannot write {output}: {reason}."))
     context = click.get_current_context(silent=True)
-    for source in filter(None, (*sources, context.params.get("series") if context else None)):
+    given = context.params if context else {}
+    for source in filter(None, (*sources, given.get("series"), *given.get("layers", ()))):
         if _is_same(output, source):
             raise UsageError(f"{output} is an input, and those are never changed. Name another.")
         if _is_same(output.absolute().parent, source) and _is_read_with_its_folder(output):
@@ -126,6 +128,8 @@ def _is_same(path: Path, other: StrPath) -> bool:
 
 def _is_read_with_its_folder(path: Path) -> bool:
     """Any CSV file among a case's tables counts as one, and so does JSON that we did not write."""
+    if is_layer_file(path.name):
+        return holds_layers(Source(path.parent, ReadOptions()))
     if path.suffix.lower() == ".csv":
         return any(each.name.lower() == "junction.csv" for each in path.parent.iterdir())
     try:

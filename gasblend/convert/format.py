@@ -30,6 +30,14 @@ class ReadOptions:
     """Of the times in series that state no offset, as in ``Europe/Berlin``."""
     time: Mapping[str, Any] = FrozenDict()
     """Settings of ``time``. Its ``step`` is also that at which other tools' curves are sampled."""
+    snap: float | str | None = None
+    """For a map: the distance in m within which the end of a line joins another line."""
+    crs: str | None = None
+    """The coordinate reference system of layers that state none, as in ``EPSG:25832``."""
+    layers: Mapping[Any, str] = FrozenDict()
+    """The table that a layer holds, by the layer's name or by the path of a further file."""
+    attributes: Mapping[str, str] = FrozenDict()
+    """What a layer's attributes are, as in ``{"DI": "diameter [mm]"}``."""
 
 
 class ReadKeywords(TypedDict, total=False):
@@ -41,6 +49,10 @@ class ReadKeywords(TypedDict, total=False):
     series: Any
     timezone: str | None
     time: Mapping[str, Any]
+    snap: float | str | None
+    crs: str | None
+    layers: Mapping[Any, str]
+    attributes: Mapping[str, str]
 
 
 class Source:
@@ -59,13 +71,17 @@ class Source:
         return self.options.scenario
 
     @cached_property
-    def head(self) -> str:
-        """The start of the file, decoded leniently, for telling formats apart."""
+    def start(self) -> bytes:
         try:
             with self.path.open("rb") as file:
-                start = file.read(8192)
+                return file.read(8192)
         except OSError:
-            return ""
+            return b""
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the file, decoded leniently, for telling formats apart."""
+        start = self.start
         # The zeros in a zip's first header can look like UTF-16.
         encoding = "ascii" if start.startswith(b"PK\3\4") else detect_encoding(start)
         return start.decode(encoding, errors="ignore").lstrip("\ufeff \t\r\n")

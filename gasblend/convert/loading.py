@@ -20,6 +20,7 @@ from gasblend.changes import scenarios
 from gasblend.changes.series import check_series_changes
 from gasblend.changes.values import apply_defaults, in_own_units
 from gasblend.checks.constants import check_changes
+from gasblend.convert import gis
 from gasblend.convert.format import Document, ReadOptions, Source
 from gasblend.convert.registry import format_to_read, implementation
 
@@ -80,10 +81,20 @@ def read_case(name: StrPath, options: ReadOptions | None = None) -> Loaded:
             source = Source(resolve(name), options)
         # A code page that had to be assumed may be the cause of a syntax error.
         with Origin(str(name)).marking(source.findings):
-            document = implementation(format_to_read(source)).read(source)
+            file_format = format_to_read(source)
+            document = implementation(file_format).read(source)
+        if file_format not in gis.FORMATS:
+            document.findings += _unused_for_maps(options)
         document.findings[:0] = source.findings
         loaded = case_from(document, source.options.defaults, str(name))
         return in_scenario(with_series(loaded, options), source.scenario)
+
+
+def _unused_for_maps(options: ReadOptions) -> Iterator[Finding]:
+    for name in ("snap", "crs", "layers", "attributes"):
+        if getattr(options, name) not in (None, {}):
+            message = f"The option for {name} has no effect, since this is no GIS file."
+            yield warning("no-effect", (), message)
 
 
 def _with_time_read(options: ReadOptions) -> ReadOptions:

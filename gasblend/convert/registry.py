@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from gasblend.case.findings import CaseError, UsageError, did_you_mean, error
-from gasblend.convert import graphs, imports, tables
+from gasblend.convert import gis, graphs, imports, tables
+from gasblend.convert.foreign import foreign_format
 from gasblend.convert.format import Format, Source
 
 NATIVE = Format(
@@ -17,7 +18,9 @@ NATIVE = Format(
     writes_results=True,
     recognises=lambda source: str(source.json_object.get("format")).startswith("gasblend-"),
 )
-FORMATS = {f.name: f for f in (NATIVE, *tables.FORMATS, *graphs.FORMATS, *imports.FORMATS)}
+FORMATS = {
+    f.name: f for f in (NATIVE, *tables.FORMATS, *graphs.FORMATS, *imports.FORMATS, *gis.FORMATS)
+}
 _ARCHIVES = (".zip", ".gz", ".tgz", ".tar", ".bz2", ".xz", ".7z")
 
 
@@ -36,9 +39,11 @@ def format_to_read(source: Source) -> Format:
             return candidate
     if mistake := _mistaken_for(source):
         raise CaseError(error("unknown-format", (), mistake))
-    if source.head.startswith("{"):
+    found = _by_suffix(source.path, readable)
+    is_map = found in gis.FORMATS and "format" not in source.json_object
+    if source.head.startswith("{") and not is_map:
         return NATIVE
-    if found := _by_suffix(source.path, readable):
+    if found:
         return found
     names = ", ".join(f.name for f in readable)
     message = f"This is in no format that gasblend reads. If it is, name one with --from: {names}."
@@ -65,10 +70,12 @@ def _mistaken_for(source: Source) -> str | None:
         return "This only points to a file kept by Git LFS. Fetch that with `git lfs pull`."
     if head.startswith("```") and named is not NATIVE:
         return "This is wrapped in Markdown. Remove the lines of backticks around it."
+    if foreign := foreign_format(source):
+        return foreign
     if named is not None and not named.reads:
         return f"gasblend writes {named.name} but does not read it. Use JSON or GraphML for that."
     if named is None and source.path.suffix.lower() in _ARCHIVES:
-        return "Of archives, gasblend reads only GasLib's zips. Unpack it, and name what it holds."
+        return "Only zips of GasLib or of GIS files are read. Unpack it, and name what it holds."
     return None
 
 

@@ -54,7 +54,7 @@ def test_a_footnote_is_one_error(tmp_path):
         ("case.m", "<!DOCTYPE html>\n<html></html>", "web page"),
         ("case.zip", "version https://git-lfs.github.com/spec/v1", "Git LFS"),
         ("case.graphml", "```xml\n<graphml/>\n```", "backticks"),
-        ("case.geojson", '{"type": "FeatureCollection"}', "does not read it"),
+        ("case.dot", "digraph {}", "does not read it"),
         ("case.json.gz", "\x1f", "Unpack it"),
     ],
 )

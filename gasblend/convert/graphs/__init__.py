@@ -41,5 +41,4 @@ FORMATS: tuple[Format, ...] = (
         recognises=lambda source: isinstance(source.json_object.get("nodes"), list),
     ),
     _format("dot", ".dot", ".gv"),
-    _format("geojson", ".geojson", ".geo.json"),
 )

@@ -49,6 +49,11 @@ class RowReader:
     """By table, what each attribute means. Any other is looked up when it is first seen."""
     _seen: dict[tuple[str | None, str], _Sighting] = field(default_factory=dict)
 
+    def another(self) -> "RowReader":
+        """For attributes whose names may mean something else, in the same case."""
+        shared = self.findings, self.decimal, self.has_result, self.gases, self.unreadable
+        return RowReader(*shared, self.currencies)
+
     def read(
         self, table: str | None, item: Item, attributes: Attributes, defaults: Attributes
     ) -> tuple[Row, Slots]:
@@ -175,7 +180,7 @@ class RowReader:
         if column.field and str(column.field.unit).startswith("$"):
             self.currencies.add(unit, f"{_place(item)}, attribute {show(name)}")
 
-    def report(self) -> list[Finding]:
+    def report(self, place_of_all: str | None = None) -> list[Finding]:
         """A finding for each attribute that needs mending, and one for those merely kept."""
         findings = []
         kept: defaultdict[str | None, list[str]] = defaultdict(list)
@@ -200,9 +205,9 @@ class RowReader:
         if kept:
             lists = "; ".join(f"{t or 'graph'}: {list_some(names)}" for t, names in kept.items())
             message = f"Attributes that are no fields are kept in metadata ({lists})."
-            findings.append(note("foreign-attribute", (), message))
+            findings.append(note("foreign-attribute", (), message, place_of_all))
         if self.has_result:
-            message = "The graph holds a result too. Only its case is read."
+            message = "It holds a result too. Only its case is read."
             findings.append(note("result-ignored", (), message))
         return findings
 
