@@ -79,7 +79,7 @@ def edge_lines(display: Display, edge: Edge, value: str, result: Result | None) 
     if not result or not row or not row["flow"]:
         return [name]
     if ratio := row.get("c_ratio") or row.get("reduction_factor"):
-        value = f"× {ratio:.2f}"
+        value = value or f"× {ratio:.2f}"
     value = value or told(display.flowing(result.state, (*edge[:2], "flow")), abs(row["flow"]))
     return [name, value, *_worths(display, edge.table, edge.name, result)]
 

@@ -73,6 +73,8 @@ def quality_title(field: str, label: str) -> str:
         "h2_fraction": "Hydrogen" + " by mass" * (label == "%"),
         "h2_mole_fraction": "Hydrogen" + " by mole" * label.startswith("mol"),
         "calorific_value": "Gross calorific value",
+        "ng_price": "Natural gas price",
+        "h2_price": "Hydrogen price",
     }.get(field, spoken(field).capitalize())
 
 

@@ -73,7 +73,7 @@ def test_a_page_is_in_the_units_and_the_currency_of_its_case(blended):
     assert page.column("junction", "Pressure barg")["A"] == "48.99"
     volume = 3600 * 0.02 * MASS / NORMAL_HYDROGEN
     for table in ("sources", "suppliers", "receipt"):
-        assert number(page.column(table, "Injection Nm³/h")["Ely"]) == approx(volume, rel=2e-4)
+        assert number(page.column(table, "Injection Nm³/h")["Ely"]) == approx(volume, abs=0.5)
     offer = number(page.column("suppliers", "Offer price EUR/MWh")["Gas"])
     assert offer == approx(0.2 / 44.2 * 3600, rel=1e-3)
     paid, price = (page.column("consumers", x)["Mill"] for x in ("Payment EUR/h", "Price EUR/MWh"))

@@ -93,7 +93,9 @@ def test_the_legends_of_panels_stand_clear_of_their_lines(passing_slug):
 
 
 def test_a_figure_gives_a_notebook_its_image():
-    image, facts = gasblend.plot(branch())._repr_png_()
+    formatter = pytest.importorskip("IPython.core.formatters").DisplayFormatter()
+    data, metadata = formatter.format(gasblend.plot(branch()))
+    image, facts = data["image/png"], metadata["image/png"]
     pixels = imread(io.BytesIO(image))
     assert pixels.shape[1] > facts["width"] > 500
     assert pixels.min() < 0.5
