@@ -8,11 +8,10 @@ from functools import reduce
 from itertools import groupby
 from typing import Any
 
-from gasblend.case.display import path_keys
 from gasblend.case.findings import CaseError, UsageError, did_you_mean, error, show
 from gasblend.case.frozen import of_scenario, scenario_of, thaw
 from gasblend.case.jsontext import parse_json
-from gasblend.case.members import leaf_at, members
+from gasblend.case.members import leaf_at, members, path_keys
 from gasblend.case.parser import parse_case
 from gasblend.case.records import Case
 from gasblend.case.schema import Field, alternatives, definition, field_at, fields, table_names

@@ -8,8 +8,8 @@ import numpy as np
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import VarData
 
-from gasblend.case.display import path_keys
 from gasblend.case.limits import LIMIT_TYPES, UPPER, LimitType
+from gasblend.case.members import path_keys
 from gasblend.case.result import Limit
 from gasblend.gas.electrolysis import electricity_use
 from gasblend.gas.quality import QUALITIES

@@ -3,10 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from gasblend.case.display import path_keys
 from gasblend.case.edit import with_wildcards
 from gasblend.case.findings import UsageError, did_you_mean, list_some, show
-from gasblend.case.members import leaf_at
+from gasblend.case.members import leaf_at, path_keys
 from gasblend.case.records import Case
 from gasblend.case.schema import Field
 from gasblend.convert.scalars import to_boolean, to_id

@@ -2,8 +2,7 @@
 
 import random
 
-from gasblend.case.display import path_keys
-from gasblend.case.members import leaf_at
+from gasblend.case.members import leaf_at, path_keys
 from gasblend.case.parser import parse_case
 from gasblend.case.schema import alternatives, blank_case, definition, fields, table_names
 from gasblend.gas.typical import TYPICAL_GASES

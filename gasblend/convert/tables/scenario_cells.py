@@ -6,9 +6,8 @@ import re
 from contextlib import suppress
 from typing import Any
 
-from gasblend.case.display import path_keys
 from gasblend.case.edit import SERIES
-from gasblend.case.members import leaf_at
+from gasblend.case.members import leaf_at, path_keys
 from gasblend.case.schema import Field
 from gasblend.convert.scalars import to_boolean
 from gasblend.convert.tables.cells import read_anything, read_id, read_object, read_text

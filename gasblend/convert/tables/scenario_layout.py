@@ -4,9 +4,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
-from gasblend.case.display import path_keys
 from gasblend.case.findings import Keys
-from gasblend.case.members import leaf_at
+from gasblend.case.members import leaf_at, path_keys
 from gasblend.convert.tables.figures import typed, unit_for
 from gasblend.convert.tables.numerals import Numerals
 from gasblend.convert.tables.scenario_cells import leaves_alone, literal, read_change

@@ -9,9 +9,8 @@ from dataclasses import replace
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from gasblend.case.display import path_keys
 from gasblend.case.findings import Finding, Keys, error, show, warning
-from gasblend.case.members import leaf_at
+from gasblend.case.members import leaf_at, path_keys
 from gasblend.case.schema import fields, table_names
 from gasblend.convert.tables.cells import read_id, read_object, read_text
 from gasblend.convert.tables.headers import is_skipped, one_unit, plain_name, split_unit

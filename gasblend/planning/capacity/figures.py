@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from gasblend.case.display import path_keys
 from gasblend.case.limits import LIMIT_TYPES
+from gasblend.case.members import path_keys
 from gasblend.case.records import Case
 from gasblend.case.result import Limit, Result
 from gasblend.checks.checker import check_case
