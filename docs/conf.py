@@ -1,6 +1,7 @@
 """The manual as a site. From the checkout: sphinx-build -W -c docs . build/site"""
 
 import re
+import shutil
 
 from sphinx.application import Sphinx
 
@@ -18,7 +19,9 @@ myst_heading_anchors = 4
 nb_execution_mode, nb_execution_timeout = "force", 300
 nb_execution_in_temp = nb_execution_raise_on_error = nb_execution_show_tb = True
 
-autodoc_member_order, autodoc_typehints = "bysource", "description"
+autodoc_member_order, autodoc_class_signature = "bysource", "separated"
+autodoc_default_options = {"exclude-members": "__init__, __new__"}
+python_maximum_signature_line_length = 80
 html_theme, html_title = "furo", f"gasblend {release}"
 
 
@@ -30,5 +33,12 @@ def _add_contents(app: Sphinx, name: str, source: list[str]) -> None:
         source[0] += "\n".join(["", "```{toctree}", ":hidden:", *pages, "```", ""])
 
 
+def _add_index(app: Sphinx, failure: Exception | None) -> None:
+    """A web server opens index.html."""
+    if failure is None and app.builder.format == "html":
+        shutil.copy(app.outdir / f"{root_doc}.html", app.outdir / "index.html")
+
+
 def setup(app: Sphinx) -> None:
+    app.connect("build-finished", _add_index)
     app.connect("source-read", _add_contents)

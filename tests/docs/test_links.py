@@ -37,3 +37,14 @@ def test_the_readme_lists_every_page_and_every_picture_is_shown():
 def test_functions_are_called_by_their_exported_names(page):
     called = re.findall(r"\bgasblend\.([\w.]+)\(", page.read_text(encoding="utf-8"))
     assert [name for name in called if name not in gasblend.__all__] == []
+
+
+def test_the_reference_has_every_exported_name():
+    text = (ROOT / "docs" / "reference.rst").read_text(encoding="utf-8")
+    assert {"__version__", *re.findall(r"^\.\. auto\w+:: (\w+)", text, re.M)} == set(
+        gasblend.__all__
+    )
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {gasblend.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
