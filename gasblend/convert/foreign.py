@@ -2,20 +2,18 @@
 
 import re
 
-from gasblend.convert.format import Source
-
 _AS_MAP = "Open it in a GIS such as QGIS, and save it as a GeoPackage or as GeoJSON."
 _AS_TABLES = "Put its nodes and pipes in the workbook that `gasblend template` writes."
 _BY_CONTENT = (
-    (r"\A(?:#.*\s+)*[PSCV],\s*\d+,\s*\d+\s*(?:,|$)", "a network of morgen", _AS_TABLES),
-    (r"(?i)\A(?:%.*\s+)*\*(?:network|vertices)\b", "a graph of Pajek", "Save it as GraphML."),
+    (r"\A(?:#.*\n\s*)*+[PSCV],\s*\d+,\s*\d+\s*(?:,|$)", "a network of morgen", _AS_TABLES),
+    (r"(?i)\A(?:%.*\n\s*)*+\*(?:network|vertices)\b", "a graph of Pajek", "Save it as GraphML."),
     (r"(?i)^\[(?:title|junctions|pipes|reservoirs)\]\s*$", "an input file of EPANET", _AS_TABLES),
     (r"\A<[\s\S]*?(?<=<)(?:\w+:)?kml[\s>]", "KML", _AS_MAP),
     (r"\A<[\s\S]*?(?<=<)gpx[\s>]", "GPX", _AS_MAP),
     (r"\A<[\s\S]*?(?<=<)osm[\s>]", "data of OpenStreetMap", _AS_MAP),
     (r"\A<[\s\S]*opengis\.net/gml", "GML", _AS_MAP),
     (r"\A<[\s\S]*?(?<=<)esdl:", "ESDL", _AS_TABLES),
-    (r"\A(?:999\s*\n.*\n\s*)*0\s*\nSECTION\b|\AAutoCAD Binary DXF", "a drawing in DXF", _AS_MAP),
+    (r"\A(?:999\s*\n.*\n\s*)*+0\s*\nSECTION\b|\AAutoCAD Binary DXF", "a drawing in DXF", _AS_MAP),
     (r"\AAC10\d\d", "a drawing in DWG", "Save it as DXF. " + _AS_MAP),
     (r'\A\{\s*"type"\s*:\s*"Topology"', "TopoJSON", _AS_MAP),
     (r'\A\{[\s\S]*"geometryType"\s*:\s*"esriGeometry', "Esri's JSON", _AS_MAP),
@@ -34,12 +32,12 @@ _BY_SUFFIX = {
 }
 
 
-def foreign_format(source: Source) -> str | None:
+def foreign_format(head: str, suffix: str) -> str | None:
     """A sentence that names the file's format and says what to do, if it is a well-known one."""
-    found = (rest for pattern, *rest in _BY_CONTENT if re.search(pattern, source.head, re.M))
-    if known := next(found, None) or _BY_SUFFIX.get(source.path.suffix.lower()):
+    found = (rest for pattern, *rest in _BY_CONTENT if re.search(pattern, head, re.M))
+    if known := next(found, None) or _BY_SUFFIX.get(suffix.lower()):
         return f"This is {known[0]}, which gasblend does not read. {known[1]}"
-    if source.path.suffix.lower() == ".net" and source.head and not source.head.startswith("<"):
+    if suffix.lower() == ".net" and head and not head.startswith("<"):
         return (
             "This is not GasLib's XML, the only kind of .net file that gasblend reads. Other "
             f"programs use that suffix too. {_AS_TABLES}"

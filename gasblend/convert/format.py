@@ -11,6 +11,8 @@ from gasblend.case.findings import Finding, Keys
 from gasblend.case.frozen import FrozenDict
 from gasblend.case.jsontext import parse_json
 
+_START = 8192
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
@@ -55,6 +57,13 @@ class ReadKeywords(TypedDict, total=False):
     attributes: Mapping[str, str]
 
 
+def head_of(data: bytes) -> str:
+    """The start of a file, decoded leniently, for telling formats apart."""
+    # The zeros in a zip's first header can look like UTF-16.
+    encoding = "ascii" if data.startswith(b"PK\3\4") else detect_encoding(data)
+    return data[:_START].decode(encoding, errors="ignore").lstrip("\ufeff \t\r\n")
+
+
 class Source:
     """A file or folder being read. It is decoded once, however many formats look at it."""
 
@@ -74,17 +83,13 @@ class Source:
     def start(self) -> bytes:
         try:
             with self.path.open("rb") as file:
-                return file.read(8192)
+                return file.read(_START)
         except OSError:
             return b""
 
     @cached_property
     def head(self) -> str:
-        """The start of the file, decoded leniently, for telling formats apart."""
-        start = self.start
-        # The zeros in a zip's first header can look like UTF-16.
-        encoding = "ascii" if start.startswith(b"PK\3\4") else detect_encoding(start)
-        return start.decode(encoding, errors="ignore").lstrip("\ufeff \t\r\n")
+        return head_of(self.start)
 
     @cached_property
     def text(self) -> str:

@@ -70,7 +70,7 @@ def _mistaken_for(source: Source) -> str | None:
         return "This only points to a file kept by Git LFS. Fetch that with `git lfs pull`."
     if head.startswith("```") and named is not NATIVE:
         return "This is wrapped in Markdown. Remove the lines of backticks around it."
-    if foreign := foreign_format(source):
+    if foreign := foreign_format(source.head, source.path.suffix):
         return foreign
     if named is not None and not named.reads:
         return f"gasblend writes {named.name} but does not read it. Use JSON or GraphML for that."

@@ -94,6 +94,9 @@ def test_units_of_points_and_their_currency(tmp_path):
     case, _ = plan(tmp_path, line((0, 0), (9, 0)), supplier, point(9, 0, demand_t_per_h=3.6))
     assert (case.currency, case.receipt["S"].injection_max) == ("EUR", 0.1)
     assert case.delivery["J1"].withdrawal_fixed == 1
+    case, _ = plan(tmp_path, line((0, 0), (9, 0)), point(9, 0, demand_nm3h=100))
+    as_typed = gasblend.edit(case, {"delivery.J2.energy_fixed": "100 Nm3/h"})
+    assert case.delivery == as_typed.delivery
 
 
 def test_names_that_a_shapefile_has_cut(tmp_path):
@@ -210,5 +213,6 @@ def test_the_command_line(tmp_path, cli):
 )
 def test_a_format_that_is_not_read_is_called_by_its_name(tmp_path, name, text, called):
     (tmp_path / name).write_bytes(text.encode())
-    [problem] = errors(tmp_path / name)
-    assert (problem.code, called in problem.message) == ("unknown-format", True)
+    for path in (tmp_path / name, tmp_path)[: 1 + name.endswith(".net")]:
+        [problem] = errors(path)
+        assert (problem.code, called in problem.message) == ("unknown-format", True)

@@ -59,6 +59,12 @@ def test_the_tolerance_is_in_true_metres(tmp_path, crs, snap, junctions):
     assert len(case.junction) == junctions
 
 
+def test_a_system_that_states_its_shift_of_datum(tmp_path):
+    crs = "+proj=tmerc +lon_0=9 +ellps=bessel +towgs84=598.1,73.7,418.2"
+    case, _ = read(geojson(tmp_path / "a.geojson", [line((0, 54e5), (0, 5401e3))], crs))
+    assert only_pipe(case).length == pytest.approx(1000, abs=1e-5)  # The meridian is true to scale.
+
+
 def test_z_is_in_the_unit_of_the_system(tmp_path):
     path = geojson(tmp_path / "a.geojson", [line((1e6, 2e5, 100), (1e6, 201e3, 100))], "EPSG:2263")
     case, found = read(path)

@@ -60,6 +60,13 @@ def test_lines_that_cross_are_not_joined(tmp_path, middle):
     assert (lengths(case), "crossing" in found) == ([40, 50, 50, 60], False)
 
 
+def test_many_crossings_are_all_listed_but_do_not_flood(tmp_path):
+    _, found = plan(tmp_path, MAIN, *(line((x, -9), (x, 9)) for x in range(3, 93, 3)))
+    assert sum(finding.place is not None for finding in found["crossing"]) == 30
+    warned = [finding.message for finding in found["crossing"] if finding.severity == "warning"]
+    assert (len(warned), "20 more" in warned[-1]) == (11, True)
+
+
 def test_a_stub_that_turns_back_makes_no_loop_but_a_bypass_does(tmp_path):
     assert lengths(plan(tmp_path, MAIN, line((100, 0), (98, 0)))[0]) == [2, 100]
     bypass = line((100, 0), (100, 1), (98, 1), (98, 0))

@@ -11,7 +11,7 @@ from gasblend.convert.gis.layers import Feature, Layer
 from gasblend.convert.graphs.columns import Column, column_of
 from gasblend.convert.graphs.network import ID, METADATA_PREFIX, REFERENCES, TABLE
 from gasblend.convert.scalars import to_number
-from gasblend.convert.tables.headers import Header, column_names, heading, taken_for
+from gasblend.convert.tables.headers import Header, column_names, heading, plain_name, taken_for
 
 AT_JUNCTION = ("junction", 1)
 """The slot for what a feature says of its junctions."""
@@ -41,9 +41,9 @@ def fields_meant(table: str, name: str, layer: Layer) -> list[Header]:
         if found := names.find(text):
             return [Header(*found)]
         if meant := names.meanings(text):
-            # What a utility calls a demand is to be met.
+            # What a utility calls a demand is to be met. A volume stands for its energy.
             fixed = [header for header in meant if header.name.endswith("_fixed")]
-            return fixed if len(fixed) == 1 and fixed[0].unit else meant
+            return fixed[:1] if fixed and fixed[0].unit else meant
     if layer.is_shapefile and len(name) == _CUT_AT:
         return [Header(each, "", True) for each in fields(table) if each.startswith(name.lower())]
     return []
@@ -148,7 +148,8 @@ class Attributes:
         taken = [
             (name, f"{c.name} [{c.unit}]" if c.unit else c.name)
             for name, c in read.items()
-            if name not in (*self.renamed, ID, c.name, f"{c.name} [{c.unit}]")
+            if name not in (*self.renamed, ID)
+            and plain_name(name) != plain_name(c.name + (c.unit or ""))
         ]
         if taken:
             yield note("name-assumed", (), taken_for(taken), place)

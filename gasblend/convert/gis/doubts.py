@@ -1,6 +1,7 @@
 """Places where the map may not mean what it draws."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 
 import networkx as nx
@@ -11,7 +12,8 @@ from gasblend.case.findings import Finding, warning
 from gasblend.convert.gis.layers import Array, Feature
 from gasblend.convert.gis.network import Network, Pieces
 
-MOST_LISTED = 25
+MOST_LISTED = 10
+_MOST_NOTED = 10_000
 _NEAR = 2.0
 """In m, or ten tolerances if that is more."""
 _DETOUR = 3
@@ -23,10 +25,15 @@ def reach_of(snap: float) -> float:
 
 
 def some(findings: Iterable[Finding], count: int) -> Iterator[Finding]:
-    """The first of ``count`` findings of one kind, and then how many more there are."""
-    for number, finding in enumerate(islice(findings, MOST_LISTED + 1)):
-        more = f"There are {count - number:,} more such places."
-        yield finding if number < MOST_LISTED else Finding(finding.code, finding.severity, (), more)
+    """Of ``count`` warnings of one kind, all but the first become notes, so as not to flood."""
+    for number, finding in enumerate(islice(findings, _MOST_NOTED)):
+        if number == MOST_LISTED:
+            message = (
+                f"There are {count - number:,} more such places. `gasblend validate --json` lists "
+                f"up to {_MOST_NOTED:,} as notes."
+            )
+            yield replace(finding, message=message, place=None)
+        yield finding if number < MOST_LISTED else replace(finding, severity="note")
 
 
 def near_misses(

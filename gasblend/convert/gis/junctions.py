@@ -56,14 +56,15 @@ def heights_of(
     low, high = np.full((2, len(network.sites)), np.nan)
     np.fmin.at(low, sites, z)
     np.fmax.at(high, sites, z)
+    line_at = np.zeros(len(low), int)
+    line_at[sites] = pieces.line.repeat(2)
 
     def finding(site: int) -> Finding:
         message = (
             f"Lines from {low[site]:g} m to {high[site]:g} m high are joined at "
             f"{network.lines.surface.text(network.sites[site])}, which gets the height between."
         )
-        line = pieces.line[(pieces.sites == site).any(axis=1)][0]
-        return warning("heights-differ", (), message, features[line].place)
+        return warning("heights-differ", (), message, features[line_at[site]].place)
 
     steps = np.flatnonzero(high - low > _STEP).tolist()
     findings += some(map(finding, steps), len(steps))

@@ -43,7 +43,7 @@ def by_table(layers: list[Layer], renamed: dict[str, str], findings: list[Findin
             elif is_absent(stated) and not layer.table and _fits(table, feature):
                 guessed[table] += 1
             if table and _fits(table, feature):
-                groups[layer, table].append(feature)
+                groups[layer, table].append(sorter.without_kind(feature, table))
             else:
                 unread[feature.shape, table, is_absent(stated)].append(feature)
         findings += [_unread(features, table) for (_, table, _), features in unread.items()]
@@ -100,6 +100,13 @@ class _Sorter:
         if names not in self._by_names:
             self._by_names[names] = self._by_attributes(names)
         return self._by_names[names]
+
+    def without_kind(self, feature: Feature, table: str) -> Feature:
+        """An attribute that only names the table has been read."""
+        for name in self.telling:
+            if table_called(str(feature.attributes.get(name))) == table:
+                del feature.attributes[name]
+        return feature
 
     def _fields(self, table: str, names: Any) -> set[str]:
         meant = (fields_meant(table, self.renamed.get(n, n), self.layer) for n in names)

@@ -107,7 +107,7 @@ class Placing:
                     unknown += [(each, end)] * bool(ends[line, side] == OPEN)
         if unknown:
             known = [str(name) for name in sites]
-            raise CaseError(doubts.some((_unknown(*pair, known) for pair in unknown), len(unknown)))
+            raise CaseError(_unknown(*pair, known) for pair in unknown[: doubts.MOST_LISTED])
         self._face_stated_ends(parts, given, ends)
         is_pipe = np.array([each.table == "pipe" for each in self.owners])
         return Network(Lines(parts, self.surface), given, ends, is_pipe, self.snap)

@@ -31,7 +31,7 @@ class Surface:
 
     @cached_property
     def _projection(self) -> Proj:
-        return Proj(self.crs, preserve_units=True)
+        return Proj(self.crs.source_crs if self.crs.is_bound else self.crs, preserve_units=True)
 
     def degrees(self, points: Array) -> tuple[Array, Array]:
         """On the system's own datum, since a shift of datum may jump at a border."""

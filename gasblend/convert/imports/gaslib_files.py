@@ -11,7 +11,8 @@ from xml.etree.ElementTree import Element
 from gasblend.case.files import read_bytes
 from gasblend.case.findings import CaseError, did_you_mean, error, list_some, show
 from gasblend.convert.archives import open_zip, unpacking
-from gasblend.convert.format import Source, in_member
+from gasblend.convert.foreign import foreign_format
+from gasblend.convert.format import Source, head_of, in_member
 from gasblend.convert.imports.draft import Draft
 from gasblend.convert.imports.gases import ATMOSPHERE, ZERO_CELSIUS
 from gasblend.convert.imports.rows import Row
@@ -136,7 +137,10 @@ def _reader(path: Path) -> Callable[[], bytes]:
 def _choose(files: Files, given: Path | None, source: Source, draft: Draft) -> Instance:
     def parse(name: PurePath, root: str) -> Item:
         try:
-            element, findings = parse_xml(files[name](), source.options.encoding)
+            content = files[name]()
+            if other := foreign_format(head_of(content), name.suffix):
+                raise CaseError(error("unknown-format", (), other))
+            element, findings = parse_xml(content, source.options.encoding)
         except CaseError as problem:
             raise CaseError(in_member(name.name, problem.findings)) from None
         draft.findings += in_member(name.name, findings)

@@ -3,16 +3,8 @@
 from gasblend.convert.format import Format, Source
 
 
-def _start(source: Source) -> bytes:
-    try:
-        with source.path.open("rb") as file:
-            return file.read(8)
-    except OSError:
-        return b""
-
-
 def _is_zip_with(source: Source, *members: str) -> bool:
-    if not _start(source).startswith(b"PK"):
+    if not source.start.startswith(b"PK"):
         return False
     from gasblend.convert.archives import open_zip
 
@@ -46,6 +38,6 @@ FORMATS: tuple[Format, ...] = (
         name="xls",
         module="gasblend.convert.tables.xls",
         suffixes=(".xls",),
-        recognises=lambda source: _start(source) == bytes.fromhex("d0cf11e0a1b11ae1"),
+        recognises=lambda source: source.start[:8] == bytes.fromhex("d0cf11e0a1b11ae1"),
     ),
 )
