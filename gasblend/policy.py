@@ -52,6 +52,8 @@ class Policy(NamedTuple):
     price_work: int = 200_000_000
     price_region: int = 10_000
     """For one-sided prices, pivots times rows and the most rows: more would outlast the solve."""
+    price_failures: int = 3
+    """With no price between them, so many show that a region is empty or too ill-conditioned."""
     light_work: float = 4e6
     diagnosis_work: float = 1e8
     full_work: float = 5e8

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from gasblend.case.directions import with_free_directions
 from gasblend.case.findings import list_some
+from gasblend.case.kinds import kind_of
 from gasblend.case.parser import in_service
 from gasblend.case.records import Case
 from gasblend.case.result import Result
@@ -23,13 +24,13 @@ def remarks_on_directions(
     case: Case, result: Result, options: SolveOptions, budget: Budget
 ) -> Iterator[str]:
     """A small case is solved again to see what is lost; a large one is judged by its prices."""
-    freed, objective = with_free_directions(case), result.objective or 0.0
-    if result.problem == "feasibility" or not (held := list(_held_edges(case, freed, result))):
+    objective = result.objective or 0.0
+    if result.problem == "feasibility" or not (held := list(_held_edges(case, result))):
         return
     outcome = "may give more"
     if options.explain and POLICY.is_provable(case) and not budget.is_spent:
         quick = SolveOptions(problem=options.problem, starts=1)
-        best = find_local(freed, quick, replace(budget)).attempts[0]
+        best = find_local(with_free_directions(case), quick, replace(budget)).attempts[0]
         if best.is_feasible and best.objective <= objective + WORTHWHILE * abs(objective):
             return
         if best.is_feasible:
@@ -40,7 +41,7 @@ def remarks_on_directions(
     )
 
 
-def _held_edges(case: Case, freed: Case, result: Result) -> Iterator[str]:
+def _held_edges(case: Case, result: Result) -> Iterator[str]:
     """Idle edges with gas at their far end that is not worth more there than at their start."""
     junctions = result.state["junction"]
     for table in edge_tables():
@@ -53,5 +54,5 @@ def _held_edges(case: Case, freed: Case, result: Result) -> Iterator[str]:
             has_gas = end["h2_fraction"] is not None and (
                 start["h2_fraction"] is not None or POLICY.is_provable(case)
             )
-            if has_gas and would_pay and getattr(freed, table)[name] != edge:
+            if has_gas and would_pay and not (edge.is_bidirectional or kind_of(table).is_station):
                 yield f"{table} {name}"

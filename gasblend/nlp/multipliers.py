@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -89,7 +90,7 @@ class Multipliers:
         weights[self._at_low | self._at_high] = 0.0
         self._solve(weights, rows, columns, entries)
         self._work = 0
-        self._linear_program: tuple[Indices, Indices, dict[int, Region]] | None = None
+        self._known_regions: dict[int, tuple[Indices, Region | None]] = {}
 
     def _solve(self, weights: Vector, rows: Indices, columns: Indices, entries: Vector) -> None:
         """Damped least squares. What survives of a random start is not determined."""
@@ -149,7 +150,7 @@ class Multipliers:
         is_open = np.abs(rows @ self._freedom).max(axis=1, initial=0.0) >= UNIQUE
         sides = 1.0 * self._at_high[columns] - self._at_low[columns]
         self._work = 0
-        for members, region in self._regions(abs(rows).T @ is_open) if is_open.any() else ():
+        for members, region in self._regions(np.flatnonzero(abs(rows).T @ is_open)):
             costs = (rows.T @ sides)[members]
             is_found = region is not None and np.isfinite(self._maximise(region, costs))
             chosen[members] += region.solution() if region and is_found else np.nan
@@ -159,10 +160,9 @@ class Multipliers:
     def _greatest_gain(self, rows: Indices, weights: Vector) -> float:
         if self._work > POLICY.price_work:
             return np.nan
-        costs = np.bincount(rows, weights, len(self.particular)).astype(float)
         return math.fsum(
-            np.nan if region is None else self._maximise(region, costs[members])
-            for members, region in self._regions(costs)
+            self._maximise(region, weights @ (rows[:, None] == members)) if region else np.nan
+            for members, region in self._regions(rows[weights != 0])
         )
 
     def _maximise(self, region: Region, costs: Vector) -> float:
@@ -170,22 +170,23 @@ class Multipliers:
         self._work += region.work
         return gain
 
-    def _regions(self, costs: Vector) -> Iterator[tuple[Indices, Region | None]]:
-        """The groups of undetermined multipliers that have a cost; None for one too large."""
-        if self._linear_program is None:
-            self._linear_program = self._build_linear_programs()
-        loose, labels, programs = self._linear_program
-        for label in np.unique(labels[costs[loose] != 0]):
-            members = loose[labels == label]
-            if label not in programs and len(members) <= POLICY.price_region:
-                programs[label] = self._region(members)
-            yield members, programs.get(label)
+    def _regions(self, rows: Indices) -> Iterator[tuple[Indices, Region | None]]:
+        """The groups of undetermined multipliers that hold these rows; None for one too large."""
+        for label in sorted(set(self._labels[rows].tolist()) - {-1}) if len(rows) else ():
+            if label not in self._known_regions:
+                members = np.flatnonzero(self._labels == label)
+                region = self._region(members) if len(members) <= POLICY.price_region else None
+                self._known_regions[label] = members, region
+            yield self._known_regions[label]
 
-    def _build_linear_programs(self) -> tuple[Indices, Indices, dict[int, Region]]:
-        """The undetermined multipliers, split into groups that no condition links."""
+    @cached_property
+    def _labels(self) -> Indices:
+        """Of the groups of undetermined multipliers that no condition links; -1 for the others."""
         loose = np.flatnonzero(np.abs(self._freedom).max(axis=1) > 1e-3 * UNIQUE)
         links = abs(self._transposed[~(self._at_low & self._at_high)][:, loose])
-        return loose, connected_components(links.T @ links, directed=False)[1], {}
+        labels = np.full(len(self.particular), -1)
+        labels[loose] = connected_components(links.T @ links, directed=False)[1]
+        return labels
 
     def _region(self, members: Indices) -> Region:
         matrix = self._transposed[:, members]
@@ -215,7 +216,7 @@ class Region:
 
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
-        self._statuses = highspy.HighsModelStatus
+        self._statuses, self._failures = highspy.HighsModelStatus, 0
         self._size = size = matrix.shape[1]
         self._highs.addVars(size, np.full(size, -np.inf), np.full(size, np.inf))
         starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
@@ -223,14 +224,18 @@ class Region:
 
     def maximise(self, costs: Vector, most_work: float) -> float:
         """NaN if that takes more work. Starting a solve counts as a hundred pivots."""
-        size = self._size + 500
+        size, self.work = self._size + 500, 0
+        if self._failures >= POLICY.price_failures:
+            return np.nan
         self._highs.setOptionValue("simplex_iteration_limit", max(int(most_work / size), 0))
         self._highs.changeColsCost(self._size, np.arange(self._size, dtype=np.int32), -costs)
         self._highs.run()
         self.work = size * (100 + max(self._highs.getInfo().simplex_iteration_count, 0))
-        if (status := self._highs.getModelStatus()) != self._statuses.kOptimal:
-            return np.inf if status == self._statuses.kUnbounded else np.nan
-        return -self._highs.getObjectiveValue()
+        if (status := self._highs.getModelStatus()) == self._statuses.kOptimal:
+            self._failures = 0
+            return -self._highs.getObjectiveValue()
+        self._failures += status not in (self._statuses.kUnbounded, self._statuses.kIterationLimit)
+        return np.inf if status == self._statuses.kUnbounded else np.nan
 
     def solution(self) -> Vector:
         return np.array(self._highs.getSolution().col_value)

@@ -37,7 +37,7 @@ class Mixing:
     """At each junction, the sum over all that enters of flow·(blend − its blend) is zero."""
 
     def __init__(self, grid: Grid) -> None:
-        self.grid = grid
+        self.grid, self.equations = grid, LinearSystem(grid.size)
         is_supplier = grid.mass < 0
         self.places = np.append(grid.place[is_supplier], grid.head[grid.feeds])
         self.supplies = -grid.mass[is_supplier]
@@ -54,7 +54,7 @@ class Mixing:
         if self.is_uniform:
             return self.leanest.repeat(self.grid.size, axis=1)
         blocks, inflow, sources = self._system(streams)
-        found = LinearSystem(self.grid.size).factorise(blocks)((sources / inflow).T)
+        found = self.equations.factorise(blocks)((sources / inflow).T)
         return np.clip(found, self.least, self.most).T
 
     def derivatives(

@@ -89,6 +89,11 @@ class Newton:
             return BranchedSystem(grid, self.friction.edges[self.is_rubbing])
         return LinearSystem(grid.size + len(grid.tail))
 
+    @cached_property
+    def coupled(self) -> LinearSystem:
+        """With the blends. Where a flow turns, their entries move, but only along its pipe."""
+        return LinearSystem(self.grid.size * (1 + len(self.mixing.varying)) + len(self.grid.tail))
+
     def solve(self, start: Point | None, is_late: Callable[[], bool]) -> Point:
         """The best point found. The slow way to it is given up once it ``is_late``."""
         point = self._iterate(start)
@@ -226,12 +231,8 @@ class Newton:
         blocks = self._blocks(point, is_first)
         if not is_coupled:
             return self.hydraulics.factorise(blocks)
-        # The blends' pattern changes whenever a flow turns.
-        more = self.grid.size * len(self.mixing.varying)
-        solve = LinearSystem(len(point.errors) + more).factorise(
-            [*blocks, *self._mixing_blocks(point)]
-        )
-        return lambda right: solve(np.append(right, np.zeros(more)))
+        solve = self.coupled.factorise([*blocks, *self._mixing_blocks(point)])
+        return lambda right: solve(np.append(right, np.zeros(self.coupled.size - len(right))))
 
     def _balance_blocks(self, point: Point) -> list[Block]:
         grid = self.grid

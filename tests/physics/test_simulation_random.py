@@ -118,6 +118,7 @@ def test_solving_the_branches_apart_changes_no_state(seed, monkeypatch):
     assert apart.status == whole.status
     for table, field in (("junction", "pressure"), ("pipe", "flow")) if whole.solved else ():
         ours, theirs = ([row[field] for row in r.state[table].values()] for r in (apart, whole))
-        assert ours == pytest.approx(theirs, rel=1e-8, abs=1e-7)
+        # The pressures fix a flow near zero only to the square root of their rounding.
+        assert ours == pytest.approx(theirs, rel=1e-8, abs=1e-5)
     # Newton's method would forgive a wrong step, at the cost of more steps.
     assert apart.provenance["iterations"] <= whole.provenance["iterations"] + 1
