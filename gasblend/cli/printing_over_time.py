@@ -42,7 +42,7 @@ def describe_horizon(case: Case, result: Result, most_rows: int | None) -> Itera
             rest = f"\n... of {len(limits):,}; see --all or -o"
             text = _limits(display, horizon.clock_of(result), title, limits[:most_rows], has_worst)
             yield text + rest * (len(limits[:most_rows]) < len(limits))
-    yield "\n".join([*horizon.account(case, result), *filter(None, [horizon.replay_text(result)])])
+    yield "\n".join(horizon.account(case, result))
 
 
 def _spreads(

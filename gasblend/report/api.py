@@ -13,6 +13,7 @@ from gasblend.case.files import StrPath, write_text
 from gasblend.case.findings import CaseError, Finding, UsageError, error, has_errors, refuse_errors
 from gasblend.case.records import Case
 from gasblend.case.result import Result
+from gasblend.case.schema import fields
 from gasblend.case.tables import live_tables
 from gasblend.report.horizon import at_step, clock_of
 from gasblend.report.scans import ScanLike, Scanned, check_scan, read_scan
@@ -32,13 +33,17 @@ FIT_TOLERANCE = 1e-4
 """Looser than ``verify``, so that a result with rounded figures can still be shown."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Exhibit:
     """A case, with the result and the scans that are known to fit it."""
 
     case: Case
     result: Result | None = None
     scans: Sequence[Scanned] = ()
+
+    def __post_init__(self) -> None:
+        if self.result is not None:
+            self.case, self.result = _with_dead_junctions(self.case, self.result)
 
     def draw(
         self,
@@ -92,6 +97,17 @@ class Exhibit:
 
         surveys = {"capacity": capacity_survey, "outages": outage_survey}
         return [surveys[scan.kind](self.case, scan) for scan in self.scans]
+
+
+def _with_dead_junctions(case: Case, result: Result) -> tuple[Case, Result]:
+    """Shedding reports on what stands at a junction out of service, so that is shown, empty."""
+    if result.unserved_energy is None or not result.solved:
+        return case, result
+    dead = [name for name in case.junction if name not in result.state["junction"]]
+    blank = dict.fromkeys(fields("junction", "result")) | {"gas_price": {}}
+    state = result.state | {"junction": result.state["junction"] | dict.fromkeys(dead, blank)}
+    junctions = {name: case.junction[name].replace(status=None) for name in dead}
+    return case.replace(junction={**case.junction, **junctions}), replace(result, state=state)
 
 
 def _figure_of(axes: Axes) -> Figure:
@@ -200,7 +216,7 @@ def settle(source: CaseLike, result: ResultLike) -> Settlement:
     case, shown = _paired(source, result)
     if reason := why_unsettled(shown):
         raise CaseError(error("no-prices", (), reason))
-    return settlement_of(case, shown)
+    return settlement_of(*_with_dead_junctions(case, shown))
 
 
 def is_page_path(path: StrPath) -> bool:

@@ -168,8 +168,9 @@ def test_an_expansion_shows_what_is_built(folder):
     assert "P3 B C not built" in section(folder / "a.html", "components")
 
 
-def test_shedding_shows_who_is_cut_off(folder):
-    case = gasblend.edit(branch(), {"pipe.P2.status": False})
+@pytest.mark.parametrize("outage", ["pipe.P2", "junction.C"])
+def test_shedding_shows_who_is_cut_off(folder, outage):
+    case = gasblend.edit(branch(), {f"{outage}.status": False})
     result = gasblend.solve(case, shed=True)
     assert {"Town cut off, lacks 20.0 MW", "Cut off"} < set(texts(gasblend.plot(case, result)))
     gasblend.write_report(case, result, "a.html")
