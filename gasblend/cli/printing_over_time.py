@@ -17,7 +17,7 @@ _FIELDS = {
     "pipe": ("flow", "linepack"),
     "compressor": ("flow", "c_ratio", "power"),
     "receipt": ("injection",),
-    "delivery": ("energy", "h2_mole_fraction"),
+    "delivery": ("energy", "h2_mole_fraction", "wobbe_index"),
     "storage": ("withdrawal", "inventory"),
 }
 
