@@ -41,7 +41,7 @@ def _crs(member: Any) -> str | None:
     if member is None or isinstance(member, str):
         return member
     stated = member.get("properties") if isinstance(member, dict) else None
-    if isinstance(stated, dict) and ("name" in stated or "code" in stated):
+    if isinstance(stated, dict) and (stated.get("name") or stated.get("code")):
         return str(stated.get("name") or f"EPSG:{stated.get('code')}")
     return show(member)
 

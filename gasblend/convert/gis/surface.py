@@ -80,8 +80,10 @@ class Surface:
         return f"({point[0]:.{digits}f}, {point[1]:.{digits}f})"
 
 
-def fits_degrees(points: Array) -> bool:
-    return bool((np.abs(points[:, :2]) <= (180, 90)).all())
+def _beyond_degrees(points: Array) -> Array:
+    """What is no number at all is refused later, with its feature."""
+    flat = points[:, :2]
+    return flat[(np.isfinite(flat) & (np.abs(flat) > (180, 90))).any(axis=1)]
 
 
 def common_surface(features: list[Feature], option: str | None, findings: list[Finding]) -> Surface:
@@ -100,7 +102,7 @@ def common_surface(features: list[Feature], option: str | None, findings: list[F
         if not (is_held := surface.holds(own) & ~np.isinf(own[:, 2])).all():
             feature = owners[layer][np.searchsorted(ends, is_held.argmin(), side="right")]
             point = show(own[is_held.argmin(), :2].tolist())
-            message = f"{point} is no position in {surface.crs.name}. Correct it. Or: {_NAME_IT}"
+            message = f"{point} is no position in {surface.crs.name}. Correct it, or give --crs."
             raise CaseError(error("unknown-crs", (), message, feature.place))
         if layer.crs is None and option is None and owners[layer][0].shape == LINE:
             findings += _doubt_degrees(layer, np.abs(own[ends - 1] - own[np.r_[0, ends[:-1]]]))
@@ -121,7 +123,7 @@ def _surfaces(
     points: dict[Layer, Array], option: str | None, findings: list[Finding]
 ) -> dict[Layer, Surface]:
     """The option is for the layers that state no system, or one that cannot be theirs."""
-    fitting = {layer: fits_degrees(np.nan_to_num(own)) for layer, own in points.items()}
+    fitting = {layer: not len(_beyond_degrees(own)) for layer, own in points.items()}
     stated = {layer: _stated(layer, option) for layer in points}
     unknown = [
         k for k, s in stated.items() if s is None or (s.crs.is_geographic and not fitting[k])
@@ -136,7 +138,7 @@ def _surfaces(
         return found | dict.fromkeys(wanting, _named(option, "--crs"))
     for layer in (layer for layer in wanting if stated[layer] is None):
         if not fitting[layer]:
-            point = points[layer][np.nan_to_num(np.abs(points[layer][:, 1])).argmax(), :2]
+            point = _beyond_degrees(points[layer])[0]
             message = (
                 f"{show(point.tolist())} is no longitude and latitude, and no coordinate reference "
                 f"system is stated, so lengths cannot be told. {_NAME_IT}"
