@@ -12,7 +12,7 @@ from gasblend.api import CaseLike, ResultLike, load, load_result, warn
 from gasblend.case.files import StrPath, write_text
 from gasblend.case.findings import CaseError, Finding, UsageError, error, has_errors, refuse_errors
 from gasblend.case.records import Case
-from gasblend.case.result import Result
+from gasblend.case.result import Result, Row
 from gasblend.case.schema import fields
 from gasblend.case.tables import live_tables
 from gasblend.report.horizon import at_step, clock_of
@@ -104,7 +104,7 @@ def _with_dead_junctions(case: Case, result: Result) -> tuple[Case, Result]:
     if result.unserved_energy is None or not result.solved:
         return case, result
     dead = [name for name in case.junction if name not in result.state["junction"]]
-    blank = dict.fromkeys(fields("junction", "result")) | {"gas_price": {}}
+    blank: Row = dict.fromkeys(fields("junction", "result")) | {"gas_price": {}}
     state = result.state | {"junction": result.state["junction"] | dict.fromkeys(dead, blank)}
     junctions = {name: case.junction[name].replace(status=None) for name in dead}
     return case.replace(junction={**case.junction, **junctions}), replace(result, state=state)
