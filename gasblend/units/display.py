@@ -88,7 +88,7 @@ class Display:
         metering = REFERENCES[self.case.gas.reference].temperature - 273.15
         but = f", but those of the gas's quality at {metering:.3g} °C" * (abs(metering) > 1e-9)
         return {
-            "eu": f"Volumes are at 1.01325 bar and 0 °C{but}.",
+            "eu": f"Volumes are at 1.01325 bara and 0 °C{but}.",
             "us": "Standard cubic feet are at 60 °F and 14.696 psia.",
         }.get(self.system, "")
 
