@@ -50,6 +50,8 @@ DRAG = 1e-7
 """The stiffness that keeps gas from circling through edges without friction."""
 FLOW_STIFFNESS, BLEND_STIFFNESS = 1e-3, 1.0
 """Of the proximal term, at a weight of 1."""
+DIVERGED = 1e-2
+"""A solve that is cut short does not count if it has lost this share of the objective."""
 SETTLED = 5e-3
 """A step is the last if it adds less than this times the smoothing to the objective, relative."""
 
@@ -83,7 +85,7 @@ class SmoothSolver:
         self.model.start_at(guess)
         return Iterate(Attempt(self.program.read_point(), -np.inf, False, False), modes, price)
 
-    def solve(self, start: Iterate, level: Level) -> Iterate:
+    def solve(self, start: Iterate, level: Level, loss: float = DIVERGED) -> Iterate:
         if self.budget.is_spent:
             return start._replace(attempt=replace(start.attempt, is_optimal=False))
         model, program = self.model, self.program
@@ -97,8 +99,9 @@ class SmoothSolver:
         proximal = self._proximal_term(point, 0.0 if level is COLD else self.proximal_weight)
         attempt = self.ipopt.run(Start(point, multipliers, proximal), level.style, self.budget)
         self.budget.book(level.style, attempt)
+        before = program.objective(point)
         is_usable = attempt.is_optimal or (
-            attempt.violation < level.tolerance and attempt.objective > self._floor(point)
+            attempt.violation < level.tolerance and attempt.objective > before - loss * abs(before)
         )
         return start._replace(attempt=replace(attempt, is_optimal=is_usable))
 
@@ -116,7 +119,7 @@ class SmoothSolver:
         current, has_failed, self.is_settled = self.refine(start, level), False, False
         for _ in range(POLICY.proximal_steps if self.model.blends and current is not start else 0):
             self.proximal_weight = max(self.proximal_weight / 10, 1e-3)
-            found = self.solve(current, level)
+            found = self.solve(current, level, loss=0.0)
             if not found.attempt.is_optimal:
                 self.proximal_weight *= 100
                 if has_failed:
@@ -160,11 +163,6 @@ class SmoothSolver:
             [(fraction, *usual[1:]) for fraction in fractions],
             {key: rng.gauss(0, 1) for key in self.model.flows} if rng else {},
         )
-
-    def _floor(self, start: Vector) -> float:
-        """An objective well below that of the start shows that a solve has diverged."""
-        objective = self.program.objective(start)
-        return objective - 1e-2 * abs(objective)
 
     def _proximal_term(self, point: Vector, proximal_weight: float) -> ProximalTerm:
         stiffness, anchor = np.zeros(len(point)), point.copy()

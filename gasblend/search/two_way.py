@@ -125,7 +125,7 @@ def _leads(
     if earlier is not None:
         modes, price = {key: earlier.modes.get(key, m) for key, m in modes.items()}, USUAL_PRICE
         start = solver.iterate_at(earlier.point, modes, price)
-        yield "hydrogen added", search_from(solver, solver.climb(start, COARSE), is_first=False)
+        yield "hydrogen added", search_from(solver, _first_steps(solver, start), is_first=False)
     # On a large network with hills, several gases seldom converge from a cold start.
     if earlier is None or is_thorough:
         cold = solver.solve(solver.iterate_at(solver.first_guess(), modes, price), COLD)
@@ -137,6 +137,17 @@ def _leads(
             modes = {key: rng.choice(list(each)) for key, each in solver.conditions.members.items()}
         start = solver.iterate_at(solver.first_guess(rng), modes, FIRST_PRICE)
         yield "random start", search_from(solver, solver.solve(start, COLD), is_first=True)
+
+
+def _first_steps(solver: SmoothSolver, start: Iterate) -> Iterate:
+    """Coarse steps let flows turn. Where they fail, as on a long line over hills, they mislead."""
+    weight = solver.proximal_weight
+    coarse = solver.climb(start, COARSE)
+    if solver.proximal_weight <= weight:
+        return coarse
+    solver.proximal_weight = weight
+    direct = solver.solve(start, MOVED)
+    return direct if direct.attempt.is_optimal else coarse
 
 
 def search_from(solver: SmoothSolver, start: Iterate, *, is_first: bool) -> Lead:

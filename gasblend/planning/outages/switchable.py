@@ -16,7 +16,7 @@ from gasblend.model.modes import Key, Mode
 from gasblend.model.smooth import SmoothModel
 from gasblend.nlp.backend import Budget
 from gasblend.search.exact import Lead
-from gasblend.search.homotopy import COLD, Iterate, Level, Modes, SmoothSolver
+from gasblend.search.homotopy import COLD, DIVERGED, Iterate, Level, Modes, SmoothSolver
 from gasblend.search.switching import FIRST_PRICE
 from gasblend.search.two_way import search_from
 from gasblend.topology.isolation import with_values
@@ -60,12 +60,12 @@ class Switchable(SmoothSolver):
                 program.row_low, program.row_high = limits
                 self._shut = []
 
-    def solve(self, start: Iterate, level: Level) -> Iterate:
+    def solve(self, start: Iterate, level: Level, loss: float = DIVERGED) -> Iterate:
         """The start may be one of the intact network."""
         point = np.clip(start.attempt.point, self.program.low, self.program.high)
         modes = {**start.modes, **dict.fromkeys(self._shut, Mode.CLOSED)}
         return super().solve(
-            Iterate(replace(start.attempt, point=point), modes, start.price), level
+            Iterate(replace(start.attempt, point=point), modes, start.price), level, loss
         )
 
     def iterate_at(self, guess: Guess, modes: Modes, price: float) -> Iterate:
