@@ -13,6 +13,8 @@ from gasblend.case.schema import fields, table_names
 from gasblend.case.tables import whole_table
 from gasblend.gas.gases import sound_speed
 
+_UNESCAPED = bytes(range(ord(" "), ord("~") + 1)).translate(None, b'"\\')
+
 
 def identity(case: Case) -> dict[str, str | None]:
     """What a result's provenance says of its case."""
@@ -75,10 +77,11 @@ def _table_digest(rows: Mapping[str, Record], table: str) -> str:
 
 
 def _texts_as_json(column: list[Any]) -> bytes:
-    """The same bytes as ``_as_json``. One long text is encoded faster than many short ones."""
-    with suppress(TypeError):
-        if (joined := "|".join(column)).count("|") == len(column) - 1:
-            return b"[%b]" % _as_json(joined).replace(b"|", b'","')
+    """The same bytes as ``_as_json``, and much sooner if nothing needs escaping."""
+    with suppress(TypeError, UnicodeError):
+        joined = '","'.join(column).encode("ascii")
+        if len(joined.translate(None, _UNESCAPED)) == 2 * (len(column) - 1):
+            return b'["%b"]' % joined
     return _as_json(column)
 
 

@@ -11,7 +11,7 @@ import gasblend
 from gasblend.case.parser import parse_case
 from gasblend.case.records import Junction
 from gasblend.case.tables import live_tables
-from gasblend.digest import case_digest
+from gasblend.digest import _texts_as_json, case_digest
 from tests.case.documents import AWKWARD_IDS, full_case, full_result
 
 
@@ -105,6 +105,12 @@ def test_digest_tells_every_field_apart():
     assert len(set(digests)) == len(edits)
     assert case_digest(gasblend.edit(case, {"junction.J1.x": -0.0})) == digests[1]
     assert case_digest(gasblend.edit(case, {"junction.J1.metadata": {"a": [1.0]}})) == digests[6]
+
+
+@pytest.mark.parametrize("odd", ["", "a|b", 'a","b', "a\\", "a\n", "\x7f", "Süd", "\ud800", None])
+def test_digest_encodes_texts_as_json_does(odd):
+    for column in ([], [odd], ["J1", odd, "J 2"]):
+        assert _texts_as_json(column) == json.dumps(column, separators=(",", ":")).encode()
 
 
 def test_what_is_remembered_dies_with_its_case():
