@@ -14,12 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from gasblend.arrays import Indices, Mask, Vector
 from gasblend.nlp.program import Program
 from gasblend.policy import POLICY
+from gasblend.topology.graphs import label_parts
 
 ACTIVE = 1e-6
 """A variable this near to a bound is at it."""
@@ -180,32 +180,44 @@ class Multipliers:
             yield self._known_regions[label]
 
     @cached_property
+    def _entries(self) -> tuple[Indices, Indices, Vector, Mask]:
+        """Of the undetermined multipliers: condition, multiplier, value, and whether a trace."""
+        matrix, largest = self._transposed, np.zeros(len(self._gradient))
+        conditions = np.repeat(np.arange(len(largest)), np.diff(matrix.indptr))
+        np.maximum.at(largest, conditions, sizes := np.abs(matrix.data))
+        kept = self._is_loose[matrix.indices] & (sizes > 0)
+        is_trace = sizes < TRACE * largest[conditions]
+        return conditions[kept], matrix.indices[kept], matrix.data[kept], is_trace[kept]
+
+    @cached_property
+    def _is_loose(self) -> Mask:
+        return np.abs(self._freedom).max(axis=1) > 1e-3 * UNIQUE
+
+    @cached_property
     def _labels(self) -> Indices:
         """Of the groups of undetermined multipliers that no condition links; -1 for the others."""
-        loose = np.flatnonzero(np.abs(self._freedom).max(axis=1) > 1e-3 * UNIQUE)
-        links = abs(self._transposed[~(self._at_low & self._at_high)][:, loose])
-        labels = np.full(len(self.particular), -1)
-        labels[loose] = connected_components(links.T @ links, directed=False)[1]
-        return labels
+        (conditions, unknowns, *_), size = self._entries, len(self.particular)
+        links = np.column_stack([unknowns, size + conditions])
+        is_void = (self._at_low & self._at_high)[conditions]
+        labels = label_parts(size + len(self._gradient), links[~is_void])[:size]
+        return np.where(self._is_loose, labels, -1)
 
     def _region(self, members: Indices) -> Region:
-        matrix = self._transposed[:, members]
-        touched = np.flatnonzero(np.diff(matrix.indptr))
-        push = self._gradient[touched] + self._transposed[touched] @ self.particular
+        is_own = self._labels[self._entries[1]] == self._labels[members[0]]
+        conditions, unknowns, entries, is_trace = (each[is_own] for each in self._entries)
+        # What the barrier leaves of a flow would make rows contradict that only repeat each other.
+        # A slight difference between gases is no such trace, if the freedom that is left needs it.
+        needs = np.zeros((len(self._gradient), PROBES))
+        np.add.at(needs, conditions, (entries * is_trace)[:, None] * self._freedom[unknowns])
+        kept = ~is_trace | (np.abs(needs[conditions]).max(axis=1, initial=0.0) >= DAMPING)
+        touched, starts = np.unique(conditions[kept], return_index=True)
+        push = (self._gradient + self._transposed @ self.particular)[touched]
         at_low, at_high = self._at_low[touched], self._at_high[touched]
         low = np.where(at_high, -np.inf, np.where(at_low, -push, 0.0))
         high = np.where(at_low, np.inf, np.where(at_high, -push, 0.0))
-        # What the barrier leaves of a flow would make rows contradict that only repeat each other.
-        rows = matrix[touched]
-        largest = abs(self._transposed[touched]).max(axis=1).toarray().ravel()
-        traces = rows.copy()
-        traces.data[np.abs(rows.data) >= TRACE * np.repeat(largest, np.diff(rows.indptr))] = 0.0
-        # A slight difference between gases is no such trace, if the freedom that is left needs it.
-        is_spare = np.abs(traces @ self._freedom[members]).max(axis=1) < DAMPING
-        rows = sparse.csr_array(rows - sparse.diags_array(1.0 * is_spare) @ traces)
-        rows.eliminate_zeros()
-        is_kept = np.diff(rows.indptr) > 0
-        return Region(rows[is_kept], low[is_kept], high[is_kept])
+        columns = np.searchsorted(members, unknowns[kept])
+        rows = entries[kept], columns, np.append(starts, len(columns))
+        return Region(sparse.csr_array(rows, shape=(len(touched), len(members))), low, high)
 
 
 class Region:
