@@ -1,9 +1,9 @@
-"""Measure speed and memory beside the alternatives, on Linux.
+"""Measure speed and memory, on Linux.
 
     python -m tools.benchmark [SECTION]... [--shared FOLDER]
 
-Each figure comes from a new process. Its time is wall time after imports and a small warm-up
-solve, the least of --rounds; its memory is the process's peak. FOLDER has reference cases in
+Each figure comes from a new process. Its time is CPU time after imports and two small warm-up
+solves, the least of --rounds; its memory is the process's peak. FOLDER has reference cases in
 cases/ and hard/, and other tools' networks in peers/. Sections that need those are skipped
 without it.
 """
@@ -21,36 +21,57 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from multiprocessing import get_context
 from pathlib import Path
-from statistics import median
+from statistics import fmean, median
 from typing import Any
 
 import click
 
+from gasblend import policy
 from gasblend.case.jsontext import format_json
+from tools import unfriendly
 from tools.networks import SHAPES, generate
-from tools.unfriendly import SHAPES as UNFRIENDLY_SHAPES
 
 Figures = dict[str, Any]
 
 
-def _timed(work: str, arguments: tuple[Any, ...]) -> Figures:
+GROWTH = 10
+
+
+def _with_effort_of_larger() -> None:
+    """Treat a case as the policy treats one of ten times its size, which gets less effort."""
+    if "gasblend.search.multistart" in sys.modules:
+        raise RuntimeError("The policy has been read already.")
+    old = policy.POLICY
+    sizes = ("tiny", "small", "medium", "provable", "set_units", "price_region")
+    shrunk = {name: getattr(old, name) // GROWTH for name in (*sizes, "settling_work")}
+    shrunk |= {name: getattr(old, name) // GROWTH**2 for name in ("price_work", "screening_work")}
+    starts = tuple((size // GROWTH, count) for size, count in old.starts)
+    policy.POLICY = old._replace(
+        **shrunk, starts=starts, branching_work=old.branching_work / GROWTH
+    )
+
+
+def _timed(work: str, arguments: tuple[Any, ...], as_larger: bool = False) -> Figures:
+    if as_larger:
+        _with_effort_of_larger()
     import gasblend
     from tools import workloads
 
     warnings.simplefilter("ignore", gasblend.CaseWarning)
     gasblend.solve("single-pipe", starts=1, bound=False)
-    began = time.perf_counter()
+    gasblend.solve(unfriendly.generate(20, "city"), starts=1, bound=False)
+    began = time.process_time()
     figures = getattr(workloads, work)(*arguments)
-    seconds = time.perf_counter() - began
+    seconds = time.process_time() - began
     # Unlike ru_maxrss, this does not count what the parent held when it forked.
     status = Path("/proc/self/status").read_text()
     return {"s": seconds, "MB": int(status.split("VmHWM:")[1].split()[0]) // 1024} | figures
 
 
 def _process_seconds(*command: str) -> float:
-    began = time.perf_counter()
+    began = sum(os.times()[2:4])
     subprocess.run([sys.executable, *command], check=True, capture_output=True)
-    return time.perf_counter() - began
+    return sum(os.times()[2:4]) - began
 
 
 def show(title: str, figures: Figures) -> None:
@@ -67,39 +88,57 @@ class Benchmark:
     scratch: Path
     shared: Path | None
     rounds: int
+    seeds: int
 
     def generated(self, junctions: int, shape: str, seed: int = 0) -> str:
         path = self.scratch / f"{shape}-{junctions}-{seed}.json"
         if not path.exists():
-            path.write_text(format_json(generate(junctions, shape, seed)), encoding="utf-8")
+            data = (generate if shape in SHAPES else unfriendly.generate)(junctions, shape, seed)
+            path.write_text(format_json(data), encoding="utf-8")
         return str(path)
 
     def references(self, pattern: str) -> list[Path]:
         return sorted(self.shared.glob(pattern)) if self.shared else []
 
-    def measure(self, work: str, path: Any, *more: Any, rounds: int | None = None) -> Figures:
+    def measure(
+        self, work: str, path: Any, *more: Any, rounds: int | None = None, as_larger: bool = False
+    ) -> Figures:
         runs = []
         for _ in range(rounds or self.rounds):
             with ProcessPoolExecutor(1, get_context("spawn")) as process:
-                runs.append(process.submit(_timed, work, (str(path), *more)).result())
+                runs.append(process.submit(_timed, work, (str(path), *more), as_larger).result())
         best = min(runs, key=lambda run: run["s"])
-        show(f"{work} {Path(path).stem}", best)
+        show(f"{work} {Path(path).stem}{', as if larger' * as_larger}", best)
         return best
 
-    def baseline(self) -> None:
-        """The default solve beside the paper's formulation, at 2,000 junctions."""
-        paths = [self.generated(2000, shape) for shape in SHAPES]
-        for path in [*paths, *self.references("cases/*-2000.json")]:
-            ours = self.measure("default_solve", path)
-            theirs = self.measure("baseline_solve", path, rounds=1)
-            show("", {"times faster": theirs["s"] / ours["s"]})
-
     def growth(self) -> None:
-        """From 2,000 to 20,000 junctions."""
+        """From 2,000 to 20,000 junctions with fixed directions."""
+        for shape in SHAPES:
+            self._grow(shape, 2000)
+
+    def two_way_growth(self) -> None:
+        """From 200 to 2,000 junctions, on the unfriendly networks."""
+        for shape in unfriendly.SHAPES:
+            self._grow(shape, 200)
+
+    def _grow(self, shape: str, size: int) -> None:
+        """The ratio is of the times summed over the seeds, with both sizes given one effort."""
+        runs: dict[str, list[Figures]] = {"small": [], "as if larger": [], "large": []}
+        for seed in range(self.seeds):
+            small, large = (self.generated(each, shape, seed) for each in (size, GROWTH * size))
+            runs["small"].append(self.measure("solve_and_replay", small))
+            runs["as if larger"].append(self.measure("solve_and_replay", small, as_larger=True))
+            runs["large"].append(self.measure("solve_and_replay", large))
+        for name in ("s", "replay s", "MB"):
+            means = {title: fmean(run[name] for run in each) for title, each in runs.items()}
+            show(f"{shape}, mean {name}", means | {"ratio": means["large"] / means["as if larger"]})
+
+    def simulation(self) -> None:
+        """A first simulation from set points, of 2,000 and of 20,000 junctions."""
         for shape in SHAPES:
             paths = (self.generated(size, shape) for size in (2000, 20_000))
-            small, large = (self.measure("default_solve", path) for path in paths)
-            show("", {f"ratio of {name}": large[name] / small[name] for name in ("s", "MB")})
+            small, large = (self.measure("first_simulation", path) for path in paths)
+            show("", {"ratio": large["s"] / small["s"]})
 
     def large(self) -> None:
         """100,000 junctions."""
@@ -117,13 +156,11 @@ class Benchmark:
                 for work in ("default_solve", "baseline_solve")
             )
         for title, runs in (("default", ours), ("baseline", theirs)):
-            verified = sum(run["objective"] is not None for run in runs)
-            show(title, {"verified": verified, "s in all": sum(run["s"] for run in runs)})
-        # The baseline's last point counts if Ipopt accepted it, even where verification did not.
+            show(title, {"verified": sum(run["objective"] is not None for run in runs)})
         shortfalls = {
-            Path(path).stem: 1 - (a["objective"] or 0) / b["last_objective"]
+            Path(path).stem: 1 - (a["objective"] or 0) / b["objective"]
             for path, a, b in zip(paths, ours, theirs, strict=True)
-            if b["objective"] or b["converged"]
+            if b["objective"]
         }
         worst = max(shortfalls, key=shortfalls.__getitem__)
         better = sum(shortfall < -1e-4 for shortfall in shortfalls.values())
@@ -131,11 +168,9 @@ class Benchmark:
         show("", {f"most below ({worst})": shortfalls[worst]})
 
     def sweep(self) -> None:
-        """A sweep of 1,000 points beside 1,000 fresh solves; a short one beside one solve."""
+        """A sweep of 200 points beside 200 fresh solves; a short one beside one solve."""
         for path in self.references("cases/forty-node*.json")[:2] or [self.generated(40, "trunk")]:
-            swept, fresh = (
-                self.measure(w, path, 1000, rounds=1) for w in ("sweep", "fresh_solves")
-            )
+            swept, fresh = (self.measure(w, path, 200, rounds=1) for w in ("sweep", "fresh_solves"))
             pairs = zip(swept["objectives"], fresh["objectives"], strict=True)
             below = max(1 - ours / theirs for ours, theirs in pairs)
             show("", {"times faster": fresh["s"] / swept["s"], "most below a fresh solve": below})
@@ -190,7 +225,7 @@ class Benchmark:
 
     def unfriendly(self) -> None:
         """200 unfriendly cases of 20 to 5,000 junctions, evenly spread on a log scale."""
-        rng, shapes = random.Random(0), list(UNFRIENDLY_SHAPES)
+        rng, shapes = random.Random(0), list(unfriendly.SHAPES)
         cases = [(round(20 * 250 ** rng.random()), shapes[i % 4], 1000 + i) for i in range(200)]
         runs = []
         with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
@@ -208,18 +243,19 @@ class Benchmark:
         show(f"{ours[2]}, whole process", {"s": first, "beside": second, "ratio": first / second})
 
 
-SECTIONS = ("baseline", "growth", "large", "robustness", "sweep", "reading", "published")
-SECTIONS += ("hydrogen", "redrawings", "unfriendly")
+SECTIONS = ("growth", "two_way_growth", "simulation", "large", "robustness", "sweep", "reading")
+SECTIONS += ("published", "hydrogen", "redrawings", "unfriendly")
 
 
 @click.command(help=__doc__)
 @click.argument("sections", nargs=-1, type=click.Choice(SECTIONS))
 @click.option("--shared", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--rounds", default=3, show_default=True)
-def main(sections: tuple[str, ...], shared: Path | None, rounds: int) -> None:
+@click.option("--seeds", default=3, show_default=True, help="Networks of each size, for growth.")
+def main(sections: tuple[str, ...], shared: Path | None, rounds: int, seeds: int) -> None:
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     with tempfile.TemporaryDirectory() as scratch:
-        benchmark = Benchmark(Path(scratch), shared, rounds)
+        benchmark = Benchmark(Path(scratch), shared, rounds, seeds)
         for name in sections or SECTIONS:
             section: Callable[[], None] = getattr(benchmark, name)
             print(f"\n{name}: {section.__doc__}", flush=True)

@@ -6,7 +6,8 @@ The second argument is an interpreter that has pandapipes. The warm runs take tu
 meet the same load on the machine. Each time is a median.
 
 A case remembers its checks, its digest and its tables by column. So "simulate" is timed both on a
-case that it has run before, as pandapipes is, and on a copy that it meets for the first time.
+case that it has run before, as pandapipes is, and on one that has just been loaded. A copy that
+was made by hand must also meet the schema again, which loading does otherwise.
 """
 
 import json
@@ -17,6 +18,7 @@ import time
 import warnings
 from collections.abc import Callable
 from copy import deepcopy
+from functools import partial
 from statistics import median
 
 import click
@@ -37,6 +39,13 @@ for line in sys.stdin:
     pandapipes.pipeflow(net, use_numba=line.strip() == "numba")
     print(json.dumps([time.perf_counter() - wall, time.process_time() - cpu]), flush=True)
 """
+FIRST = """
+import json, sys, time, {module}
+loaded = {module}.{read}(sys.argv[1])
+wall, cpu = time.perf_counter(), time.process_time()
+{module}.{run}
+print(json.dumps([time.perf_counter() - wall, time.process_time() - cpu]))
+"""
 Times = tuple[float, float]
 """Wall and CPU, in seconds."""
 
@@ -53,8 +62,15 @@ def as_process(*command: str) -> Times:
     return time.perf_counter() - wall, sum(os.times()[2:4]) - cpu
 
 
+def first_call(python: str, network: str, module: str, read: str, run: str) -> Times:
+    """With the imports that it sets off, and any compiling."""
+    command = [python, "-c", FIRST.format(module=module, read=read, run=run), network]
+    wall, cpu = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
+    return wall, cpu
+
+
 def compare(title: str, rounds: int, runs: dict[str, Callable[[], Times]]) -> None:
-    """Each ratio is to the faster way of running pandapipes."""
+    """Each ratio is to the time of the faster way of running pandapipes."""
     samples = [[run() for run in runs.values()] for _ in range(rounds)]
     medians = {
         name: [median(sample[row][clock] for sample in samples) for clock in (0, 1)]
@@ -62,9 +78,9 @@ def compare(title: str, rounds: int, runs: dict[str, Callable[[], Times]]) -> No
     }
     theirs = [times for name, times in medians.items() if name.startswith("pandapipes")]
     wall, cpu = map(min, zip(*theirs, strict=True))
-    print(f"\n{title:<31}{'wall ms':>10}{'CPU ms':>10}{'times faster: wall':>20}{'CPU':>7}")
+    print(f"\n{title:<31}{'wall ms':>10}{'CPU ms':>10}{'ratio: wall':>20}{'CPU':>7}")
     for name, (a, b) in medians.items():
-        print(f"  {name:<29}{1e3 * a:10.1f}{1e3 * b:10.1f}{wall / a:20.2f}{cpu / b:7.2f}")
+        print(f"  {name:<29}{1e3 * a:10.1f}{1e3 * b:10.1f}{a / wall:20.2f}{b / cpu:7.2f}")
 
 
 def print_agreement(case: gasblend.Case, version: str, gauge: dict[str, float]) -> None:
@@ -88,6 +104,7 @@ def print_agreement(case: gasblend.Case, version: str, gauge: dict[str, float]) 
 def main(network: str, python: str, warm: int, whole: int) -> None:
     warnings.simplefilter("ignore", gasblend.CaseWarning)
     case = gasblend.load(network)
+    text = json.dumps(case.to_dict())
     command, pipe = [python, "-c", SERVER, network, "numba"], subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True) as other:
 
@@ -103,12 +120,24 @@ def main(network: str, python: str, warm: int, whole: int) -> None:
             "pandapipes, numba": lambda: ask("numba"),
             "pandapipes, no numba": lambda: ask("plain"),
             "simulate, repeated call": lambda: time_simulation(case),
-            "simulate, first call": lambda: time_simulation(deepcopy(case)),
-            "checks=False, repeated call": lambda: time_simulation(case, checks=False),
-            "checks=False, first call": lambda: time_simulation(deepcopy(case), checks=False),
+            "simulate, new case": lambda: time_simulation(gasblend.load(json.loads(text))),
+            "simulate, copy made by hand": lambda: time_simulation(deepcopy(case)),
+            "checks=False, new case": lambda: time_simulation(
+                gasblend.load(json.loads(text)), checks=False
+            ),
         }
         if warm:
             compare("Warm", warm, runs)
+    theirs = partial(first_call, python, network, "pandapipes", "from_json")
+    runs = {
+        "pandapipes, numba": partial(theirs, "pipeflow(loaded, use_numba=True)"),
+        "pandapipes, no numba": partial(theirs, "pipeflow(loaded, use_numba=False)"),
+        "simulate": partial(
+            first_call, sys.executable, network, "gasblend", "load", "simulate(loaded)"
+        ),
+    }
+    if whole:
+        compare("First call in a process", whole, runs)
     ours = (sys.executable, "-m", "gasblend", "simulate", network)
     runs = {
         "pandapipes, numba": lambda: as_process(python, "-c", WHOLE, network, "numba"),

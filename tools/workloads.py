@@ -1,7 +1,11 @@
-"""The pieces of work that tools/benchmark.py times. Each returns the figures worth printing."""
+"""The pieces of work that tools/benchmark.py times.
+
+Each returns the figures worth printing, with a time ``s`` of its own if only a part counts.
+"""
 
 import json
 import math
+import time
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +53,40 @@ def default_solve(path: str) -> Figures:
         "iterations": iterations,
         "residual": result.max_residual,
     }
+
+
+def solve_and_replay(path: str) -> Figures:
+    """The dispatch is then simulated on a new copy of the case. Both must give an answer."""
+    began = time.process_time()
+    result = gasblend.solve(path)
+    seconds, case = time.process_time() - began, gasblend.load(path)
+    flowing = result.junction.dropna(subset="h2_fraction")
+    return {
+        "s": seconds,
+        "replay s": _simulation_seconds(case, result),
+        "objective": result.objective,
+        "iterations": result.provenance["iterations"],
+        "with h2_price": float(flowing.h2_price.notna().mean()),
+    }
+
+
+def first_simulation(path: str) -> Figures:
+    """With demands that the network carries uncompressed, and a tenth of the hydrogen on offer."""
+    data = json.loads(Path(path).read_bytes())
+    for row in data["delivery"].values():
+        row["energy_max"] *= 0.4
+    for row in data["receipt"].values():
+        if row.get("h2_fraction"):
+            row["injection_nominal"] = 0.1 * row["injection_max"]
+    return {"s": _simulation_seconds(gasblend.load(data), None)}
+
+
+def _simulation_seconds(case: gasblend.Case, dispatch: gasblend.Result | None) -> float:
+    began = time.process_time()
+    result = gasblend.simulate(case, dispatch)
+    if not result.solved:
+        raise RuntimeError(f"{case.name}: {result.message}")
+    return time.process_time() - began
 
 
 def lean_solve(path: str) -> Figures:
@@ -103,12 +141,7 @@ def baseline_solve(path: str) -> Figures:
     STYLES["baseline"] = IPOPT_DEFAULTS
     attempt = engine.run(flat_guess(engine.model.network), "baseline", Budget())
     result = answer(engine, [attempt])
-    return {
-        "objective": result.objective,
-        "iterations": attempt.iterations,
-        "converged": attempt.is_optimal,
-        "last_objective": attempt.objective,
-    }
+    return {"objective": result.objective, "iterations": attempt.iterations}
 
 
 def _demand_levels(path: str, points: int) -> tuple[gasblend.Case, list[float]]:
@@ -143,7 +176,8 @@ def jsonschema_alone(path: str) -> Figures:
     from jsonschema import Draft202012Validator
 
     data = json.loads(Path(path).read_text(encoding="utf-8"))
-    return {"valid": Draft202012Validator(load_schema()).is_valid(data)}
+    Draft202012Validator(load_schema("case", data["version"])).validate(data)
+    return {}
 
 
 def gaslib_market(path: str) -> Figures:
