@@ -168,12 +168,14 @@ class Benchmark:
         show("", {f"most below ({worst})": shortfalls[worst]})
 
     def sweep(self) -> None:
-        """A sweep of 200 points beside 200 fresh solves; a short one beside one solve."""
+        """A sweep of 1,000 points beside fresh solves of every 37th; a short one beside a solve."""
         for path in self.references("cases/forty-node*.json")[:2] or [self.generated(40, "trunk")]:
-            swept, fresh = (self.measure(w, path, 200, rounds=1) for w in ("sweep", "fresh_solves"))
-            pairs = zip(swept["objectives"], fresh["objectives"], strict=True)
+            swept = self.measure("sweep", path, 1000, rounds=1)
+            fresh = self.measure("fresh_solves", path, 28, rounds=1)
+            pairs = zip(swept["objectives"][::37], fresh["objectives"], strict=True)
             below = max(1 - ours / theirs for ours, theirs in pairs)
-            show("", {"times faster": fresh["s"] / swept["s"], "most below a fresh solve": below})
+            ratio = (fresh["s"] / 28) / (swept["s"] / 1000)
+            show("", {"times faster": ratio, "most below a fresh solve": below})
         vary = ("--vary", "delivery.D1.energy_max=100:160:1", "-o", str(self.scratch / "sweep.csv"))
         command = ("-m", "gasblend")
         self._processes(
