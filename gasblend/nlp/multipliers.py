@@ -155,7 +155,7 @@ class Multipliers:
             is_found = region is not None and np.isfinite(self._maximise(region, costs))
             chosen[members] += region.solution() if region and is_found else np.nan
         pushes = self._gradient[columns] + rows @ chosen
-        return np.where(is_open, pushes, self._gradient[columns] + rows @ self.particular)
+        return np.where(is_open, pushes, self._particular_pushes[columns])
 
     def _greatest_gain(self, rows: Indices, weights: Vector) -> float:
         if self._work > POLICY.price_work:
@@ -178,6 +178,10 @@ class Multipliers:
                 region = self._region(members) if len(members) <= POLICY.price_region else None
                 self._known_regions[label] = members, region
             yield self._known_regions[label]
+
+    @cached_property
+    def _particular_pushes(self) -> Vector:
+        return self._gradient + self._transposed @ self.particular
 
     @cached_property
     def _entries(self) -> tuple[Indices, Indices, Vector, Mask]:
@@ -211,7 +215,7 @@ class Multipliers:
         np.add.at(needs, conditions, (entries * is_trace)[:, None] * self._freedom[unknowns])
         kept = ~is_trace | (np.abs(needs[conditions]).max(axis=1, initial=0.0) >= DAMPING)
         touched, starts = np.unique(conditions[kept], return_index=True)
-        push = (self._gradient + self._transposed @ self.particular)[touched]
+        push = self._particular_pushes[touched]
         at_low, at_high = self._at_low[touched], self._at_high[touched]
         low = np.where(at_high, -np.inf, np.where(at_low, -push, 0.0))
         high = np.where(at_low, np.inf, np.where(at_high, -push, 0.0))

@@ -99,9 +99,8 @@ class SmoothSolver:
         proximal = self._proximal_term(point, 0.0 if level is COLD else self.proximal_weight)
         attempt = self.ipopt.run(Start(point, multipliers, proximal), level.style, self.budget)
         self.budget.book(level.style, attempt)
-        before = program.objective(point)
         is_usable = attempt.is_optimal or (
-            attempt.violation < level.tolerance and attempt.objective > before - loss * abs(before)
+            attempt.violation < level.tolerance and attempt.objective > self._floor(point, loss)
         )
         return start._replace(attempt=replace(attempt, is_optimal=is_usable))
 
@@ -163,6 +162,10 @@ class SmoothSolver:
             [(fraction, *usual[1:]) for fraction in fractions],
             {key: rng.gauss(0, 1) for key in self.model.flows} if rng else {},
         )
+
+    def _floor(self, start: Vector, loss: float) -> float:
+        objective = self.program.objective(start)
+        return objective - loss * abs(objective)
 
     def _proximal_term(self, point: Vector, proximal_weight: float) -> ProximalTerm:
         stiffness, anchor = np.zeros(len(point)), point.copy()

@@ -106,9 +106,10 @@ class Grid:
         self.place = self._nodes(TRADER_TABLES, "junction_id")
         self._set_amounts()
         suppliers = (row for table in TRADER_TABLES[:-1] for row in self.tables[table].rows)
-        blends = np.array([*map(self.gases.supplied_by, suppliers), self.gases.default])
-        self.supplied = blends.take(np.arange(ends[-1]), axis=0, mode="clip")
-        """The blend that each trader would inject. The last stands for all deliveries."""
+        taking = [self.gases.default] * (ends[-1] - ends[-2])
+        blends = [*map(self.gases.supplied_by, suppliers), *taking]
+        self.supplied = np.array(blends).reshape(-1, self.gases.size)
+        """The blend that each trader would inject."""
 
     def _set_amounts(self) -> None:
         self.mass = np.concatenate([self.plan.amounts[table] for table in TRADER_TABLES])
